@@ -1,0 +1,165 @@
+//! Transitions, in rows sorted by event and target.
+
+use super::{EventId, StateId, StateSet};
+
+/// A transition, seen from its source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Edge {
+    pub event: EventId,
+    pub target: StateId,
+}
+
+/// A source, an event and a target.
+pub(crate) type Transition = (StateId, EventId, StateId);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Graph {
+    /// The row of state `q` is `edges[starts[q]..starts[q + 1]]`.
+    starts: Vec<u32>,
+    edges: Vec<Edge>,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        Graph { starts: vec![0], edges: Vec::new() }
+    }
+}
+
+impl Graph {
+    /// The graph of `transitions`, which may come in any order and repeat.
+    pub(crate) fn new(states: usize, transitions: &[Transition]) -> Graph {
+        let mut graph = Graph::grouped(states, || transitions.iter().copied());
+        let mut kept = 0;
+        for state in 0..states {
+            let row = graph.starts[state] as usize..graph.starts[state + 1] as usize;
+            graph.starts[state] = kept as u32;
+            graph.edges[row.clone()].sort_unstable();
+            for at in row.clone() {
+                if at == row.start || graph.edges[at] != graph.edges[kept - 1] {
+                    graph.edges[kept] = graph.edges[at];
+                    kept += 1;
+                }
+            }
+        }
+        graph.starts[states] = kept as u32;
+        graph.edges.truncate(kept);
+        graph
+    }
+
+    /// Groups transitions by source with a counting sort. Rows keep the order of the input.
+    fn grouped<I: Iterator<Item = Transition>>(states: usize, transitions: impl Fn() -> I) -> Graph {
+        let mut starts = vec![0u32; states + 2];
+        transitions().for_each(|(source, ..)| starts[source.index() + 2] += 1);
+        for at in 1..starts.len() {
+            starts[at] += starts[at - 1];
+        }
+        let mut edges = vec![Edge { event: EventId(0), target: StateId(0) }; starts[states + 1] as usize];
+        transitions().for_each(|(source, event, target)| {
+            let next = &mut starts[source.index() + 1];
+            edges[*next as usize] = Edge { event, target };
+            *next += 1;
+        });
+        starts.pop();
+        Graph { starts, edges }
+    }
+
+    /// Adds the next state, with the edges in `row`, and leaves `row` empty for reuse.
+    pub(crate) fn push_row(&mut self, row: &mut Vec<Edge>) {
+        row.sort_unstable();
+        row.dedup();
+        self.edges.append(row);
+        self.starts.push(self.edges.len() as u32);
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub(crate) fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.starts[..]) + size_of_val(&self.edges[..])
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, state: StateId) -> &[Edge] {
+        &self.edges[self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize]
+    }
+
+    /// Where `event` leads from `state`.
+    #[inline]
+    pub(crate) fn targets(&self, state: StateId, event: EventId) -> impl Iterator<Item = StateId> + '_ {
+        self.row_on(state, event).iter().map(|edge| edge.target)
+    }
+
+    /// The edges of `state` that have `event`.
+    #[inline]
+    pub(crate) fn row_on(&self, state: StateId, event: EventId) -> &[Edge] {
+        let row = self.row(state);
+        let rest = &row[row.partition_point(|edge| edge.event < event)..];
+        &rest[..rest.iter().take_while(|edge| edge.event == event).count()]
+    }
+
+    /// The place of a transition among all of the graph's.
+    pub(crate) fn position(&self, (source, event, target): Transition) -> Option<usize> {
+        let at = self.row(source).binary_search(&Edge { event, target }).ok()?;
+        Some(self.starts[source.index()] as usize + at)
+    }
+
+    pub(crate) fn transitions(&self) -> impl Iterator<Item = Transition> + '_ {
+        StateId::all(self.state_count())
+            .flat_map(|source| self.row(source).iter().map(move |edge| (source, edge.event, edge.target)))
+    }
+
+    /// The same states, with the edges that pass `keep`.
+    pub(crate) fn filtered(&self, keep: impl Fn(StateId, Edge) -> bool) -> Graph {
+        let mut graph = Graph::default();
+        for state in StateId::all(self.state_count()) {
+            graph.edges.extend(self.row(state).iter().filter(|&&edge| keep(state, edge)));
+            graph.starts.push(graph.edges.len() as u32);
+        }
+        graph
+    }
+
+    /// The graph with every edge turned round.
+    pub(crate) fn reversed(&self) -> Graph {
+        let turned = || self.transitions().map(|(source, event, target)| (target, event, source));
+        let mut graph = Graph::grouped(self.state_count(), turned);
+        for row in graph.starts.windows(2) {
+            let row = &mut graph.edges[row[0] as usize..row[1] as usize];
+            row.sort_unstable_by_key(|edge| u64::from(edge.event.0) << 32 | u64::from(edge.target.0));
+        }
+        graph
+    }
+
+    /// The states that `from` reaches, itself included, along edges that pass `follow`.
+    pub(crate) fn reach(&self, from: impl IntoIterator<Item = StateId>, follow: impl Fn(Edge) -> bool) -> StateSet {
+        let mut seen = StateSet::empty(self.state_count());
+        let mut stack: Vec<StateId> = from.into_iter().filter(|&state| seen.insert(state)).collect();
+        while let Some(state) = stack.pop() {
+            for &edge in self.row(state) {
+                if follow(edge) && seen.insert(edge.target) {
+                    stack.push(edge.target);
+                }
+            }
+        }
+        seen
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_are_sorted_and_free_of_repeats() {
+        let transition = |p, e, q| (StateId(p), EventId(e), StateId(q));
+        let input = [transition(1, 1, 0), transition(0, 0, 2), transition(1, 0, 2), transition(1, 1, 0)];
+        let graph = Graph::new(3, &input);
+        assert_eq!(graph.transitions().collect::<Vec<_>>(), [input[1], input[2], input[0]]);
+        assert_eq!(graph.reversed().reversed(), graph);
+        assert_eq!(graph.position(input[0]), Some(2));
+    }
+}

@@ -1,0 +1,212 @@
+//! The compact automaton: 32-bit ids, sorted rows and sets of states; and parallel composition.
+
+mod alphabet;
+mod blueprint;
+mod builder;
+mod compose;
+mod graph;
+mod names;
+mod state_set;
+mod tuples;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+pub(crate) use alphabet::Alphabet;
+pub(crate) use blueprint::{Blueprint, BuildError, Condition};
+pub use builder::AutomatonBuilder;
+pub(crate) use graph::{Edge, Graph, Transition};
+pub(crate) use names::{Names, normalize};
+pub(crate) use state_set::{StateSet, states_in_word};
+pub(crate) use tuples::tuple_name;
+use tuples::Tuples;
+
+/// A state of one [`Automaton`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct StateId(pub(crate) u32);
+
+/// An event of one [`Automaton`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct EventId(pub(crate) u32);
+
+impl StateId {
+    /// The state's number, from 0 in the order of creation.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub(crate) fn all(count: usize) -> impl ExactSizeIterator<Item = StateId> + Clone {
+        (0..count as u32).map(StateId)
+    }
+}
+
+impl EventId {
+    /// The event's number, from 0 in the order of creation.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A state's part in opacity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Secrecy {
+    /// The intruder must not learn that the system was here.
+    Secret,
+    /// Being possibly here hides a secret.
+    NonSecret,
+    /// No secret, and no cover for one.
+    Neutral,
+}
+
+#[derive(Debug, PartialEq)]
+enum StateNames {
+    Listed(Names),
+    /// The states of a product, named on demand.
+    Composed(Tuples),
+}
+
+/// A nondeterministic finite automaton, with the intruder's view of its events and its secret states.
+///
+/// A method that takes an id may panic if the id is of another automaton.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Automaton {
+    pub(crate) name: String,
+    names: Arc<StateNames>,
+    pub(crate) alphabet: Alphabet,
+    pub(crate) graph: Arc<Graph>,
+    /// Sorted.
+    pub(crate) initial: Vec<StateId>,
+    pub(crate) marked: StateSet,
+    pub(crate) secret: StateSet,
+    /// Disjoint from `secret`.
+    pub(crate) nonsecret: StateSet,
+}
+
+impl Automaton {
+    /// The model's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How many states it has.
+    pub fn state_count(&self) -> usize {
+        self.graph.state_count()
+    }
+
+    /// How many transitions it has.
+    pub fn transition_count(&self) -> usize {
+        self.graph.edge_count()
+    }
+
+    /// All states.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + use<> {
+        StateId::all(self.state_count())
+    }
+
+    /// All events.
+    pub fn events(&self) -> impl ExactSizeIterator<Item = EventId> + use<> {
+        self.alphabet.events()
+    }
+
+    /// Every source, event and target, in that order.
+    pub fn transitions(&self) -> impl Iterator<Item = (StateId, EventId, StateId)> + '_ {
+        self.graph.transitions()
+    }
+
+    /// The initial states.
+    pub fn initial_states(&self) -> &[StateId] {
+        &self.initial
+    }
+
+    /// A state's name. That of a system's state lists its parts' states, as in `(hall,open)`.
+    pub fn state_name(&self, state: StateId) -> Cow<'_, str> {
+        match &*self.names {
+            StateNames::Listed(names) => Cow::Borrowed(names.get(state.0)),
+            StateNames::Composed(tuples) => Cow::Owned(tuples.name(state)),
+        }
+    }
+
+    /// An event's name.
+    pub fn event_name(&self, event: EventId) -> &str {
+        self.alphabet.name(event)
+    }
+
+    /// The state called `name`.
+    pub fn find_state(&self, name: &str) -> Option<StateId> {
+        match &*self.names {
+            StateNames::Listed(names) => names.find(name).map(StateId),
+            StateNames::Composed(tuples) => {
+                let name = normalize(name);
+                self.states().find(|&state| tuples.name(state) == name)
+            }
+        }
+    }
+
+    /// The event called `name`.
+    pub fn find_event(&self, name: &str) -> Option<EventId> {
+        self.alphabet.find(name)
+    }
+
+    /// Whether the intruder sees `event`.
+    pub fn is_observable(&self, event: EventId) -> bool {
+        self.alphabet.is_observable(event)
+    }
+
+    /// Whether `event` is controllable. It has no effect on opacity.
+    pub fn is_controllable(&self, event: EventId) -> bool {
+        self.alphabet.is_controllable(event)
+    }
+
+    /// Whether `state` is marked.
+    pub fn is_marked(&self, state: StateId) -> bool {
+        self.marked.contains(state)
+    }
+
+    /// Whether `state` is secret, non-secret or neutral.
+    pub fn secrecy(&self, state: StateId) -> Secrecy {
+        if self.secret.contains(state) {
+            Secrecy::Secret
+        } else if self.nonsecret.contains(state) {
+            Secrecy::NonSecret
+        } else {
+            Secrecy::Neutral
+        }
+    }
+
+    /// The states' names, unless it is a product.
+    pub(crate) fn listed_names(&self) -> Option<&Names> {
+        if let StateNames::Listed(names) = &*self.names { Some(names) } else { None }
+    }
+
+    pub(crate) fn is_initial(&self, state: StateId) -> bool {
+        self.initial.binary_search(&state).is_ok()
+    }
+
+    pub(crate) fn has_neutral_states(&self) -> bool {
+        self.secret.len() + self.nonsecret.len() < self.state_count()
+    }
+
+    /// The states that some run reaches.
+    pub(crate) fn reachable(&self) -> StateSet {
+        self.graph.reach(self.initial.iter().copied(), |_| true)
+    }
+
+    /// The state that part number `part` is in. An automaton that is no product is its own only part.
+    #[inline]
+    pub(crate) fn part_state(&self, state: StateId, part: usize) -> StateId {
+        match &*self.names {
+            StateNames::Listed(_) => state,
+            StateNames::Composed(tuples) => tuples.component(state, part),
+        }
+    }
+
+    /// The memory that a product holds. Other automata exist before any budget starts.
+    pub(crate) fn product_bytes(&self) -> usize {
+        match &*self.names {
+            StateNames::Listed(_) => 0,
+            StateNames::Composed(tuples) => tuples.bytes() + self.graph.bytes(),
+        }
+    }
+}

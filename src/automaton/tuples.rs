@@ -1,0 +1,95 @@
+//! The states of a product, each packed into a few words.
+
+use super::{Automaton, StateId};
+
+/// Where one part's state sits in a packed tuple. No field crosses a word.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Field {
+    word: usize,
+    shift: u32,
+    mask: u64,
+}
+
+impl Field {
+    #[inline]
+    pub(super) fn get(self, tuple: &[u64]) -> StateId {
+        StateId((tuple[self.word] >> self.shift & self.mask) as u32)
+    }
+
+    #[inline]
+    pub(super) fn set(self, tuple: &mut [u64], state: StateId) {
+        let word = &mut tuple[self.word];
+        *word = *word & !(self.mask << self.shift) | u64::from(state.0) << self.shift;
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Tuples {
+    parts: Vec<Automaton>,
+    pub fields: Vec<Field>,
+    /// Words in one tuple.
+    pub width: usize,
+    words: Vec<u64>,
+}
+
+impl Tuples {
+    pub(super) fn new(parts: Vec<Automaton>) -> Tuples {
+        let (mut word, mut shift) = (0, 0);
+        let mut fields = Vec::new();
+        for part in &parts {
+            let bits = part.state_count().max(2).next_power_of_two().ilog2();
+            if shift + bits > 64 {
+                (word, shift) = (word + 1, 0);
+            }
+            fields.push(Field { word, shift, mask: (1 << bits) - 1 });
+            shift += bits;
+        }
+        Tuples { parts, fields, width: word + 1, words: Vec::new() }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.words.len() / self.width
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.words[..])
+    }
+
+    #[inline]
+    pub(super) fn get(&self, state: StateId) -> &[u64] {
+        &self.words[state.index() * self.width..][..self.width]
+    }
+
+    pub(super) fn push(&mut self, tuple: &[u64]) {
+        self.words.extend_from_slice(tuple);
+    }
+
+    #[inline]
+    pub(super) fn component(&self, state: StateId, part: usize) -> StateId {
+        self.fields[part].get(self.get(state))
+    }
+
+    pub(super) fn name(&self, state: StateId) -> String {
+        let names = self.parts.iter().enumerate().map(|(at, part)| part.state_name(self.component(state, at)));
+        tuple_name('(', names, ')')
+    }
+}
+
+/// Names joined by commas between brackets. A name that holds a comma or a quote is quoted, so that
+/// different lists never share a name.
+pub(crate) fn tuple_name<S: AsRef<str>>(open: char, names: impl IntoIterator<Item = S>, close: char) -> String {
+    let mut text = String::from(open);
+    for (at, name) in names.into_iter().enumerate() {
+        let name = name.as_ref();
+        if at > 0 {
+            text.push(',');
+        }
+        if name.is_empty() || name.contains([',', '"']) {
+            text += &serde_json::Value::from(name).to_string();
+        } else {
+            text += name;
+        }
+    }
+    text.push(close);
+    text
+}

@@ -1,0 +1,247 @@
+//! Every diagnostic code, with the text of `desc explain`. `docs/diagnostics.md` is generated from here.
+
+use super::Severity;
+
+macro_rules! codes {
+    ($($variant:ident, $name:literal, $severity:ident, $summary:literal, $detail:literal
+        $(, bad $bad:literal, good $good:literal)?;)*) => {
+        /// The kind of a diagnostic. Its kebab-case name is stable.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum Code { $($variant),* }
+
+        impl Code {
+            pub(crate) const ALL: &[Code] = &[$(Code::$variant),*];
+
+            pub(crate) fn as_str(self) -> &'static str {
+                match self { $(Code::$variant => $name),* }
+            }
+
+            pub(crate) fn severity(self) -> Severity {
+                match self { $(Code::$variant => Severity::$severity),* }
+            }
+
+            /// One sentence on what went wrong.
+            pub(crate) fn summary(self) -> &'static str {
+                match self { $(Code::$variant => $summary),* }
+            }
+
+            fn detail(self) -> &'static str {
+                match self { $(Code::$variant => $detail),* }
+            }
+
+            /// A file that gets this diagnostic, and the same file mended.
+            pub(crate) fn example(self) -> Option<(&'static str, &'static str)> {
+                match self { $(Code::$variant => None$(.or(Some(($bad, $good))))?),* }
+            }
+        }
+    };
+}
+
+impl Code {
+    /// The whole explanation, in Markdown that also reads well as plain text.
+    pub(crate) fn explanation(self) -> String {
+        let mut text = format!("{}\n\n{}\n", self.summary(), self.detail());
+        if let Some((bad, good)) = self.example() {
+            text += &format!("\nFor example:\n\n```des\n{bad}\n```\n\nInstead:\n\n```des\n{good}\n```\n");
+        }
+        text
+    }
+}
+
+codes! {
+    NotOpaque, "not-opaque", Warning,
+    "An observer can work out the secret.",
+    "The message holds a witness: a sequence of observable events that a run through the secret\n\
+     produces and that no non-secret run explains. Add behaviour that looks the same, or hide events;\n\
+     `desc repair` lists the smallest sets of events to hide.",
+    bad "automaton G {\n    observable badge\n    initial hall\n    secret vault\n    hall -badge-> vault\n}",
+    good "automaton G {\n    observable badge\n    initial hall\n    secret vault\n    hall -badge-> vault, lab\n}";
+
+    Undecided, "undecided", Warning,
+    "A check ended without a verdict.",
+    "It ran out of time or memory, or it was cancelled. The secret may still leak. Raise the budget, as in\n\
+     `desc check --timeout 600 --max-memory 16384`, or check a smaller part of the system first.";
+
+    VacuousCheck, "vacuous-check", Warning,
+    "A check holds only because its secret can never occur.",
+    "No run reaches the secret, so there is nothing to give away. Most often a transition is missing, or\n\
+     the wrong state is named.",
+    bad "automaton G {\n    observable a\n    initial 0\n    0 -a-> 1, 2\n    check current_state\n}",
+    good "automaton G {\n    observable a\n    initial 0\n    secret 1\n    0 -a-> 1, 2\n    check current_state\n}";
+
+    NothingToCheck, "nothing-to-check", Warning,
+    "No check ran, since the file names no secret.",
+    "Add a `secret` statement. For another tool's file, which cannot hold one, name the states on the\n\
+     command line: `desc check plant.fsm --secret 3,4`.",
+    bad "automaton G {\n    observable a\n    initial 0\n    0 -a-> 1, 2\n}",
+    good "automaton G {\n    observable a\n    initial 0\n    secret 1\n    0 -a-> 1, 2\n}";
+
+    UnreachableState, "unreachable-state", Warning,
+    "No run reaches a state.",
+    "The state has no effect on any verdict. Transitions declare states, so this is often a misspelt name.",
+    bad "automaton G {\n    observable a\n    initial hall\n    hall -a-> lab\n    labb -a-> hall\n}",
+    good "automaton G {\n    observable a\n    initial hall\n    hall -a-> lab\n    lab -a-> hall\n}";
+
+    UnusedEvent, "unused-event", Warning,
+    "An event is declared, but no transition has it.",
+    "Remove it, or add the missing transition. In a part of a system such an event blocks the other parts,\n\
+     which can be meant, so parts and language specifications do not get this warning.",
+    bad "automaton G {\n    observable a, b\n    initial 0\n    0 -a-> 0\n}",
+    good "automaton G {\n    observable a\n    initial 0\n    0 -a-> 0\n}";
+
+    DuplicateTransition, "duplicate-transition", Warning,
+    "A transition is written twice.",
+    "The second one adds nothing. Check whether it was meant to have another event or target.",
+    bad "automaton G {\n    observable a\n    initial 0\n    0 -a-> 0, 1\n    0 -a-> 1\n}",
+    good "automaton G {\n    observable a\n    initial 0\n    0 -a-> 0, 1\n}";
+
+    IgnoredNonsecret, "ignored-nonsecret", Warning,
+    "`nonsecret` has no effect on the strong notions.",
+    "They ask for a run that avoids the secret states, and any other state will do for that.",
+    bad "automaton G {\n    initial 0, 1\n    secret 1\n    check strong_infinite_step { nonsecret 0 }\n}",
+    good "automaton G {\n    initial 0, 1\n    secret 1\n    check strong_infinite_step\n}";
+
+    SyntaxError, "syntax-error", Error,
+    "A statement does not follow the grammar.",
+    "A statement ends at a line end, a `;` or a `}`, and a list goes on after a line that ends in a comma.\n\
+     A name that holds anything but letters, digits, `_` and final primes needs double quotes.",
+    bad "automaton G {\n    observable a\n    initial 0\n    0 -a 1\n}",
+    good "automaton G {\n    observable a\n    initial 0\n    0 -a-> 1\n}";
+
+    InvalidString, "invalid-string", Error,
+    "A quoted name is not closed, or has a bad escape.",
+    "It ends on the line where it starts, and takes JSON's escapes. Write a backslash as `\\\\`.",
+    bad "automaton G {\n    initial \"room 1\n}",
+    good "automaton G {\n    initial \"room 1\"\n}";
+
+    PastedCharacter, "pasted-character", Error,
+    "A typographic character stands where the language has a plain one.",
+    "Papers and word processors turn `->`, `-` and quotes into arrows, long dashes and curly quotes.",
+    bad "automaton G {\n    observable a\n    initial 0\n    0 –a→ 1\n}",
+    good "automaton G {\n    observable a\n    initial 0\n    0 -a-> 1\n}";
+
+    ForeignComment, "foreign-comment", Error,
+    "A comment is written in the style of another language.",
+    "Comments start with `//`, not with `#` or `%`.",
+    bad "# One state.\nautomaton G { initial 0 }",
+    good "// One state.\nautomaton G { initial 0 }";
+
+    KeywordCase, "keyword-case", Error,
+    "A keyword has capital letters.",
+    "Keywords are lower case.",
+    bad "automaton G { Initial 0 }",
+    good "automaton G { initial 0 }";
+
+    MisplacedStatement, "misplaced-statement", Error,
+    "A statement stands where it has no meaning.",
+    "A file holds imports, models and checks. An automaton holds lists, transitions and checks. The block\n\
+     of a system or a check holds `secret`, `nonsecret`, `observable` and `unobservable`.",
+    bad "automaton G { initial 0, 1 }\nsecret 1",
+    good "automaton G { initial 0, 1; secret 1 }";
+
+    InvalidNotion, "invalid-notion", Error,
+    "A check names no known notion, or gives it a wrong K.",
+    "The notions are `current_state`, `k_step(K)`, `infinite_step`, `strong_k_step(K)`,\n\
+     `strong_infinite_step`, `initial_state`, `initial_final` and `language`. K runs from 0 to 2^64 - 1.",
+    bad "automaton G { initial 0, 1; secret 1; check k_step }",
+    good "automaton G { initial 0, 1; secret 1; check k_step(2) }";
+
+    InvalidSecret, "invalid-secret", Error,
+    "A secret is missing, or has the wrong form for its model or notion.",
+    "An automaton takes states, and a system takes conditions such as `Robot.vault & !Door.open`.\n\
+     `initial_final` needs (initial, current) pairs of these, and `language` needs the names of models.",
+    bad "automaton G { initial 0, 1; check initial_final { secret 1 } }",
+    good "automaton G { initial 0, 1; check initial_final { secret (1, 1) } }";
+
+    UndeclaredEvent, "undeclared-event", Error,
+    "An event is used but not declared.",
+    "Whether the intruder sees an event decides the verdict, so desc never guesses. List the event under\n\
+     `observable` or `unobservable`. A language specification may only use events of the checked model.",
+    bad "automaton G {\n    initial 0\n    0 -a-> 1\n}",
+    good "automaton G {\n    observable a\n    initial 0\n    0 -a-> 1\n}";
+
+    UndeclaredState, "undeclared-state", Error,
+    "A name is not a state of the model.",
+    "A misspelt secret would make every check hold, so `secret`, `nonsecret` and `marked` declare nothing.\n\
+     Transitions and `initial` declare states, unless the automaton has a `states` list.",
+    bad "automaton G { initial hall, vault; secret valut }",
+    good "automaton G { initial hall, vault; secret vault }";
+
+    UnknownModel, "unknown-model", Error,
+    "A name is not a model that is defined or imported here.",
+    "A check at the top level needs `of MODEL`. In a condition, the name before the dot is an automaton\n\
+     that the system holds exactly once.",
+    bad "automaton Office { initial 0, 1; secret 1 }\ncheck current_state of Ofice",
+    good "automaton Office { initial 0, 1; secret 1 }\ncheck current_state of Office";
+
+    DuplicateModel, "duplicate-model", Error,
+    "Two models have one name.",
+    "The models of a file and those that it imports share one namespace. Rename one of them.",
+    bad "automaton G { initial 0 }\nautomaton G { initial 1 }",
+    good "automaton G { initial 0 }\nautomaton H { initial 1 }";
+
+    NoInitialState, "no-initial-state", Error,
+    "An automaton has no initial state.",
+    "It would have no runs, and every check would hold. For another tool's file, give `--initial`.",
+    bad "automaton G { states 0 }",
+    good "automaton G { states 0; initial 0 }";
+
+    ObservabilityConflict, "observability-conflict", Error,
+    "An event is both observable and unobservable.",
+    "Declare it once. The parts of a system must agree on each event that they share.",
+    bad "automaton G { observable a; unobservable a; initial 0; 0 -a-> 0 }",
+    good "automaton G { observable a; initial 0; 0 -a-> 0 }";
+
+    SecrecyConflict, "secrecy-conflict", Error,
+    "A state is both secret and non-secret.",
+    "It would be its own cover, and could never leak. In a system, make the conditions exclude each other.",
+    bad "automaton G { initial 0, 1; secret 1; nonsecret 0, 1 }",
+    good "automaton G { initial 0, 1; secret 1; nonsecret 0 }";
+
+    CyclicDefinition, "cyclic-definition", Error,
+    "A system is one of its own parts, or a file imports itself.",
+    "The cycle may pass through other systems or files. Move what they share into one of its own.",
+    bad "automaton A { initial 0 }\nsystem S = A || S",
+    good "automaton A { initial 0 }\nautomaton B { initial 0 }\nsystem S = A || B";
+
+    InvalidImport, "invalid-import", Error,
+    "An import cannot be read, or has errors.",
+    "Its path is relative to the importing file. `import \"doors.des\"` brings every model of that file;\n\
+     `import \"plant.fsm\" as Plant` brings a file that holds one model, under the name you give.",
+    bad "import \"no such file.des\"\nautomaton G { initial 0 }",
+    good "automaton G { initial 0 }";
+
+    UnreadableFile, "unreadable-file", Error,
+    "A file cannot be read as text.",
+    "It is missing, not permitted, or binary. Wonham's TCT also names its files `.des`; those are binary,\n\
+     and desc does not read them. For example, `desc check robot.des` fails so if TCT wrote `robot.des`.";
+
+    MalformedFile, "malformed-file", Error,
+    "Another tool's file does not follow its format.",
+    "The message points at the place. For example, a state of an `.fsm` file may announce three transitions\n\
+     and list two. desc goes by the file's ending: `.fsm`, `.gen`, `.wmod` or `.json`.";
+
+    UnsupportedFeature, "unsupported-feature", Error,
+    "Another tool's file uses something that a finite automaton cannot hold.",
+    "For example, clocks, guards and variables change which runs exist, so dropping them could change the\n\
+     verdict. Unfold them into plain automata in the tool that wrote the file.";
+
+    DroppedData, "dropped-data", Warning,
+    "Something in a model is left out on reading or writing.",
+    "For example, opacity asks only which runs are possible, so probabilities are dropped on reading; and\n\
+     a `.gen` file has no place for a secret. The `des` and `json` formats hold a whole automaton.";
+
+    AssumedValue, "assumed-value", Warning,
+    "Another tool's file has a slip whose meaning is plain.",
+    "For example, some `.fsm` files have the digit `0` for the letter `o`, which desc reads as observable.";
+
+    LimitExceeded, "limit-exceeded", Error,
+    "The input is past one of desc's limits.",
+    "The message names the limit. For example, one statement may stand for at most 1,000,000 transitions.\n\
+     Split the statement, or write a large model as a system of parts.";
+
+    TooManyDiagnostics, "too-many-diagnostics", Warning,
+    "A file has more diagnostics than are shown.",
+    "desc shows 200 for a file, errors before warnings. For example, a file with 250 undeclared events\n\
+     shows the last 50 once the first are mended.";
+}

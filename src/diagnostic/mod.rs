@@ -1,0 +1,213 @@
+//! Spans, codes, and the one [`Diagnostic`] type that the terminal and the editor both show.
+
+mod code;
+mod lines;
+mod wording;
+
+pub(crate) use code::Code;
+pub(crate) use lines::{Columns, LineIndex, Position};
+pub(crate) use wording::{count, either, shorten, suggest, thousands};
+
+use std::ops::Range;
+
+/// A range of bytes in a file's decoded text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub(crate) fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    /// The empty span at `offset`.
+    pub(crate) fn at(offset: u32) -> Span {
+        Span { start: offset, end: offset }
+    }
+
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub(crate) fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
+    /// Whether a cursor at `offset` is in the span or at one of its ends.
+    pub(crate) fn touches(self, offset: u32) -> bool {
+        self.start <= offset && offset <= self.end
+    }
+
+    /// Whether the two spans overlap or meet.
+    pub(crate) fn meets(self, other: Span) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
+}
+
+/// One of the files that an analysis read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct FileId(pub u32);
+
+impl FileId {
+    /// The file that the user named. The others are its imports.
+    pub(crate) const ROOT: FileId = FileId(0);
+
+    pub(crate) fn at(self, span: Span) -> Location {
+        Location { file: self, span }
+    }
+}
+
+/// A span in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Location {
+    pub file: FileId,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Severity {
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        }
+    }
+}
+
+/// Replaces a span with text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
+impl Edit {
+    pub(crate) fn new(span: Span, text: impl Into<String>) -> Edit {
+        Edit { span, text: text.into() }
+    }
+}
+
+/// What would mend a diagnostic. The editor turns it into edits when the user asks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Fix {
+    /// Write this in place of the diagnostic's span.
+    Replace(String),
+    /// Declare the event at the diagnostic's span.
+    DeclareEvent,
+    /// Declare the state at the diagnostic's span.
+    DeclareState,
+    /// Remove the state, event or transition at the diagnostic's span.
+    Remove,
+}
+
+/// A problem or a leak, tied to a place in a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Diagnostic {
+    pub code: Code,
+    pub location: Location,
+    /// One line that stands on its own.
+    pub message: String,
+    /// Other places that matter, each with its part in the problem.
+    pub related: Vec<(Location, String)>,
+    /// What to do about it.
+    pub help: Option<String>,
+    pub fixes: Vec<Fix>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(code: Code, location: Location, message: impl Into<String>) -> Diagnostic {
+        let message = message.into();
+        Diagnostic { code, location, message, related: Vec::new(), help: None, fixes: Vec::new() }
+    }
+
+    pub(crate) fn related(mut self, location: Location, message: impl Into<String>) -> Diagnostic {
+        self.related.push((location, message.into()));
+        self
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Diagnostic {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn fix(mut self, fix: Fix) -> Diagnostic {
+        self.fixes.push(fix);
+        self
+    }
+
+    /// Offers `spelling`, if there is one, in place of the text at the diagnostic's span.
+    pub(crate) fn suggest(mut self, spelling: Option<impl Into<String>>) -> Diagnostic {
+        if let Some(spelling) = spelling.map(Into::into) {
+            self.help = Some(format!("did you mean `{spelling}`?"));
+            self.fixes.insert(0, Fix::Replace(spelling));
+        }
+        self
+    }
+
+    pub(crate) fn severity(&self) -> Severity {
+        self.code.severity()
+    }
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.severity() == Severity::Error
+    }
+
+    /// The message and its help on one line, for formats that have no place for the help.
+    pub(crate) fn full_message(&self) -> String {
+        match &self.help {
+            Some(help) => format!("{}; {help}", self.message),
+            None => self.message.clone(),
+        }
+    }
+}
+
+/// Collects diagnostics up to [`crate::limits::DIAGNOSTICS`]. Warnings never crowd out an error.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Diagnostics {
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    dropped: usize,
+}
+
+impl Diagnostics {
+    /// Adds a diagnostic. `make` runs only if there is room, since suggestions take time to find.
+    pub(crate) fn add(&mut self, severity: Severity, make: impl FnOnce() -> Diagnostic) {
+        let list = if severity == Severity::Error { &mut self.errors } else { &mut self.warnings };
+        if list.len() < crate::limits::DIAGNOSTICS { list.push(make()) } else { self.dropped += 1 }
+    }
+
+    pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
+        self.add(diagnostic.severity(), || diagnostic);
+    }
+
+    pub(crate) fn extend(&mut self, other: Diagnostics) {
+        self.dropped += other.dropped;
+        other.errors.into_iter().chain(other.warnings).for_each(|diagnostic| self.push(diagnostic));
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// The diagnostics in source order, then one that counts those left out.
+    pub(crate) fn finish(self) -> Vec<Diagnostic> {
+        let mut all = self.errors;
+        all.extend(self.warnings);
+        let dropped = self.dropped + all.len().saturating_sub(crate::limits::DIAGNOSTICS);
+        all.truncate(crate::limits::DIAGNOSTICS);
+        all.sort_by_key(|diagnostic| diagnostic.location);
+        if let Some(last) = all.last().filter(|_| dropped > 0) {
+            let message = format!("{} not shown", count(dropped, "more diagnostic"));
+            all.push(Diagnostic::new(Code::TooManyDiagnostics, last.location, message));
+        }
+        all
+    }
+}

@@ -1,0 +1,79 @@
+//! Small pieces of English that messages share.
+
+use std::borrow::Cow;
+
+/// The candidate that `name` most likely misspells: by letter case first, then by edit distance.
+pub(crate) fn suggest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
+    // Edit distance is quadratic, and a huge model must not make its errors slow.
+    const LONGEST: usize = 128;
+    const MOST_CANDIDATES: usize = 20_000;
+    if name.len() > LONGEST {
+        return None;
+    }
+    let lower = name.to_lowercase();
+    let allowed = (name.chars().count() + 1) / 3;
+    let scored = candidates.into_iter().take(MOST_CANDIDATES).filter_map(|candidate| {
+        let text = candidate.as_ref();
+        if text == name || text.len().abs_diff(name.len()) > 2 * allowed {
+            return None;
+        }
+        let distance = strsim::osa_distance(&lower, &text.to_lowercase());
+        (distance <= allowed).then_some((distance, candidate))
+    });
+    scored.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
+}
+
+/// `1,234,567`.
+pub(crate) fn thousands(number: impl ToString) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (at, digit) in digits.chars().enumerate() {
+        if at > 0 && (digits.len() - at).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 state`, `2 states`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", thousands(number), if number == 1 { "" } else { "s" })
+}
+
+/// `a`, `a or b`, `a, b or c`.
+pub(crate) fn either<S: AsRef<str>>(choices: &[S]) -> String {
+    let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
+    match choices.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
+        _ => choices.concat(),
+    }
+}
+
+/// `text` cut to `most` characters, the last of them an ellipsis.
+pub(crate) fn shorten(text: &str, most: usize) -> Cow<'_, str> {
+    match text.chars().nth(most) {
+        None => Cow::Borrowed(text),
+        Some(_) => Cow::Owned(text.chars().take(most.saturating_sub(1)).chain(['…']).collect()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn suggests_by_case_then_distance() {
+        assert_eq!(suggest("Vault", ["vaults", "vault"]), Some("vault"));
+        assert_eq!(suggest("valut", ["hall", "vault"]), Some("vault"));
+        assert_eq!(suggest("x", ["y", "hall"]), None);
+    }
+
+    #[test]
+    fn words_numbers_and_lists() {
+        assert_eq!(count(1, "state"), "1 state");
+        assert_eq!(count(1_234_567, "state"), "1,234,567 states");
+        assert_eq!(either(&["a", "b", "c"]), "a, b or c");
+        assert_eq!(shorten("σσσσ", 3), "σσ…");
+    }
+}

@@ -1,0 +1,16 @@
+//! The sizes past which input is refused. `docs/limits.md` states them for users.
+
+/// Bytes in one file. Spans are 32-bit offsets, which this keeps in range after decoding.
+pub(crate) const FILE_BYTES: usize = 256 << 20;
+/// Parentheses within parentheses, blocks within blocks, systems within systems, and imports within imports.
+pub(crate) const NESTING: usize = 64;
+/// Automata in one system, counting those of its subsystems.
+pub(crate) const PARTS: usize = 1_000;
+/// Transitions that one statement expands to.
+pub(crate) const STATEMENT_TRANSITIONS: usize = 1_000_000;
+/// Transitions in all the automata of one file.
+pub(crate) const FILE_TRANSITIONS: usize = 20_000_000;
+/// States that a count or a range in another tool's file may declare.
+pub(crate) const DECLARED_STATES: usize = 5_000_000;
+/// Diagnostics reported for one file, apart from verdicts.
+pub(crate) const DIAGNOSTICS: usize = 200;

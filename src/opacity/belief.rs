@@ -1,0 +1,66 @@
+//! The states that the intruder holds possible, straight from the definition. It shares no code with the
+//! searches, so that a replay on it is a second opinion.
+
+use crate::automaton::{Automaton, EventId, StateId, StateSet};
+
+/// The states in which some run can be, among the runs with the observation so far.
+pub(crate) struct Belief<'a> {
+    automaton: &'a Automaton,
+    states: Vec<StateId>,
+    known: StateSet,
+    /// Runs through these states do not count.
+    barred: Option<&'a StateSet>,
+}
+
+impl<'a> Belief<'a> {
+    /// Before any observation.
+    pub(crate) fn initial(automaton: &'a Automaton) -> Belief<'a> {
+        Belief::from(automaton, automaton.initial.iter().copied(), None)
+    }
+
+    pub(super) fn from(
+        automaton: &'a Automaton,
+        start: impl IntoIterator<Item = StateId>,
+        barred: Option<&'a StateSet>,
+    ) -> Belief<'a> {
+        let mut belief = Belief { automaton, states: Vec::new(), known: StateSet::empty(automaton.state_count()), barred };
+        belief.restart(start.into_iter().collect());
+        belief
+    }
+
+    pub(crate) fn states(&self) -> &[StateId] {
+        &self.states
+    }
+
+    pub(crate) fn observe(&mut self, event: EventId) {
+        self.restart(self.arrivals(event));
+    }
+
+    pub(super) fn after(mut self, observation: &[EventId]) -> Belief<'a> {
+        observation.iter().for_each(|&event| self.observe(event));
+        self
+    }
+
+    /// Where `event` itself leads, before any unobservable event that follows it.
+    pub(super) fn arrivals(&self, event: EventId) -> Vec<StateId> {
+        self.states.iter().flat_map(|&state| self.automaton.graph.targets(state, event)).collect()
+    }
+
+    fn restart(&mut self, start: Vec<StateId>) {
+        self.states.drain(..).for_each(|state| self.known.remove(state));
+        start.into_iter().for_each(|state| self.add(state));
+        let (automaton, mut next) = (self.automaton, 0);
+        while let Some(&state) = self.states.get(next) {
+            for edge in automaton.graph.row(state).iter().filter(|edge| !automaton.is_observable(edge.event)) {
+                self.add(edge.target);
+            }
+            next += 1;
+        }
+    }
+
+    fn add(&mut self, state: StateId) {
+        if self.barred.is_none_or(|barred| !barred.contains(state)) && self.known.insert(state) {
+            self.states.push(state);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Notions, search strategies, witnesses and their replay. This module knows no text.
+
+mod belief;
+mod inclusion;
+mod margin;
+mod monitored;
+mod notion;
+mod problem;
+mod race;
+mod reduce;
+mod repair;
+mod replay;
+mod sets;
+mod strategy;
+mod witness;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use belief::Belief;
+pub(crate) use margin::{Margin, margin, next_leak};
+pub use notion::Notion;
+pub(crate) use problem::{Pairs, Secret};
+pub use problem::{Problem, ProblemError};
+pub(crate) use repair::{Repairs, repair};
+pub use witness::Witness;
+
+use crate::budget::{Budget, Meter, Stop};
+
+/// The answer to a [`Problem`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Verdict {
+    /// No observation gives the secret away.
+    Opaque,
+    /// This one does.
+    NotOpaque(Witness),
+    /// The work ended first. The secret may or may not leak.
+    Unknown(Stop),
+}
+
+/// Decides a problem within a budget. A witness has been replayed against the definition.
+pub fn check(problem: &Problem, budget: &Budget) -> Verdict {
+    match find_leak(problem, Effort::Shortest, &budget.start()) {
+        Ok(None) => Verdict::Opaque,
+        Ok(Some(witness)) => Verdict::NotOpaque(witness),
+        Err(stop) => Verdict::Unknown(stop),
+    }
+}
+
+/// Which witness is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Any,
+    Shortest,
+}
+
+/// A replayed witness, or `None` if the problem is opaque.
+pub(crate) fn find_leak(problem: &Problem, effort: Effort, meter: &Meter) -> Result<Option<Witness>, Stop> {
+    meter.poll()?;
+    let reduction = reduce::reduce(problem, meter)?;
+    let Some(any) = race::decide(&reduction.inclusion, race::DECIDERS, meter)? else { return Ok(None) };
+    let shortest = match effort {
+        Effort::Any => None,
+        Effort::Shortest => race::shorten(&reduction.inclusion, race::SHORTENERS, meter)?,
+    };
+    let is_shortest = shortest.is_some();
+    let witness = Witness::of(problem, &reduction.runs, shortest.unwrap_or(any), is_shortest);
+    witness.filter(|witness| replay::confirms(problem, witness)).map(Some).ok_or(Stop::Fault)
+}
+
+/// Whether no run has the secret, so that the problem is opaque for no good reason.
+pub(crate) fn is_vacuous(problem: &Problem, meter: &Meter) -> Result<bool, Stop> {
+    let automaton = &problem.automaton;
+    Ok(match (&problem.secret, problem.notion) {
+        (_, Notion::InitialState) => !automaton.initial.iter().any(|&state| automaton.secret.contains(state)),
+        (Secret::States, _) => automaton.reachable().intersection(&automaton.secret).is_empty(),
+        _ => reduce::reduce(problem, meter)?.inclusion.is_vacuous(),
+    })
+}

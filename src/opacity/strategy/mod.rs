@@ -1,0 +1,46 @@
+//! The ways to search an inclusion. No single one wins, so [`super::race`] runs them side by side.
+
+mod antichain;
+mod estimates;
+mod simulation;
+mod trail;
+
+pub(super) use antichain::Order;
+
+use super::inclusion::{Direction, Inclusion, Leak};
+
+pub(super) enum Progress {
+    Pending,
+    Holds,
+    Leaks(Leak),
+    /// This strategy cannot tell. Another may.
+    GaveUp,
+}
+
+/// A search that can be paused. What it does depends on the fuel it gets and on nothing else.
+pub(super) trait Strategy: Send {
+    /// Searches on for about `fuel` units of work, each roughly a nanosecond.
+    fn advance(&mut self, fuel: usize) -> Progress;
+    fn bytes(&self) -> usize;
+}
+
+/// Names a strategy, so that it is set up only once it gets a turn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Plan {
+    Antichain(Direction, Order),
+    Estimates(Direction),
+    Simulation(Direction),
+}
+
+impl Plan {
+    pub(super) fn start(self, inclusion: &Inclusion) -> Box<dyn Strategy + '_> {
+        match self {
+            Plan::Antichain(direction, order) => Box::new(antichain::Antichain::new(inclusion.view(direction), order)),
+            Plan::Estimates(direction) => Box::new(estimates::Estimates::new(inclusion.view(direction))),
+            Plan::Simulation(direction) => Box::new(simulation::Simulation::new(inclusion.view(direction))),
+        }
+    }
+}
+
+/// A search gives up before its 32-bit ids can run out.
+const MOST_NODES: usize = (u32::MAX / 2) as usize;

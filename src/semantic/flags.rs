@@ -1,0 +1,200 @@
+//! Applies the overrides of the command line, and adds the checks that no statement asks for.
+
+use super::automaton::undeclared;
+use super::models::Resolver;
+use super::{Check, Model, ModelId, Program};
+use crate::automaton::{Condition, StateId};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Location, Span};
+use crate::opacity::Notion;
+use crate::syntax::{self, Form, spell};
+
+/// They win over what the file says. Each list holds names, or for a system conditions.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Flags {
+    pub notion: Option<Notion>,
+    pub secret: Option<Vec<String>>,
+    pub nonsecret: Option<Vec<String>>,
+    pub initial: Option<Vec<String>>,
+    pub unobservable: Option<Vec<String>>,
+}
+
+/// Splits at the commas that are outside quotes. A quoted name loses its quotes; any other stands as it is.
+pub(crate) fn split_names(list: &str) -> Result<Vec<String>, String> {
+    let (mut quoted, mut escaped) = (false, false);
+    let pieces: Vec<&str> = list
+        .split(|character| {
+            quoted ^= character == '"' && !escaped;
+            escaped = quoted && character == '\\' && !escaped;
+            character == ',' && !quoted
+        })
+        .map(str::trim)
+        .collect();
+    match pieces[..] {
+        _ if quoted => Err("a quoted name is not closed".into()),
+        [""] => Ok(Vec::new()),
+        _ if pieces.contains(&"") => Err("a name is missing next to a comma".into()),
+        _ => Ok(pieces.into_iter().map(|piece| serde_json::from_str(piece).unwrap_or_else(|_| piece.to_owned())).collect()),
+    }
+}
+
+/// The command line has no place in the file.
+const NOWHERE: Location = Location { file: FileId::ROOT, span: Span { start: 0, end: 0 } };
+
+pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diagnostics) {
+    if flags.notion.is_some() {
+        program.checks.clear();
+    }
+    // The models that are checked; or with no checks, those that could be.
+    let mut subjects: Vec<ModelId> = program.checks.iter().map(|check| check.model).collect();
+    if subjects.is_empty() {
+        subjects.clone_from(&program.root().own);
+    }
+    subjects.sort_unstable();
+    subjects.dedup();
+
+    let lists = [(Flag::Initial, &flags.initial), (Flag::Unobservable, &flags.unobservable), (Flag::Secret, &flags.secret), (Flag::Nonsecret, &flags.nonsecret)];
+    for (flag, names) in lists {
+        let Some(names) = names else { continue };
+        // A flag is for the models that know its names. One that knows only some of them is a mistake.
+        let (mut applied, mut unknown) = (false, None);
+        for &id in &subjects {
+            match resolve(program, id, flag, names) {
+                Ok(change) => {
+                    applied = true;
+                    change.apply(flag, program, id, diagnostics);
+                }
+                Err((error, 0)) => unknown = unknown.or(Some(error)),
+                Err((error, _)) => return diagnostics.push(*error),
+            }
+        }
+        if let Some(error) = unknown.filter(|_| !applied) {
+            return diagnostics.push(*error);
+        }
+    }
+
+    if program.checks.is_empty() {
+        let notion = flags.notion.unwrap_or(Notion::CurrentState);
+        let with_secret = program.root().own.iter().filter(|&&id| program.model(id).has_secret());
+        program.checks = with_secret.map(|&id| Check::implied(id, program.model(id), notion)).collect();
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flag {
+    Secret,
+    Nonsecret,
+    Initial,
+    Unobservable,
+}
+
+impl Flag {
+    fn name(self) -> &'static str {
+        match self {
+            Flag::Secret => "--secret",
+            Flag::Nonsecret => "--nonsecret",
+            Flag::Initial => "--initial",
+            Flag::Unobservable => "--unobservable",
+        }
+    }
+}
+
+/// What a flag's names mean in one model.
+#[derive(Default)]
+struct Change {
+    events: Vec<crate::EventId>,
+    states: Vec<(Condition, Location)>,
+}
+
+/// On failure: the first error, and how many of the names the model does know.
+fn resolve(program: &mut Program, id: ModelId, flag: Flag, names: &[String]) -> Result<Change, (Box<Diagnostic>, usize)> {
+    let model = program.model(id).without_source_map();
+    let (mut change, mut failure) = (Change::default(), None);
+    for name in names {
+        let alphabet = &model.blueprint.alphabet;
+        let found = match flag {
+            Flag::Unobservable => match alphabet.find(name) {
+                Some(event) => Ok(change.events.push(event)),
+                None => Err(Box::new(undeclared(Code::UndeclaredEvent, NOWHERE, name, &model.name, alphabet.names()))),
+            },
+            _ => state(program, &model, name).and_then(|state| match state.0 {
+                Condition::At(..) => Ok(change.states.push(state)),
+                _ if flag != Flag::Initial => Ok(change.states.push(state)),
+                _ => Err(Box::new(Diagnostic::new(Code::InvalidSecret, NOWHERE, "it takes states, not conditions"))),
+            }),
+        };
+        failure = failure.or(found.err());
+    }
+    let Some(error) = failure else { return Ok(change) };
+    let message = format!("{}: {}", flag.name(), error.message);
+    let error = Diagnostic { help: error.help, ..Diagnostic::new(error.code, NOWHERE, message) };
+    Err((Box::new(error), change.events.len() + change.states.len()))
+}
+
+fn state(program: &mut Program, model: &Model, name: &str) -> Result<(Condition, Location), Box<Diagnostic>> {
+    let at = |part: usize, state: StateId| {
+        let site = program.located(&model.leaves[part]).map_or(NOWHERE, |(located, file)| file.at(located.states[state.index()]));
+        (Condition::At(part, state), site)
+    };
+    let parts = &model.blueprint.parts;
+    if !model.blueprint.is_system {
+        let error = || undeclared(Code::UndeclaredState, NOWHERE, name, &model.name, parts[0].listed_names().unwrap_or(&Default::default()));
+        return parts[0].find_state(name).map(|state| at(0, state)).ok_or_else(|| Box::new(error()));
+    }
+    // `Part.state` needs no quotes here, whatever the two names hold.
+    let plain = model.leaves.iter().enumerate().filter_map(|(part, leaf)| {
+        let state = name.strip_prefix(&program.model(leaf.named).name)?.strip_prefix('.')?;
+        Some(at(part, parts[part].find_state(state)?))
+    });
+    if let [only] = &plain.collect::<Vec<_>>()[..] {
+        return Ok(only.clone());
+    }
+    let (text, mut errors) = (format!("secret {name}"), Diagnostics::default());
+    let tree = syntax::parse(&text, FileId::ROOT, &mut errors);
+    let condition = match &tree.statements[..] {
+        [syntax::Statement { form: Form::List(list), .. }] if list.items.len() == 1 && list.items[0].second.is_none() && !errors.has_errors() => {
+            Resolver::new(program, FileId::ROOT, &text, &mut errors).condition(model, &list.items[0].term, Span::default())
+        }
+        _ => None,
+    };
+    let unreadable = || Diagnostic::new(Code::InvalidSecret, NOWHERE, format!("`{}` is no condition on `{}`", spell(name), spell(&model.name)));
+    let error = || Box::new(errors.finish().into_iter().find(|error| error.code != Code::SyntaxError).unwrap_or_else(unreadable));
+    condition.map(|condition| (condition, NOWHERE)).ok_or_else(error)
+}
+
+impl Change {
+    /// Changes a model and every check of it.
+    fn apply(&self, flag: Flag, program: &mut Program, id: ModelId, diagnostics: &mut Diagnostics) {
+        let model = &mut program.models[id.0];
+        let mut errors = Vec::new();
+        for check in program.checks.iter_mut().filter(|check| check.model == id) {
+            if matches!(flag, Flag::Secret | Flag::Nonsecret) && !check.question.notion.is_about_states() {
+                continue;
+            }
+            let mut view = Model { blueprint: check.question.blueprint.clone(), secrets: check.secrets.clone(), ..model.without_source_map() };
+            errors.extend(self.change(flag, &mut view));
+            (check.question.blueprint, check.secrets) = (view.blueprint, view.secrets);
+        }
+        errors.extend(self.change(flag, model));
+        if let Some(error) = errors.into_iter().next() {
+            diagnostics.push(Diagnostic::new(error.code, NOWHERE, format!("{}: {}", flag.name(), error.message)));
+        }
+    }
+
+    fn change(&self, flag: Flag, model: &mut Model) -> Vec<Diagnostic> {
+        match flag {
+            Flag::Secret => model.replace_secret(self.states.clone()),
+            Flag::Nonsecret => return model.replace_nonsecret(&self.states, NOWHERE),
+            Flag::Unobservable => self.events.iter().for_each(|&event| model.blueprint.alphabet.set_observable(event, false)),
+            Flag::Initial => {
+                for (at, part) in model.blueprint.parts.iter_mut().enumerate() {
+                    let own = self.states.iter().filter(|state| matches!(state.0, Condition::At(part, _) if part == at));
+                    let initial: std::collections::BTreeSet<StateId> = own.filter_map(|state| state.0.as_state()).collect();
+                    if !initial.is_empty() {
+                        part.initial = initial.into_iter().collect();
+                    }
+                }
+            }
+        }
+        Vec::new()
+    }
+}

@@ -1,0 +1,140 @@
+//! Reads a file and its imports, each once.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::models::Resolver;
+use super::{Check, Flags, ModelId, Program, Source, flags, lints};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Location, count};
+use crate::formats::{self, Format};
+use crate::limits;
+use crate::syntax::{self, Form, Import};
+
+/// How imports get their text. The terminal reads the disk; the editor looks at open buffers first.
+pub(crate) trait Files {
+    /// The decoded text, or why there is none, as the end of a sentence.
+    fn read(&self, path: &Path) -> Result<Arc<str>, String>;
+    /// One spelling for all the paths that lead to a file.
+    fn identify(&self, path: &Path) -> PathBuf;
+}
+
+/// Resolves the file at `path`, which reads `text`. Its ending says which format it has.
+pub(crate) fn load(path: &Path, text: Arc<str>, files: &dyn Files, flags: &Flags) -> Program {
+    let mut loader = Loader { files, program: Program::default(), known: HashMap::new(), depth: 0 };
+    let (_, checks, mut diagnostics) = loader.file(path, text);
+    let mut program = loader.program;
+    program.checks = checks;
+    if !diagnostics.has_errors() {
+        flags::apply(flags, &mut program, &mut diagnostics);
+    }
+    lints::whole_file(&mut program, &mut diagnostics);
+    if diagnostics.has_errors() {
+        program.checks.clear();
+    }
+    program.diagnostics = diagnostics.finish();
+    program
+}
+
+struct Loader<'a> {
+    files: &'a dyn Files,
+    program: Program,
+    /// `None` while the file is still being read.
+    known: HashMap<PathBuf, Option<(FileId, Vec<Diagnostic>)>>,
+    depth: usize,
+}
+
+impl Loader<'_> {
+    fn file(&mut self, path: &Path, text: Arc<str>) -> (FileId, Vec<Check>, Diagnostics) {
+        let file = FileId(self.program.sources.len() as u32);
+        self.program.sources.push(Source::new(path, Arc::clone(&text)));
+        let mut diagnostics = Diagnostics::default();
+
+        if let Some(format) = Format::of_path(path).filter(|format| format.is_foreign()) {
+            self.program.sources[file.0 as usize].is_foreign = true;
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            if let Some(document) = formats::read(format, &text, &stem, file, &mut diagnostics) {
+                Resolver::new(&mut self.program, file, &text, &mut diagnostics).adopt(document);
+            }
+            return (file, Vec::new(), diagnostics);
+        }
+
+        self.known.insert(self.files.identify(path), None);
+        let tree = syntax::parse(&text, file, &mut diagnostics);
+        let mut imported = Vec::new();
+        for statement in &tree.statements {
+            if let Form::Import(import) = &statement.form {
+                let models = self.import(file, import, &mut diagnostics);
+                imported.push((import, statement.span, models));
+            }
+        }
+        let mut resolver = Resolver::new(&mut self.program, file, &text, &mut diagnostics);
+        for (import, span, models) in imported {
+            resolver.import(import, span, models);
+        }
+        let checks = resolver.resolve(&tree);
+        self.program.sources[file.0 as usize].tree = tree;
+        (file, checks, diagnostics)
+    }
+
+    /// The models that an import brings, and whether they are all there.
+    fn import(&mut self, importer: FileId, import: &Import, diagnostics: &mut Diagnostics) -> (Vec<ModelId>, bool) {
+        let source = self.program.source(importer);
+        let written = import.path.text(&source.text).into_owned();
+        let path = source.path.parent().unwrap_or(Path::new("")).join(&written);
+        let (site, shown) = (importer.at(import.path.span), syntax::quote(&written));
+        let file = match self.fetch(&path, site, &shown) {
+            Ok((file, found)) => {
+                self.pass_on(&found, site, &shown, diagnostics);
+                (file, !found.iter().any(Diagnostic::is_error))
+            }
+            Err(error) => {
+                diagnostics.push(*error);
+                return (Vec::new(), false);
+            }
+        };
+        self.program.sources[importer.0 as usize].imports.push((import.path.span, file.0));
+        (self.program.source(file.0).own.clone(), file.1)
+    }
+
+    fn fetch(&mut self, path: &Path, site: Location, shown: &str) -> Result<(FileId, Vec<Diagnostic>), Box<Diagnostic>> {
+        let fail = |code, message: String| Box::new(Diagnostic::new(code, site, message));
+        let identity = self.files.identify(path);
+        match self.known.get(&identity) {
+            Some(Some(known)) => return Ok(known.clone()),
+            Some(None) => return Err(fail(Code::CyclicDefinition, format!("importing {shown} makes a cycle"))),
+            None => self.program.dependencies.push(identity.clone()),
+        }
+        if self.depth == limits::NESTING {
+            return Err(fail(Code::LimitExceeded, format!("imports nest deeper than the limit of {}", limits::NESTING)));
+        }
+        let text = self.files.read(path).map_err(|why| fail(Code::InvalidImport, format!("cannot import {shown}: {why}")))?;
+        self.depth += 1;
+        let (file, _, mut diagnostics) = self.file(path, text);
+        self.depth -= 1;
+        lints::missing_initial_states(&self.program, file, &mut diagnostics);
+        let found = (file, diagnostics.finish());
+        self.known.insert(identity, Some(found.clone()));
+        Ok(found)
+    }
+
+    /// Reports at an import what is wrong with its file, and what was lost in reading another tool's.
+    fn pass_on(&self, found: &[Diagnostic], site: Location, shown: &str, diagnostics: &mut Diagnostics) {
+        let errors: Vec<&Diagnostic> = found.iter().filter(|diagnostic| diagnostic.is_error()).collect();
+        if let Some(first) = errors.first() {
+            // What an inner import reports is already traced to its cause, which must not pile up prefixes.
+            let traced = first.related.first().filter(|cause| cause.0.file != first.location.file && first.help.is_none());
+            let (cause, why) = traced.cloned().unwrap_or_else(|| (first.location, first.full_message()));
+            let source = self.program.source(cause.file);
+            let name = source.path.file_name().unwrap_or_default().to_string_lossy();
+            let place = format!("{}:{}", name.escape_debug(), source.line_column(cause.span.start).0);
+            let code = if matches!(first.code, Code::CyclicDefinition | Code::LimitExceeded) { first.code } else { Code::InvalidImport };
+            let message = format!("{shown} has {}: {place}: {why}", count(errors.len(), "error"));
+            diagnostics.push(Diagnostic::new(code, site, message).related(cause, why));
+        }
+        for lost in found.iter().filter(|diagnostic| matches!(diagnostic.code, Code::DroppedData | Code::AssumedValue)) {
+            let message = format!("in {shown}: {}", lost.message);
+            diagnostics.push(Diagnostic::new(lost.code, site, message).related(lost.location, "here"));
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Names, imports and lints: from trees to automata and checks, with a source map.
+
+mod automaton;
+mod check;
+mod flags;
+mod lints;
+mod loader;
+mod models;
+mod overrides;
+mod question;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use check::parse_notion;
+pub(crate) use flags::{Flags, split_names};
+pub(crate) use loader::{Files, load};
+pub(crate) use question::{Question, Secrets};
+
+use crate::automaton::{Blueprint, Condition};
+use crate::diagnostic::{Columns, Diagnostic, FileId, LineIndex, Location, Position, Span};
+use crate::formats::Located;
+use crate::syntax::Tree;
+
+/// A file and all that it imports, resolved. Files with errors still give as much as could be made out.
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    /// By [`FileId`].
+    pub sources: Vec<Source>,
+    /// By [`ModelId`].
+    pub models: Vec<Model>,
+    /// The checks to run: those of the root file, in source order. There are none if it has errors.
+    pub checks: Vec<Check>,
+    /// All stand in the root file; an import's errors are reported at the import.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Every file that an import asked for, whether or not it could be read.
+    pub dependencies: Vec<PathBuf>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub path: PathBuf,
+    pub text: Arc<str>,
+    /// Empty for another tool's file.
+    pub tree: Tree,
+    pub is_foreign: bool,
+    /// The models that it defines, in source order.
+    pub own: Vec<ModelId>,
+    /// The models that it can name.
+    pub scope: HashMap<String, ModelId>,
+    /// The file that each import brings, by the span of its path.
+    pub imports: Vec<(Span, FileId)>,
+    lines: OnceLock<LineIndex>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct ModelId(pub usize);
+
+/// An automaton, a system, or the name that an import gives to one.
+#[derive(Clone, Debug)]
+pub(crate) struct Model {
+    pub name: String,
+    /// Its name where it is defined.
+    pub site: Location,
+    /// Its whole definition.
+    pub span: Span,
+    pub blueprint: Blueprint,
+    /// One for each part of the blueprint.
+    pub leaves: Vec<Leaf>,
+    /// For an automaton that is defined here.
+    pub located: Option<Located>,
+    /// What makes a state secret, and where that is written.
+    pub secrets: Vec<(Condition, Location)>,
+    /// Where its non-secret states are listed, if they are.
+    pub nonsecret_site: Option<Location>,
+    /// Whether it has errors, so that a name missing from it may not be the fault of whoever uses it.
+    pub is_broken: bool,
+    /// How deep its systems nest.
+    depth: usize,
+}
+
+/// An automaton as a part of a model.
+#[derive(Clone, Debug)]
+pub(crate) struct Leaf {
+    /// The model that conditions name it by: the automaton, or an import's name for it.
+    pub named: ModelId,
+    /// The model that holds its source map.
+    pub defined: ModelId,
+}
+
+/// A check that is ready to run.
+#[derive(Clone, Debug)]
+pub(crate) struct Check {
+    pub model: ModelId,
+    pub label: Option<String>,
+    /// The statement up to its block; for a check that is not written, the secret that called for it.
+    pub site: Location,
+    /// The whole statement, if it is written.
+    pub statement: Option<Span>,
+    /// K, if it is written.
+    pub bound: Option<Span>,
+    pub question: Question,
+    /// What makes a state secret, and where that is written.
+    pub secrets: Vec<(Condition, Location)>,
+    /// The models that a `language` check names.
+    pub specs: Vec<ModelId>,
+    /// Whether the checker has already warned that it is vacuous.
+    pub is_vacuous: bool,
+}
+
+impl Program {
+    pub(crate) fn source(&self, file: FileId) -> &Source {
+        &self.sources[file.0 as usize]
+    }
+
+    pub(crate) fn root(&self) -> &Source {
+        self.source(FileId::ROOT)
+    }
+
+    pub(crate) fn model(&self, id: ModelId) -> &Model {
+        &self.models[id.0]
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The source map of a model's part, and its file.
+    pub(crate) fn located(&self, leaf: &Leaf) -> Option<(&Located, FileId)> {
+        let model = self.model(leaf.defined);
+        Some((model.located.as_ref()?, model.site.file))
+    }
+
+    /// A program of no models, for a file that could not even be read.
+    pub(crate) fn unreadable(path: &Path, diagnostic: Diagnostic) -> Program {
+        Program { sources: vec![Source::new(path, "".into())], diagnostics: vec![diagnostic], ..Program::default() }
+    }
+}
+
+impl Source {
+    fn new(path: &Path, text: Arc<str>) -> Source {
+        Source {
+            path: path.to_owned(),
+            text,
+            tree: Tree::default(),
+            is_foreign: false,
+            own: Vec::new(),
+            scope: HashMap::new(),
+            imports: Vec::new(),
+            lines: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn lines(&self) -> &LineIndex {
+        self.lines.get_or_init(|| LineIndex::new(&self.text))
+    }
+
+    /// The line and column of `offset` as people count them: from 1, in characters.
+    pub(crate) fn line_column(&self, offset: u32) -> (u32, u32) {
+        let Position { line, column } = self.lines().position(&self.text, offset, Columns::Characters);
+        (line + 1, column + 1)
+    }
+}
+
+impl Model {
+    /// A copy for a check to change. The source map is large, and is found through the leaves.
+    fn without_source_map(&self) -> Model {
+        Model {
+            name: self.name.clone(),
+            blueprint: self.blueprint.clone(),
+            leaves: self.leaves.clone(),
+            located: None,
+            secrets: self.secrets.clone(),
+            ..*self
+        }
+    }
+
+    /// Whether some state is said to be secret.
+    pub(crate) fn has_secret(&self) -> bool {
+        !self.secrets.is_empty()
+    }
+}

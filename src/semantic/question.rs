@@ -1,0 +1,69 @@
+//! What a check asks, before its model is built.
+
+use crate::automaton::{Automaton, Blueprint, BuildError, Condition, StateSet};
+use crate::budget::Meter;
+use crate::opacity::{Notion, Pairs, Problem, Secret};
+use crate::syntax::spell;
+
+/// It holds no spans, so two equal questions have the same answer wherever they stand.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Question {
+    /// With the check's overrides applied.
+    pub blueprint: Blueprint,
+    pub notion: Notion,
+    pub secrets: Secrets,
+}
+
+/// The unbuilt form of [`Secret`].
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Secrets {
+    States,
+    Pairs { secret: Vec<(Condition, Condition)>, nonsecret: Option<Vec<(Condition, Condition)>> },
+    Strings { secret: Vec<Blueprint>, nonsecret: Option<Vec<Blueprint>> },
+}
+
+impl Question {
+    /// Composes what needs composing, inside the budget.
+    pub(crate) fn build(&self, meter: &Meter) -> Result<Problem, BuildError> {
+        let automaton = self.blueprint.build(meter)?;
+        let mut memory = meter.lease();
+        memory.resize(automaton.product_bytes())?;
+        let secret = match &self.secrets {
+            Secrets::States => Secret::States,
+            Secrets::Pairs { secret, nonsecret } => {
+                let mut select = |pairs: &Vec<(Condition, Condition)>| -> Result<Pairs, BuildError> {
+                    memory.resize(memory.bytes() + pairs.len() * automaton.state_count() / 4)?;
+                    let both = |(from, to): &(Condition, Condition)| Ok((from.select(&automaton, meter)?, to.select(&automaton, meter)?));
+                    pairs.iter().map(both).collect()
+                };
+                let (secret, nonsecret) = (select(secret)?, nonsecret.as_ref().map(select).transpose()?);
+                refuse_overlap(&automaton, &secret, nonsecret.as_deref().unwrap_or_default(), meter)?;
+                Secret::Pairs { secret, nonsecret }
+            }
+            Secrets::Strings { secret, nonsecret } => {
+                let build = |specs: &Vec<Blueprint>| specs.iter().map(|spec| spec.build(meter)).collect::<Result<_, _>>();
+                Secret::Strings { secret: build(secret)?, nonsecret: nonsecret.as_ref().map(build).transpose()? }
+            }
+        };
+        Ok(Problem { automaton, notion: self.notion, secret })
+    }
+}
+
+fn refuse_overlap(
+    automaton: &Automaton,
+    secret: &Pairs,
+    nonsecret: &[(StateSet, StateSet)],
+    meter: &Meter,
+) -> Result<(), BuildError> {
+    for (from, to) in secret {
+        meter.poll()?;
+        for (cover_from, cover_to) in nonsecret {
+            let first = from.intersection(cover_from).iter().find(|&state| automaton.is_initial(state));
+            if let Some((first, second)) = first.and_then(|first| Some((first, to.intersection(cover_to).iter().next()?))) {
+                let names = [first, second].map(|state| spell(&automaton.state_name(state)).into_owned());
+                return Err(BuildError::Conflict(format!("({})", names.join(", "))));
+            }
+        }
+    }
+    Ok(())
+}

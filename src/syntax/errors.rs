@@ -1,0 +1,145 @@
+//! Words the parser's failures for people.
+
+use super::{Keyword, Kind, Token};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Severity, either, shorten, suggest};
+
+/// What the parser would have accepted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Expected {
+    /// Something optional that is not worth offering.
+    Nothing,
+    Statement,
+    State,
+    Event,
+    Name,
+    Model,
+    Notion,
+    Number,
+    Label,
+    Path,
+    Of,
+    As,
+    Comma,
+    Dash,
+    Arrow,
+    Equals,
+    Parallel,
+    CloseParen,
+    OpenBrace,
+    CloseBrace,
+    /// The `}` for the `{` at which the failure points.
+    Closing,
+    End,
+}
+
+const WORDING: &[(Expected, &str)] = &[
+    (Expected::State, "a state"),
+    (Expected::Event, "an event"),
+    (Expected::Name, "a name"),
+    (Expected::Model, "a model"),
+    (Expected::Notion, "a notion such as `current_state`"),
+    (Expected::Number, "a number"),
+    (Expected::Label, "a quoted label"),
+    (Expected::Path, "a quoted path"),
+    (Expected::Of, "`of`"),
+    (Expected::As, "`as`"),
+    (Expected::Comma, "`,`"),
+    (Expected::Dash, "`-`"),
+    (Expected::Arrow, "`->`"),
+    (Expected::Equals, "`=`"),
+    (Expected::Parallel, "`||`"),
+    (Expected::CloseParen, "`)`"),
+    (Expected::OpenBrace, "`{`"),
+    (Expected::End, "the end of the statement"),
+];
+
+/// The token at which parsing failed, and the set of what was expected there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Failure {
+    at: usize,
+    expected: u32,
+}
+
+impl Failure {
+    #[inline]
+    pub(super) fn new(at: usize, expected: Expected) -> Failure {
+        Failure { at, expected: 1 << expected as u32 }
+    }
+
+    pub(super) fn silent(at: usize) -> Failure {
+        Failure::new(at, Expected::Nothing)
+    }
+
+    /// The failure that got further, or both if they are at one token.
+    #[inline]
+    pub(super) fn or(self, other: Failure) -> Failure {
+        match self.at.cmp(&other.at) {
+            std::cmp::Ordering::Less => other,
+            std::cmp::Ordering::Equal => Failure { at: self.at, expected: self.expected | other.expected },
+            std::cmp::Ordering::Greater => self,
+        }
+    }
+
+    fn expects(self, expected: Expected) -> bool {
+        self.expected >> expected as u32 & 1 == 1
+    }
+}
+
+pub(super) fn report(failure: Failure, tokens: &[Token], text: &str, file: FileId, diagnostics: &mut Diagnostics) {
+    let failure = Failure { at: failure.at.min(tokens.len() - 1), ..failure };
+    if tokens[failure.at].kind != Kind::Invalid {
+        diagnostics.add(Severity::Error, || explain(failure, tokens, text, file));
+    }
+}
+
+fn explain(failure: Failure, tokens: &[Token], text: &str, file: FileId) -> Diagnostic {
+    let found = tokens[failure.at];
+    let start = tokens[..failure.at].iter().rposition(|token| token.kind.is_boundary()).map_or(0, |at| at + 1);
+    let before = &tokens[start..failure.at];
+    let shown = |token: Token| shorten(&text[token.span.range()], 40);
+    let error = |token: Token, message: String| Diagnostic::new(Code::SyntaxError, file.at(token.span), message);
+
+    if failure.expects(Expected::Closing) {
+        return error(found, "this `{` is never closed".into()).help("add a `}` at the end of the block");
+    }
+    let Some(&previous) = before.last() else {
+        return match found.kind {
+            Kind::CloseBrace => error(found, "this `}` closes nothing".into()),
+            _ => error(found, format!("expected a statement, found `{}`", shown(found))),
+        };
+    };
+    if before.len() == 1 && previous.kind == Kind::Word && (found.kind.is_name() || found.kind.is_boundary()) {
+        let keywords = Keyword::ALL.iter().filter(|keyword| keyword.starts_statement()).map(|k| k.as_str());
+        return error(previous, format!("`{}` starts no statement", shown(previous)))
+            .help("a statement starts with a keyword, or is a transition such as `p -a-> q`")
+            .suggest(suggest(&shown(previous), keywords));
+    }
+    for (expected, keyword) in [(Expected::Of, "of"), (Expected::As, "as")] {
+        if failure.expects(expected) && shown(found).eq_ignore_ascii_case(keyword) {
+            let message = format!("keywords are lower case, but `{}` is not", shown(found));
+            return Diagnostic::new(Code::KeywordCase, file.at(found.span), message).suggest(Some(keyword));
+        }
+    }
+
+    let wanted: Vec<&str> = WORDING.iter().filter(|(what, _)| failure.expects(*what)).map(|(_, words)| *words).collect();
+    let wanted = either(&wanted);
+    let diagnostic = match found.kind {
+        Kind::Newline | Kind::End => error(previous, format!("expected {wanted} after `{}`", shown(previous))),
+        _ => error(found, format!("expected {wanted}, found `{}`", shown(found))),
+    };
+    let is_transition = before.get(1).is_none_or(|second| matches!(second.kind, Kind::Comma | Kind::Dash));
+    let comma_at_line_end = before.windows(2).rfind(|pair| {
+        pair[0].kind == Kind::Comma && text[pair[0].span.end as usize..pair[1].span.start as usize].contains(['\n', '\r'])
+    });
+    if let Some(pair) = comma_at_line_end.filter(|pair| pair[1] == previous) {
+        diagnostic.related(file.at(pair[0].span), "this comma carries the list on to the next line")
+    } else if matches!(found.kind, Kind::Dash | Kind::Dot) && previous.span.end == found.span.start && previous.kind.is_name() {
+        diagnostic.help(format!("a name with a `{}` in it needs double quotes", shown(found)))
+    } else if is_transition && (before.len() > 1 || before[0].kind == Kind::Word) {
+        diagnostic.help("a transition is written `p -a-> q`")
+    } else if found.kind.is_name() && failure.expects(Expected::Comma) {
+        diagnostic.help("put commas between the items of a list")
+    } else {
+        diagnostic
+    }
+}

@@ -1,0 +1,230 @@
+//! The one canonical style. The formatter moves only white space and `;`, so it cannot change a meaning.
+
+use super::{Keyword, Kind, Token, parse, raw_tokens};
+use crate::diagnostic::{Diagnostic, Diagnostics, FileId};
+
+pub(crate) const INDENT: &str = "    ";
+
+/// The line end that `text` uses first.
+pub(crate) fn line_ending(text: &str) -> &'static str {
+    match text.find(['\n', '\r']).map(|at| &text[at..]) {
+        Some(rest) if rest.starts_with("\r\n") => "\r\n",
+        Some(rest) if rest.starts_with('\r') => "\r",
+        _ => "\n",
+    }
+}
+
+/// `text` in the canonical style, or its syntax errors.
+pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
+    let mut diagnostics = Diagnostics::default();
+    parse(text, FileId::ROOT, &mut diagnostics);
+    if diagnostics.has_errors() {
+        return Err(diagnostics.finish());
+    }
+    let tokens: Vec<Token> = raw_tokens(text).collect();
+    let mut layout = Layout::default();
+    for at in 0..tokens.len() {
+        layout.take(&tokens[at..], &text[tokens[at].span.range()]);
+    }
+    layout.end_line();
+    Ok(join(&layout.lines, line_ending(text)))
+}
+
+#[derive(Default)]
+struct Line<'t> {
+    /// With its indent.
+    code: String,
+    /// The comment that follows the code.
+    comment: Option<&'t str>,
+}
+
+#[derive(Default)]
+struct Layout<'t> {
+    lines: Vec<Line<'t>>,
+    line: Line<'t>,
+    depth: usize,
+    /// Open blocks that stay on their line: those of checks that were written so, and empty ones.
+    inline: usize,
+    /// The kinds of the first tokens of the statement, and of its last.
+    opening: Vec<Kind>,
+    last: Option<Kind>,
+    /// Line ends in the source since the last other token.
+    newlines: usize,
+    /// The next code starts a line of its own, but a comment still joins this one.
+    break_due: bool,
+    /// Whether nothing stands yet in the file or the block, where a blank line is dropped.
+    past_start: bool,
+}
+
+impl<'t> Layout<'t> {
+    /// Lays out the first of `rest`, which reads `text`.
+    fn take(&mut self, rest: &[Token], text: &'t str) {
+        let kind = rest[0].kind;
+        match kind {
+            Kind::Newline => {
+                self.newlines += 1;
+                self.end_line();
+                if !self.last.is_some_and(Kind::continues) {
+                    self.end_statement();
+                }
+                return;
+            }
+            Kind::Comment if self.line.code.is_empty() => self.write(text.trim_end(), false),
+            Kind::Comment => self.line.comment = Some(text.trim_end()),
+            Kind::Semicolon => {
+                self.break_due |= self.inline == 0;
+                return self.end_statement();
+            }
+            Kind::OpenBrace => self.open(rest),
+            Kind::CloseBrace => self.close(),
+            _ => {
+                if self.inline > 0 && self.last.is_none() && !self.line.code.ends_with('{') {
+                    self.line.code.push(';');
+                }
+                self.write(text, self.space_before(kind));
+                if self.opening.len() < 3 {
+                    self.opening.push(kind);
+                }
+                self.last = Some(kind);
+            }
+        }
+        self.newlines = 0;
+    }
+
+    fn space_before(&self, kind: Kind) -> bool {
+        let after_notion = self.opening.len() == 2 && self.opening[0] == Kind::Keyword(Keyword::Check);
+        let tight_after = matches!(self.last, Some(Kind::Dash | Kind::OpenParen | Kind::Dot | Kind::Not));
+        let tight_before = matches!(kind, Kind::Comma | Kind::Arrow | Kind::CloseParen | Kind::Dot);
+        !(tight_after || tight_before || (kind == Kind::OpenParen && after_notion))
+    }
+
+    fn open(&mut self, rest: &[Token]) {
+        let is_check = self.opening.first() == Some(&Kind::Keyword(Keyword::Check));
+        let mut after = rest[1..].iter().map(|token| token.kind);
+        let is_empty = after.clone().find(|&kind| kind != Kind::Semicolon) == Some(Kind::CloseBrace);
+        let flat = after.find(|kind| matches!(kind, Kind::Newline | Kind::OpenBrace | Kind::CloseBrace));
+        self.write("{", true);
+        if is_empty || (is_check && flat == Some(Kind::CloseBrace)) {
+            self.inline += 1;
+        } else {
+            self.depth += 1;
+            (self.break_due, self.past_start) = (true, false);
+        }
+        self.end_statement();
+    }
+
+    fn close(&mut self) {
+        self.end_statement();
+        if self.inline > 0 {
+            self.inline -= 1;
+            self.write("}", !self.line.code.ends_with('{'));
+        } else {
+            self.depth = self.depth.saturating_sub(1);
+            (self.break_due, self.past_start) = (true, false);
+            self.write("}", false);
+        }
+        self.break_due = true;
+    }
+
+    fn write(&mut self, text: &str, space: bool) {
+        if self.break_due {
+            self.end_line();
+        }
+        if self.line.code.is_empty() {
+            let continued = self.last.is_some();
+            if self.newlines > 1 && self.past_start && !continued {
+                self.lines.push(Line::default());
+            }
+            self.line.code = INDENT.repeat(self.depth + usize::from(continued));
+        } else if space {
+            self.line.code.push(' ');
+        }
+        self.line.code += text;
+        self.past_start = true;
+    }
+
+    fn end_statement(&mut self) {
+        self.opening.clear();
+        self.last = None;
+    }
+
+    fn end_line(&mut self) {
+        self.break_due = false;
+        if !self.line.code.is_empty() {
+            self.lines.push(std::mem::take(&mut self.line));
+        }
+    }
+}
+
+/// Joins the lines, lining up the comments of neighbours that both have one.
+fn join(lines: &[Line], ending: &str) -> String {
+    let mut text = String::new();
+    for run in lines.chunk_by(|above, below| above.comment.is_some() && below.comment.is_some()) {
+        let width = |line: &Line| line.code.chars().count();
+        // One very long line must not push a whole run of comments out of sight.
+        let column = run.iter().map(width).filter(|&width| width <= 80).max().unwrap_or(0);
+        for line in run {
+            text += &line.code;
+            if let Some(comment) = line.comment {
+                text += &" ".repeat(column.saturating_sub(width(line)) + 2);
+                text += comment;
+            }
+            text += ending;
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn formatted(text: &str) -> String {
+        let once = format(text).unwrap();
+        assert_eq!(format(&once).unwrap(), once, "not idempotent");
+        once
+    }
+
+    #[test]
+    fn lays_out_every_statement() {
+        let text = "\n\nimport  \"a.fsm\"as A;automaton G{ // why\n\n observable a,b;initial 0 ;;\n\n\n\n0-a,b->1,2 // x\n\
+            1 - a -> 0// y\ncheck k_step ( 2 )\"l\"{secret 1;nonsecret;};check initial_final{\nsecret(0,1)}\n\n}\
+            system S=G||\nA{secret !( G.0|A . x )&G.1}automaton E{;}";
+        insta::assert_snapshot!(formatted(text), @r#"
+        import "a.fsm" as A
+        automaton G {  // why
+            observable a, b
+            initial 0
+
+            0 -a, b-> 1, 2  // x
+            1 -a-> 0        // y
+            check k_step(2) "l" { secret 1; nonsecret }
+            check initial_final {
+                secret (0, 1)
+            }
+        }
+        system S = G ||
+            A {
+            secret !(G.0 | A.x) & G.1
+        }
+        automaton E {}
+        "#);
+    }
+
+    #[test]
+    fn a_comment_inside_a_list_stays_in_place() {
+        let text = "automaton G {\n    observable a,  // first\n        // second\n        b\n    // last\n}\n";
+        assert_eq!(formatted(text), text);
+    }
+
+    #[test]
+    fn line_ends_are_kept() {
+        assert_eq!(formatted("automaton G {\r\ninitial 0}"), "automaton G {\r\n    initial 0\r\n}\r\n");
+        assert_eq!(formatted("automaton G {\rinitial 0}"), "automaton G {\r    initial 0\r}\r");
+    }
+
+    #[test]
+    fn syntax_errors_are_refused() {
+        assert_eq!(format("automaton G { 0 -a 1 }").unwrap_err().len(), 1);
+    }
+}

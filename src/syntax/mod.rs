@@ -1,0 +1,25 @@
+//! Text to tree. This module knows no meaning: it does not look names up.
+
+mod errors;
+mod format;
+mod lexer;
+mod parser;
+mod token;
+mod tree;
+
+pub(crate) use format::{INDENT, format, line_ending};
+pub(crate) use lexer::raw_tokens;
+pub(crate) use token::{Keyword, Kind, Token, quote, spell};
+pub(crate) use tree::*;
+
+use crate::diagnostic::{Diagnostics, FileId};
+
+/// Parses a whole file. There is always a tree: a statement with an error becomes [`Form::Broken`].
+pub(crate) fn parse(text: &str, file: FileId, diagnostics: &mut Diagnostics) -> Tree {
+    let (tokens, comments) = lexer::lex(text, file, diagnostics);
+    let (statements, failures) = parser::parse(&tokens);
+    for failure in failures {
+        errors::report(failure, &tokens, text, file, diagnostics);
+    }
+    Tree { statements, comments }
+}

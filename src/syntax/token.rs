@@ -1,0 +1,177 @@
+//! The tokens of the language, and how a name is spelt.
+
+use std::borrow::Cow;
+
+use logos::Logos;
+
+use crate::diagnostic::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Token {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[\t\x0B\x0C\p{Zs}\u{FEFF}]+")]
+pub(crate) enum Kind {
+    #[regex(r"[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*'*")]
+    Word,
+    /// A word that is a keyword where the grammar has one, and a name everywhere else.
+    Keyword(Keyword),
+    #[regex(r#""([^"\\\r\n]|\\[^\r\n])*""#)]
+    Quoted,
+    #[regex(r"//[^\r\n]*", allow_greedy = true)]
+    Comment,
+    #[regex(r"\r\n|\r|\n")]
+    Newline,
+    #[token(";")]
+    Semicolon,
+    #[token(",")]
+    Comma,
+    #[token("-")]
+    Dash,
+    #[token("->")]
+    Arrow,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token("(")]
+    OpenParen,
+    #[token(")")]
+    CloseParen,
+    #[token("=")]
+    Equals,
+    #[token("||")]
+    Parallel,
+    #[token("|")]
+    Or,
+    #[token("&")]
+    And,
+    #[token("!")]
+    Not,
+    #[token(".")]
+    Dot,
+
+    // Slips with a plain meaning. The lexer reports them and hands on what was meant.
+    #[regex(r#""([^"\\\r\n]|\\[^\r\n])*"#)]
+    Unclosed,
+    #[regex(r"[#%][^\r\n]*", allow_greedy = true)]
+    ForeignComment,
+    #[regex(r"[‐‑‒–—―−]")]
+    PastedDash,
+    #[regex(r"-?[→⟶➔➜]|[‐‑‒–—―−][>→⟶]")]
+    PastedArrow,
+    #[regex(r"[‖∥]")]
+    PastedParallel,
+    #[regex(r#"[“”„«][^“”»"\r\n]*[“”»"]|‘[^’\r\n]*’"#)]
+    PastedQuoted,
+    #[regex(r"[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*'*[’′][’′']*")]
+    PastedPrime,
+
+    /// Something that is already reported as an error.
+    Invalid,
+    End,
+}
+
+impl Kind {
+    pub(crate) fn is_name(self) -> bool {
+        matches!(self, Kind::Word | Kind::Keyword(_) | Kind::Quoted)
+    }
+
+    /// Whether a statement may start after this token.
+    pub(crate) fn is_boundary(self) -> bool {
+        matches!(self, Kind::Newline | Kind::Semicolon | Kind::OpenBrace | Kind::CloseBrace | Kind::End)
+    }
+
+    /// Whether a statement goes on past a line that ends in this token.
+    pub(crate) fn continues(self) -> bool {
+        matches!(self, Kind::Comma | Kind::Parallel)
+    }
+}
+
+macro_rules! keywords {
+    ($($variant:ident $text:literal),*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Keyword { $($variant),* }
+
+        impl Keyword {
+            pub(crate) const ALL: &[Keyword] = &[$(Keyword::$variant),*];
+
+            pub(crate) fn as_str(self) -> &'static str {
+                match self { $(Keyword::$variant => $text),* }
+            }
+
+            pub(crate) fn from_word(word: &str) -> Option<Keyword> {
+                match word { $($text => Some(Keyword::$variant),)* _ => None }
+            }
+        }
+    };
+}
+
+keywords! {
+    Automaton "automaton", System "system", Import "import", Check "check", Of "of", As "as",
+    Observable "observable", Unobservable "unobservable", Uncontrollable "uncontrollable",
+    States "states", Initial "initial", Marked "marked", Secret "secret", Nonsecret "nonsecret"
+}
+
+impl Keyword {
+    pub(crate) fn starts_statement(self) -> bool {
+        !matches!(self, Keyword::Of | Keyword::As)
+    }
+
+    pub(crate) fn lists_events(self) -> bool {
+        matches!(self, Keyword::Observable | Keyword::Unobservable | Keyword::Uncontrollable)
+    }
+
+    pub(crate) fn starts_list(self) -> bool {
+        self.lists_events() || self.is_override() || matches!(self, Keyword::States | Keyword::Initial | Keyword::Marked)
+    }
+
+    /// Whether the block of a check or a system takes it.
+    pub(crate) fn is_override(self) -> bool {
+        matches!(self, Keyword::Secret | Keyword::Nonsecret | Keyword::Observable | Keyword::Unobservable)
+    }
+}
+
+/// `name` as it is written in a file: bare if it can be, else quoted.
+pub(crate) fn spell(name: &str) -> Cow<'_, str> {
+    let mut lexer = Kind::lexer(name);
+    if lexer.next() == Some(Ok(Kind::Word)) && lexer.span() == (0..name.len()) {
+        Cow::Borrowed(name)
+    } else {
+        Cow::Owned(quote(name))
+    }
+}
+
+/// `text` in quotes. Characters that a terminal would obey or hide are escaped.
+pub(crate) fn quote(text: &str) -> String {
+    let mut quoted = String::with_capacity(text.len() + 2);
+    for character in serde_json::Value::from(text).to_string().chars() {
+        match character {
+            '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' => {
+                quoted += &format!("\\u{:04x}", character as u32);
+            }
+            _ => quoted.push(character),
+        }
+    }
+    quoted
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_quoted_only_when_they_must_be() {
+        for bare in ["q0", "17", "σ_1", "q''", "secret", "q₀"] {
+            assert_eq!(spell(bare), bare);
+        }
+        assert_eq!(spell("cb3-12"), r#""cb3-12""#);
+        assert_eq!(spell("q'x"), r#""q'x""#);
+        assert_eq!(spell(" q"), r#"" q""#);
+        assert_eq!(spell(""), r#""""#);
+        assert_eq!(spell("a\n\u{9b}\""), r#""a\n\u009b\"""#);
+    }
+}
