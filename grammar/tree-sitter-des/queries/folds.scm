@@ -1,0 +1,8 @@
+[
+  (automaton)
+  (system)
+  (check)
+  (event_list)
+  (state_list)
+  (override)
+] @fold
