@@ -1,0 +1,1 @@
+vim.filetype.add({ extension = { des = "des", DES = "des" } })

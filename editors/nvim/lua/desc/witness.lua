@@ -1,0 +1,85 @@
+-- Puts the run of a witness in the quickfix list.
+
+local report = require("desc.report")
+local server = require("desc.server")
+
+local M = {}
+
+---@class desc.Step
+---@field text string
+---@field location? lsp.Location
+---@field estimate string[]
+---@field estimateSize integer
+
+---@class desc.Leak
+---@field model string
+---@field check string
+---@field range lsp.Range
+---@field location lsp.Location
+---@field message string
+---@field conclusion string
+---@field steps desc.Step[]
+
+---@param step desc.Step
+---@return string
+local function describe(step)
+  local unnamed = step.estimateSize - #step.estimate
+  local more = unnamed > 0 and (" and %d more"):format(unnamed) or ""
+  return ("%s  [estimate: %s%s]"):format(step.text, table.concat(step.estimate, ", "), more)
+end
+
+---@param leak desc.Leak
+---@param client vim.lsp.Client
+local function list(leak, client)
+  local items = {}
+  ---@param location lsp.Location
+  ---@param text string
+  local function add(location, text)
+    -- One at a time: `locations_to_items` sorts, and a run has an order of its own.
+    local item = vim.lsp.util.locations_to_items({ location }, client.offset_encoding)[1]
+    items[#items + 1] = vim.tbl_extend("force", item, { text = text })
+  end
+  for _, step in ipairs(leak.steps) do
+    add(step.location or leak.location, describe(step))
+  end
+  add(leak.location, leak.conclusion)
+  vim.fn.setqflist({}, " ", { title = ("desc: %s of %s"):format(leak.check, leak.model), items = items })
+  vim.cmd("botright copen")
+end
+
+---@param range lsp.Range
+---@param line integer from 0
+---@return boolean
+local function covers(range, line)
+  return range.start.line <= line and line <= range["end"].line
+end
+
+--- Lists the leak whose check or warning is on the cursor's line. Asks if that leaves several.
+function M.show()
+  local uri, line = vim.uri_from_bufnr(0), vim.fn.line(".") - 1
+  ---@param leaks desc.Leak[]
+  server.execute("desc.witnesses", function(leaks, client)
+    local here = vim.tbl_filter(function(leak)
+      return covers(leak.range, line) or (leak.location.uri == uri and covers(leak.location.range, line))
+    end, leaks)
+    local choices = #here > 0 and here or leaks
+    if #choices == 0 then
+      report.info("there is no witness to show. That is no verdict: the lens of each check tells its state.")
+    elseif #choices == 1 then
+      list(choices[1], client)
+    else
+      vim.ui.select(choices, {
+        prompt = "Which leak?",
+        format_item = function(leak)
+          return ("%s: %s"):format(leak.check, leak.message:match("[^\n]*"))
+        end,
+      }, function(leak)
+        if leak then
+          list(leak, client)
+        end
+      end)
+    end
+  end)
+end
+
+return M

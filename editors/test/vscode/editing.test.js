@@ -1,0 +1,250 @@
+// The packaged extension in a trusted workspace, with desc on PATH.
+
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { after, afterEach, describe, test } from "node:test";
+import { launch, workspace } from "./code-server.js";
+import { eventually } from "./workbench.js";
+
+const folder = workspace();
+const code = await launch(folder);
+const { preview, keyboard, inPreview, states } = code;
+after(code.close);
+
+const office = readFileSync(path.join(folder, "office.des"), "utf8");
+const COVER_LINE = 11;
+let copies = 0;
+
+async function openText(text) {
+  const name = `copy${(copies += 1)}.des`;
+  writeFileSync(path.join(folder, name), text);
+  await code.open(name);
+}
+
+const next = () => preview.locator("#next").click();
+
+describe("the editor", () => {
+  afterEach(() => code.closeEditors());
+
+  test("edit into a leak, save, transform, undo, fix, save", async () => {
+    await openText(office);
+    await eventually(code.status, "desc: 1 check holds");
+    await eventually(code.lenses, /^holds/);
+    await code.command("View: Focus Problems");
+
+    await code.deleteLine(COVER_LINE);
+    await eventually(code.status, "desc: out of date");
+    await eventually(code.lenses, /^out of date/);
+    await code.save();
+    await eventually(code.problems, /vault.*badge door.*not-opaque/);
+    await eventually(code.warnings, 1);
+    await eventually(code.status, "desc: 1 of 1 check leaks");
+    await eventually(code.lenses, /^leaks/);
+
+    await code.goTo(12, 8);
+    const leaky = await code.text();
+    await code.command("Refactor...");
+    await code.page
+      .locator(".action-widget .monaco-list-row.action", { hasText: /current.state/ })
+      .last()
+      .click({ force: true });
+    await eventually(code.text, /^(?![^]*check k_step)/);
+    await code.save();
+    await eventually(async () => readFileSync(path.join(folder, "copy1.des"), "utf8"), /check current_state/);
+    await eventually(code.status, "desc: 1 of 1 check leaks");
+    await keyboard.press("Control+Z");
+    await eventually(code.text, leaky);
+
+    await code.addLineAfter(10, "lab -door-> hall");
+    await code.save();
+    await eventually(code.status, "desc: 1 check holds");
+    await eventually(code.problems, "");
+    await eventually(code.warnings, 0);
+    await code.command("View: Toggle Panel Visibility");
+  });
+
+  test("the command and the lens verify text that is not saved; an error takes the verdict away", async () => {
+    await openText(office);
+    await eventually(code.lenses, /^holds/);
+    await code.goTo(COVER_LINE);
+    await keyboard.press("Control+/");
+    await eventually(code.text, /\n {4}\/\/ lab -door-> hall\n/);
+    await eventually(code.lenses, /^out of date/);
+    await code.command("desc: Verify File");
+    await eventually(code.lenses, /^leaks/);
+
+    await keyboard.press("Control+/");
+    await eventually(code.lenses, /^(out of date|holds)/);
+    await code.page.locator(".codelens-decoration a").click();
+    await eventually(code.status, "desc: 1 check holds");
+
+    await code.addLineAfter(COVER_LINE, "lab -door");
+    await eventually(code.status, "desc: errors");
+    await eventually(code.lenses, /^(?!.*holds)/);
+  });
+
+  test("the snippet is a whole model, also in a buffer with no file", async () => {
+    await code.command("File: New Untitled Text File");
+    await code.command("Change Language Mode");
+    await code.pick("des", "DES");
+    await eventually(code.status, "desc: no checks");
+    await code.command("Snippets: Insert Snippet");
+    await code.pick("model", "Model with a secret");
+    await eventually(code.text, /start -a-> hidden, cover/);
+    await code.command("desc: Verify File");
+    await eventually(code.status, "desc: 1 check holds");
+  });
+
+  test("a check that is cancelled or out of time is undecided", async () => {
+    await code.open("huge.des");
+    await eventually(code.status, "desc: running");
+    await code.command("desc: Cancel Running Checks");
+    await eventually(code.status, "desc: 1 of 1 check undecided");
+
+    await code.setting("desc.timeout", "2");
+    await code.open("huge.des");
+    await code.command("desc: Verify File");
+    await eventually(code.status, "desc: running");
+    await eventually(code.status, "desc: 1 of 1 check undecided");
+  });
+});
+
+describe("the preview", () => {
+  afterEach(() => code.closeEditors());
+
+  test("follows edits, steps through the witness and goes to the source", async () => {
+    await openText(office);
+    await code.openPreview();
+    await eventually(states(""), ["hall", "lab", "vault"]);
+    await eventually(inPreview("#checks li"), /^k_step\(1\) holds/);
+    assert.equal(await inPreview("#witness")(), "");
+
+    await code.deleteLine(COVER_LINE);
+    await eventually(inPreview("#checks li"), "k_step(1) out of date");
+    await eventually(() => preview.locator(".edge.observable").count(), 3);
+    await code.save();
+    await eventually(inPreview("#leak"), "k_step(1) leaks on badge door");
+    await eventually(states(".current"), ["hall"]);
+    await eventually(states(".estimate"), ["hall"]);
+
+    await next();
+    await eventually(inPreview("#position"), "Step 1 of 2");
+    await eventually(states(".current.secret"), ["vault"]);
+    await eventually(states(".estimate"), ["hall", "lab", "vault"]);
+    await eventually(inPreview(".edge.current text"), "badge");
+    await keyboard.press("ArrowRight");
+    await eventually(states(".current"), ["hall"]);
+    await eventually(inPreview(".edge.current text"), "door");
+    await eventually(inPreview("#conclusion.reached"), /vault/);
+    await preview.locator("#previous").click();
+    await eventually(states(".current"), ["vault"]);
+
+    await preview.getByRole("link", { name: "lab" }).click();
+    await eventually(code.cursor, "Ln 8, Col 22 (3 selected)");
+
+    await code.addLineAfter(10, "lab -door-> attic");
+    await eventually(states(""), ["attic", "hall", "lab", "vault"]);
+    await eventually(inPreview("#witness"), "");
+    await eventually(states(".current"), []);
+
+    await keyboard.type(" -");
+    await eventually(inPreview("#notice"), /error/);
+    await eventually(inPreview("#checks li"), "");
+  });
+
+  test("gives each kind of state and event its own look, and lets the user choose a leak", async () => {
+    await code.open("looks.des");
+    await code.openPreview();
+    await eventually(() => preview.locator("#leak option").count(), 2);
+    const style = (selector, property) =>
+      preview
+        .locator(selector)
+        .first()
+        .evaluate((part, name) => getComputedStyle(part)[name], property);
+    const fills = ["secret", "neutral", "nonsecret"].map((kind) => style(`.state.${kind} > :not(.halo)`, "fill"));
+    assert.equal(new Set(await Promise.all(fills)).size, 3);
+    assert.notEqual(
+      await style(".unobservable path", "strokeDasharray"),
+      await style(".observable path", "strokeDasharray"),
+    );
+    assert.equal(await preview.locator(".marked > :not(.halo, text)").count(), 2);
+    assert.equal(await preview.locator(".edge.start").count(), 1);
+    assert.match(await inPreview("#legend li")(), /initial\nsecret\nneutral\nmarked\nunobservable/);
+
+    await preview.locator("#leak").selectOption({ index: 1 });
+    await eventually(inPreview("#run .name"), "first\nright");
+    await next();
+    await eventually(states(".current"), ["right"]);
+  });
+
+  test("draws the model under the cursor, a system too", async () => {
+    await code.open("building.des");
+    await code.goTo(4);
+    await code.openPreview();
+    await eventually(inPreview("#model"), "Guard");
+    await code.goTo(12);
+    await eventually(inPreview("#model"), "Building");
+    await eventually(inPreview("#leak"), "current_state leaks on door badge");
+    await preview.locator("#run button").last().click();
+    await eventually(states(".current.secret"), ["(safe,open)"]);
+    await eventually(states(".estimate"), ["(safe,open)", "(safe,shut)"]);
+
+    await preview.locator(".state.current").click();
+    await eventually(code.cursor, /^Ln 8, .*4 selected/);
+    await next();
+    await preview.locator("#previous").click();
+    await eventually(inPreview("#position"), "Step 1 of 2");
+    await code.page.waitForTimeout(500);
+    assert.equal(await inPreview("#model")(), "Building");
+  });
+
+  test("cuts a large model to the witness, says so, and keeps the run in view", async () => {
+    const chain = Array.from({ length: 400 }, (_, n) => `${n} -a-> ${n + 1}`).join("\n");
+    await openText(`automaton Long {\nobservable a\ninitial 0\nsecret 30\n${chain}\n}\n`);
+    await code.openPreview();
+    await eventually(inPreview("#leak"), /leaks on a a a/);
+    await eventually(inPreview("#notice"), /\b401\b/);
+    assert.ok((await states("")()).length <= 150);
+    assert.notDeepEqual(await states(".cut")(), []);
+
+    await next();
+    await keyboard.press("End");
+    await eventually(states(".current"), ["30"]);
+    const isInView = (selector) => async () => {
+      const [part, view] = await Promise.all([selector, "#canvas"].map((s) => preview.locator(s).boundingBox()));
+      return part.x >= view.x && part.x + part.width <= view.x + view.width;
+    };
+    await eventually(isInView(".state.current"), true);
+    await eventually(isInView("#canvas svg"), false);
+    await preview.locator("#zoom-fit").click();
+    await eventually(isInView("#canvas svg"), true);
+  });
+
+  test("draws a tangle that is too much for a layered layout", async () => {
+    const tangle = Array.from(
+      { length: 140 },
+      (_, n) => `${n} -a-> ${[n + 1, n * 7, n * n, n * 31 + 5].map((to) => to % 140)}`,
+    );
+    await openText(`automaton Tangle {\nobservable a\ninitial 0\n${tangle.join("\n")}\n}\n`);
+    await code.openPreview();
+    assert.equal((await states("")()).length, 140);
+  });
+
+  test("shows names as text, here and in the status bar", async () => {
+    await code.open("markup.des");
+    await code.openPreview();
+    await eventually(inPreview("#leak"), /\[x\]\(command:y\).*<script>.*\$\(bug\)/);
+    await preview.locator("#run button").last().click();
+    await eventually(async () => (await states("")()).join(), /&lt;\\+N.*<img src=x>.*🌍 %s\|/);
+    for (const part of ["#run", "#story", "#estimate", "#conclusion"]) await eventually(inPreview(part), /<img src=x>/);
+    await eventually(inPreview("#model"), /<b>M<\/b>/);
+    assert.equal(await preview.locator("main :is(img, b, script, a)").count(), 0);
+
+    await code.goTo(1);
+    await code.statusItem.hover();
+    const tooltip = code.page.locator(".workbench-hover");
+    await eventually(() => tooltip.textContent(), /<b>M<\/b>.*\[x\]\(command:y\) \$\(bug\)/);
+    assert.equal(await tooltip.locator(".hover-contents :is(a, b, .codicon)").count(), 0);
+  });
+});

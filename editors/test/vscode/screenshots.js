@@ -1,0 +1,47 @@
+// Takes the pictures of docs/images: a leak and its witness, in a dark and in a light theme.
+
+import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { given, ROOT, scratch } from "../setup.js";
+import { launch } from "./code-server.js";
+import { eventually } from "./workbench.js";
+
+const MODEL = "office.des";
+const THEMES = { "vscode.png": "Default Dark Modern", "vscode-light.png": "Default Light Modern" };
+
+// The browser takes the font of VS Code's interface from fontconfig.
+const fontconfig = path.join(given("XDG_CONFIG_HOME"), "fontconfig");
+mkdirSync(fontconfig, { recursive: true });
+const prefer = (family) => `<alias><family>${family}</family><prefer><family>Inter</family></prefer></alias>`;
+writeFileSync(
+  path.join(fontconfig, "fonts.conf"),
+  `<fontconfig>${["system-ui", "sans-serif"].map(prefer).join("")}</fontconfig>`,
+);
+
+const folder = path.join(scratch(), "examples");
+mkdirSync(folder);
+copyFileSync(path.join(ROOT, "examples", MODEL), path.join(folder, MODEL));
+
+for (const [picture, theme] of Object.entries(THEMES)) {
+  const code = await launch(folder, {
+    screen: { viewport: { width: 1280, height: 720 }, deviceScaleFactor: 1.5 },
+    settings: {
+      "workbench.colorTheme": theme,
+      "workbench.activityBar.location": "hidden",
+      "breadcrumbs.enabled": false,
+      "editor.fontFamily": "JetBrains Mono",
+      "editor.wordWrap": "on",
+    },
+  });
+  try {
+    await code.open(MODEL);
+    await code.command("View: Toggle Primary Side Bar Visibility");
+    await code.openPreview();
+    await code.preview.locator("#next").click();
+    await eventually(code.inPreview("#position"), /^Step 1/);
+    await code.page.waitForTimeout(1000);
+    await code.page.screenshot({ path: path.join(ROOT, "docs/images", picture) });
+  } finally {
+    await code.close();
+  }
+}

@@ -1,0 +1,47 @@
+import * as vscode from "vscode";
+import { Preview } from "./preview/panel";
+import { isServed, Server } from "./server";
+import { showStatusBar } from "./status-bar";
+
+let running: Server | undefined;
+
+function activeModelEditor(): vscode.TextEditor {
+  const editor = vscode.window.activeTextEditor;
+  if (!editor || !isServed(editor.document)) throw new Error("This command needs a .des file in the active editor.");
+  return editor;
+}
+
+export function activate(context: vscode.ExtensionContext): void {
+  const server = (running = new Server());
+  let preview: Preview | undefined;
+
+  // The language client registers the server's own commands, such as desc.verify, so these have other ids.
+  const commands: Record<string, () => unknown> = {
+    "desc.verifyFile": () => server.execute("desc.verify", activeModelEditor().document.uri.toString()),
+    "desc.cancelChecks": () => server.execute("desc.cancel"),
+    "desc.restartServer": () => server.restart(),
+    "desc.showLog": () => {
+      server.log.show(true);
+    },
+    "desc.showPreview": () => {
+      const editor = activeModelEditor();
+      preview ??= new Preview(context.extensionUri, server, () => (preview = undefined));
+      preview.show(editor);
+    },
+  };
+
+  context.subscriptions.push(
+    server,
+    showStatusBar(server),
+    ...Object.entries(commands).map(([id, run]) => vscode.commands.registerCommand(id, run)),
+    // Granting trust also comes as a change of desc.path if the workspace sets it, but not if the user does.
+    vscode.workspace.onDidGrantWorkspaceTrust(() => server.health.kind === "stopped" && server.restart()),
+    vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("desc.path") && server.restart()),
+    { dispose: () => preview?.close() },
+  );
+  void server.restart();
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.stop();
+}

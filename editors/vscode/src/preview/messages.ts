@@ -1,0 +1,27 @@
+// What the extension and the preview's page say to each other.
+
+import type { CheckStatus, Leak } from "../protocol";
+
+export interface Drawing {
+  model: string;
+  svg: string;
+  notice: string | null;
+  nodes: { id: string; name: string; hasSource: boolean }[];
+  leaks: Leak[];
+  /** The index of the leak that the drawing is made for. */
+  leak: number;
+}
+
+export type ToPage =
+  | { kind: "drawing"; drawing: Drawing; checks: CheckStatus[] }
+  /** There is nothing to draw, and why. */
+  | { kind: "empty"; reason: string }
+  /** A "drawing" or "empty" will follow. */
+  | { kind: "busy" }
+  | { kind: "checks"; checks: CheckStatus[] };
+
+export type FromPage =
+  | { kind: "ready" }
+  | { kind: "chooseLeak"; leak: number }
+  | { kind: "step"; step: number }
+  | { kind: "goToState"; id: string };

@@ -1,0 +1,50 @@
+// The parts of desc's additions to the Language Server Protocol that the extension uses.
+// docs/language-server.md specifies them.
+
+import type { Location } from "vscode-languageclient";
+
+export type CheckState = "holds" | "leaks" | "running" | "outOfDate" | "undecided";
+
+export interface CheckStatus {
+  model: string;
+  check: string;
+  state: CheckState;
+  text: string;
+}
+
+export interface Status {
+  uri: string;
+  version: number;
+  hasErrors: boolean;
+  checks: CheckStatus[];
+}
+
+export interface Step {
+  event: string | null;
+  observed: boolean;
+  state: string;
+  secret: boolean;
+  text: string;
+  location: Location | null;
+  estimate: string[];
+  estimateSize: number;
+  node?: string | null;
+  edge?: string | null;
+  estimateNodes?: string[];
+}
+
+export interface Leak {
+  check: string;
+  observation: string[];
+  conclusion: string;
+  steps: Step[];
+}
+
+export interface Graph {
+  version: number;
+  model: string;
+  dot: string;
+  notice: string | null;
+  nodes: { id: string; name: string; location: Location | null }[];
+  leaks: Leak[];
+}

@@ -1,0 +1,67 @@
+// The preview's page: shows what the extension sends, and reports what the user does.
+
+import type { FromPage, ToPage } from "../src/preview/messages";
+import type { CheckStatus } from "../src/protocol";
+import { Diagram } from "./diagram";
+import { byId, element, say } from "./dom";
+import { Witness } from "./witness";
+
+const host = acquireVsCodeApi();
+
+function post(message: FromPage): void {
+  host.postMessage(message);
+}
+
+const diagram = new Diagram((id) => {
+  post({ kind: "goToState", id });
+});
+
+const witness = new Witness({
+  chooseLeak(leak) {
+    post({ kind: "chooseLeak", leak });
+  },
+  runChanged(run, byUser) {
+    diagram.light(run);
+    if (!byUser) return;
+    diagram.revealRun();
+    post({ kind: "step", step: run.length - 1 });
+  },
+});
+
+function showChecks(checks: CheckStatus[]): void {
+  const badge = ({ check, state, text }: CheckStatus) => element("li", state, element("code", "", check), " ", text);
+  byId("checks").replaceChildren(...checks.map(badge));
+}
+
+function showEmpty(reason: string | null): void {
+  say("empty", reason);
+  byId("content").hidden = reason !== null;
+  byId("busy").hidden = true;
+  showChecks([]);
+}
+
+function receive(message: ToPage): void {
+  switch (message.kind) {
+    case "drawing":
+      showEmpty(null);
+      say("model", message.drawing.model);
+      say("notice", message.drawing.notice);
+      diagram.show(message.drawing);
+      witness.show(message.drawing.leaks, message.drawing.leak);
+      showChecks(message.checks);
+      break;
+    case "empty":
+      showEmpty(message.reason);
+      break;
+    case "busy":
+      byId("busy").hidden = false;
+      break;
+    case "checks":
+      showChecks(message.checks);
+  }
+}
+
+window.addEventListener("message", (event: MessageEvent<ToPage>) => {
+  receive(event.data);
+});
+post({ kind: "ready" });
