@@ -4,7 +4,7 @@ local server = require("desc.server")
 
 local M = {}
 
----@type table<string, fun()>
+---@type table<string, fun()|nil>
 local SUBCOMMANDS = {
   verify = function()
     server.execute("desc.verify")

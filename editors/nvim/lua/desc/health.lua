@@ -23,7 +23,7 @@ local function check_program()
   elseif not (result.stdout or ""):match("^desc %d") then
     vim.health.error(path .. " is another program, not desc", server.HOW_TO_INSTALL)
   else
-    vim.health.ok(("%s at %s"):format(vim.trim(result.stdout), path))
+    vim.health.ok(("%s at %s"):format(vim.trim(result.stdout or ""), path))
   end
 end
 

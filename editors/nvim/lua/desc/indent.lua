@@ -6,7 +6,8 @@ local M = {}
 ---@param number integer
 ---@return string
 local function code_of(number)
-  local code = vim.fn.getline(number):gsub("\\.", ""):gsub('"[^"]*"', "_"):gsub("//.*", "")
+  local line = vim.fn.getline(number) --[[@as string]]
+  local code = line:gsub("\\.", ""):gsub('"[^"]*"', "_"):gsub("//.*", "")
   return vim.trim(code)
 end
 

@@ -7,7 +7,7 @@ local M = {}
 --- The grammar lies in the checkout that holds this plugin, perhaps behind a symbolic link.
 ---@return string
 local function source_folder()
-  local this_file = vim.fn.resolve(debug.getinfo(1, "S").source:sub(2))
+  local this_file = vim.fn.resolve(assert(debug.getinfo(1, "S")).source:sub(2))
   return vim.fs.joinpath(vim.fn.fnamemodify(this_file, ":p:h:h:h:h:h"), "grammar", "tree-sitter-des", "src")
 end
 
@@ -41,7 +41,7 @@ end
 function M.build()
   local source = source_folder()
   local compiler = vim.split(vim.env.CC or "cc", " ", { trimempty = true })
-  if not vim.uv.fs_stat(source) then
+  if vim.fn.isdirectory(source) == 0 then
     return report.error(source .. " is missing. The plugin must stay in its checkout to build the parser.")
   elseif vim.fn.executable(compiler[1] or "") == 0 then
     return report.error(("the C compiler `%s` was not found. Set $CC to another."):format(compiler[1] or ""))

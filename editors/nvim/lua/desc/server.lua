@@ -17,7 +17,8 @@ end
 
 ---@return string? program nil if the user starts the server with a function
 function M.program()
-  local cmd = vim.lsp.config.desc.cmd
+  local configs = vim.lsp.config --[[@as table<string, vim.lsp.Config>]]
+  local cmd = configs.desc.cmd
   return type(cmd) == "table" and cmd[1] or nil
 end
 

@@ -31,12 +31,13 @@ end
 ---@param leak desc.Leak
 ---@param client vim.lsp.Client
 local function list(leak, client)
+  local encoding = client.offset_encoding --[[@as "utf-8"|"utf-16"|"utf-32"]]
   local items = {}
   ---@param location lsp.Location
   ---@param text string
   local function add(location, text)
     -- One at a time: `locations_to_items` sorts, and a run has an order of its own.
-    local item = vim.lsp.util.locations_to_items({ location }, client.offset_encoding)[1]
+    local item = assert(vim.lsp.util.locations_to_items({ location }, encoding)[1])
     items[#items + 1] = vim.tbl_extend("force", item, { text = text })
   end
   for _, step in ipairs(leak.steps) do
@@ -66,7 +67,7 @@ function M.show()
     if #choices == 0 then
       report.info("there is no witness to show. That is no verdict: the lens of each check tells its state.")
     elseif #choices == 1 then
-      list(choices[1], client)
+      list(assert(choices[1]), client)
     else
       vim.ui.select(choices, {
         prompt = "Which leak?",
