@@ -1,9 +1,55 @@
-//! x
-#![allow(dead_code, unused_imports)]
+//! Decides whether an observer of a discrete-event system can work out its secret.
+//!
+//! [`load`] a file or build an automaton with an [`AutomatonBuilder`], pose a [`Problem`], and [`check`] it.
+//! [`transform`] turns one problem into another with the same answer.
+//!
+//! ```
+//! use desc::{Budget, Verdict};
+//!
+//! let file = desc::load_str(
+//!     "automaton Office {
+//!         observable badge, door
+//!         initial hall
+//!         secret vault
+//!         hall -badge-> lab, vault
+//!         vault -door-> hall
+//!         check k_step(1)
+//!     }",
+//! )?;
+//! let budget = Budget::default();
+//! let problem = file.checks().next().expect("the file has a check").problem(&budget)?;
+//!
+//! match desc::check(&problem, &budget) {
+//!     Verdict::NotOpaque(witness) => {
+//!         let names = witness.observation().iter().map(|&event| problem.automaton().event_name(event));
+//!         assert_eq!(names.collect::<Vec<_>>(), ["badge", "door"]);
+//!     }
+//!     Verdict::Opaque => panic!("only the vault has a door"),
+//!     Verdict::Unknown(stop) => panic!("no verdict: {stop}"),
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod analysis;
 mod automaton;
 mod budget;
+mod cli;
 mod diagnostic;
+mod disk;
+mod file;
+mod formats;
 mod limits;
+mod lsp;
+mod opacity;
+mod semantic;
 mod syntax;
 mod table;
-mod opacity; pub use opacity::*; pub use automaton::*; pub use budget::*;
+#[cfg(test)]
+mod testing;
+pub mod transform;
+
+pub use automaton::{Automaton, AutomatonBuilder, EventId, Secrecy, StateId};
+pub use budget::{Budget, Monitor, Stop};
+pub use cli::run_command_line;
+pub use file::{FileCheck, LoadError, ModelError, ModelFile, load, load_str};
+pub use opacity::{Notion, Problem, ProblemError, Verdict, Witness, check};

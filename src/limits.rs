@@ -14,3 +14,8 @@ pub(crate) const FILE_TRANSITIONS: usize = 20_000_000;
 pub(crate) const DECLARED_STATES: usize = 5_000_000;
 /// Diagnostics reported for one file, apart from verdicts.
 pub(crate) const DIAGNOSTICS: usize = 200;
+/// Transitions, and likewise states, in the result of a transformation.
+pub(crate) const RESULT_SIZE: usize = 5_000_000;
+/// States and transitions in a picture that desc lays out itself.
+pub(crate) const PICTURE_STATES: usize = 500;
+pub(crate) const PICTURE_ARROWS: usize = 2_000;

@@ -38,7 +38,12 @@ impl Default for IdTable {
 impl IdTable {
     /// The id with this hash that `same` accepts. If there is none, `id` is added and `None` returned.
     #[inline]
-    pub(crate) fn find_or_insert(&mut self, hash: u64, id: u32, mut same: impl FnMut(u32) -> bool) -> Option<u32> {
+    pub(crate) fn find_or_insert(
+        &mut self,
+        hash: u64,
+        id: u32,
+        mut same: impl FnMut(u32) -> bool,
+    ) -> Option<u32> {
         let tag = (hash ^ hash << 32) & !0xffff_ffff;
         let which = (tag >> 58) as usize & (self.shards.len() - 1);
         let shard = &mut self.shards[which];

@@ -123,7 +123,8 @@ impl Blueprint {
             for own in model.alphabet.events() {
                 let name = model.alphabet.name(own);
                 let event = alphabet.find(name);
-                let event = event.unwrap_or_else(|| alphabet.declare(name, model.alphabet.is_observable(own)));
+                let event =
+                    event.unwrap_or_else(|| alphabet.declare(name, model.alphabet.is_observable(own)));
                 if !model.alphabet.is_controllable(own) {
                     alphabet.set_controllable(event, false);
                 }
@@ -133,8 +134,23 @@ impl Blueprint {
             marked.push(model.marked.shifted(parts.len()));
             parts.extend(model.parts.iter().cloned());
         }
-        let (secret, nonsecret, marked) = (Condition::Any(secret), Condition::All(nonsecret), Condition::All(marked));
+        let (secret, nonsecret, marked) =
+            (Condition::Any(secret), Condition::All(nonsecret), Condition::All(marked));
         Blueprint { name: name.to_owned(), parts, is_system: true, alphabet, secret, nonsecret, marked }
+    }
+
+    /// Whether its parts alone say which states are secret and non-secret, as [`Blueprint::of_system`] has it.
+    pub(crate) fn has_default_secret(&self) -> bool {
+        fn parts_named(condition: &Condition, is_any: bool) -> Option<usize> {
+            match (condition, is_any) {
+                (Condition::In(..), _) => Some(1),
+                (Condition::Any(inner), true) | (Condition::All(inner), false) => {
+                    inner.iter().map(|inner| parts_named(inner, is_any)).sum()
+                }
+                _ => None,
+            }
+        }
+        [parts_named(&self.secret, true), parts_named(&self.nonsecret, false)] == [Some(self.parts.len()); 2]
     }
 
     pub(crate) fn build(&self, meter: &Meter) -> Result<Automaton, BuildError> {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Alphabet, Automaton, EventId, Graph, Names, Secrecy, StateId, StateNames, StateSet, Transition, normalize};
+use super::{
+    Alphabet, Automaton, EventId, Graph, Names, Secrecy, StateId, StateNames, StateSet, Transition, normalize,
+};
 
 /// Collects states, events and transitions. Names are compared in Unicode NFC.
 ///

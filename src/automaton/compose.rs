@@ -28,7 +28,8 @@ pub(super) fn compose(parts: &[Automaton], alphabet: &Alphabet, meter: &Meter) -
     let (mut source, mut target) = (vec![0; states.tuples.width], vec![0; states.tuples.width]);
     let mut odometer = Odometer::default();
 
-    let start = |part: &Automaton| part.initial.iter().map(|&target| Edge { event: EventId(0), target }).collect();
+    let start =
+        |part: &Automaton| part.initial.iter().map(|&target| Edge { event: EventId(0), target }).collect();
     let starts: Vec<Vec<Edge>> = parts.iter().map(start).collect();
     odometer.wheels.extend(fields.iter().copied().zip(starts.iter().map(Vec::as_slice)));
     odometer.run(&mut target, |tuple| {
@@ -44,13 +45,17 @@ pub(super) fn compose(parts: &[Automaton], alphabet: &Alphabet, meter: &Meter) -
             for edges in part.graph.row(fields[at].get(&source)).chunk_by(|a, b| a.event == b.event) {
                 let event = shared[at][edges[0].event.index()];
                 // The first part that declares an event moves the others.
-                let Some((_, others)) = movers[event.index()].split_first().filter(|(first, _)| first.0 == at) else {
+                let Some((_, others)) =
+                    movers[event.index()].split_first().filter(|(first, _)| first.0 == at)
+                else {
                     continue;
                 };
                 odometer.wheels.clear();
                 odometer.wheels.push((fields[at], edges));
                 for &(other, own) in others {
-                    odometer.wheels.push((fields[other], parts[other].graph.row_on(fields[other].get(&source), own)));
+                    odometer
+                        .wheels
+                        .push((fields[other], parts[other].graph.row_on(fields[other].get(&source), own)));
                 }
                 target.copy_from_slice(&source);
                 odometer.run(&mut target, |tuple| {
@@ -116,7 +121,11 @@ struct Odometer<'a> {
 
 impl Odometer<'_> {
     #[inline]
-    fn run(&mut self, tuple: &mut [u64], mut visit: impl FnMut(&[u64]) -> Result<(), Stop>) -> Result<(), Stop> {
+    fn run(
+        &mut self,
+        tuple: &mut [u64],
+        mut visit: impl FnMut(&[u64]) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
         for (field, edges) in &self.wheels {
             let Some(first) = edges.first() else { return Ok(()) };
             field.set(tuple, first.target);

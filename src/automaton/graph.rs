@@ -135,7 +135,11 @@ impl Graph {
     }
 
     /// The states that `from` reaches, itself included, along edges that pass `follow`.
-    pub(crate) fn reach(&self, from: impl IntoIterator<Item = StateId>, follow: impl Fn(Edge) -> bool) -> StateSet {
+    pub(crate) fn reach(
+        &self,
+        from: impl IntoIterator<Item = StateId>,
+        follow: impl Fn(Edge) -> bool,
+    ) -> StateSet {
         let mut seen = StateSet::empty(self.state_count());
         let mut stack: Vec<StateId> = from.into_iter().filter(|&state| seen.insert(state)).collect();
         while let Some(state) = stack.pop() {

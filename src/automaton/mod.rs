@@ -18,8 +18,8 @@ pub use builder::AutomatonBuilder;
 pub(crate) use graph::{Edge, Graph, Transition};
 pub(crate) use names::{Names, normalize};
 pub(crate) use state_set::{StateSet, states_in_word};
-pub(crate) use tuples::tuple_name;
 use tuples::Tuples;
+pub(crate) use tuples::tuple_name;
 
 /// A state of one [`Automaton`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -70,14 +70,19 @@ impl Tuples {
     }
 
     pub(super) fn name(&self, state: StateId) -> String {
-        let names = self.parts.iter().enumerate().map(|(at, part)| part.state_name(self.component(state, at)));
+        let names =
+            self.parts.iter().enumerate().map(|(at, part)| part.state_name(self.component(state, at)));
         tuple_name('(', names, ')')
     }
 }
 
 /// Names joined by commas between brackets. A name that holds a comma or a quote is quoted, so that
 /// different lists never share a name.
-pub(crate) fn tuple_name<S: AsRef<str>>(open: char, names: impl IntoIterator<Item = S>, close: char) -> String {
+pub(crate) fn tuple_name<S: AsRef<str>>(
+    open: char,
+    names: impl IntoIterator<Item = S>,
+    close: char,
+) -> String {
     let mut text = String::from(open);
     for (at, name) in names.into_iter().enumerate() {
         let name = name.as_ref();

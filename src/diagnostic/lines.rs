@@ -53,7 +53,8 @@ impl LineIndex {
 
     /// The text of `line`, without its line end.
     pub(crate) fn line<'t>(&self, text: &'t str, line: u32) -> &'t str {
-        let range = self.line_start(text, line) as usize..self.line_start(text, line.saturating_add(1)) as usize;
+        let range =
+            self.line_start(text, line) as usize..self.line_start(text, line.saturating_add(1)) as usize;
         text[range].trim_end_matches(['\n', '\r'])
     }
 
@@ -61,7 +62,8 @@ impl LineIndex {
         let offset = text.floor_char_boundary(offset as usize) as u32;
         let line = self.line_of(offset);
         let before = &text[self.starts[line as usize] as usize..offset as usize];
-        let column = if self.ascii { before.len() as u32 } else { before.chars().map(|c| columns.width(c)).sum() };
+        let column =
+            if self.ascii { before.len() as u32 } else { before.chars().map(|c| columns.width(c)).sum() };
         Position { line, column }
     }
 

@@ -6,7 +6,7 @@ mod wording;
 
 pub(crate) use code::Code;
 pub(crate) use lines::{Columns, LineIndex, Position};
-pub(crate) use wording::{count, either, shorten, suggest, thousands};
+pub(crate) use wording::{count, either, printable, shorten, suggest, thousands};
 
 use std::ops::Range;
 
@@ -186,11 +186,6 @@ impl Diagnostics {
 
     pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
         self.add(diagnostic.severity(), || diagnostic);
-    }
-
-    pub(crate) fn extend(&mut self, other: Diagnostics) {
-        self.dropped += other.dropped;
-        other.errors.into_iter().chain(other.warnings).for_each(|diagnostic| self.push(diagnostic));
     }
 
     pub(crate) fn has_errors(&self) -> bool {

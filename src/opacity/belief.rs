@@ -18,12 +18,25 @@ impl<'a> Belief<'a> {
         Belief::from(automaton, automaton.initial.iter().copied(), None)
     }
 
+    /// The states from which some run has the observation `future`, among those possible now.
+    pub(crate) fn in_hindsight(&self, future: &[EventId]) -> Vec<StateId> {
+        if future.is_empty() {
+            return self.states.clone();
+        }
+        let mut reversed = self.automaton.clone();
+        reversed.graph = reversed.graph.reversed().into();
+        let mut able = Belief::from(&reversed, reversed.states(), None);
+        future.iter().rev().for_each(|&event| able.observe(event));
+        self.states.iter().copied().filter(|&state| able.known.contains(state)).collect()
+    }
+
     pub(super) fn from(
         automaton: &'a Automaton,
         start: impl IntoIterator<Item = StateId>,
         barred: Option<&'a StateSet>,
     ) -> Belief<'a> {
-        let mut belief = Belief { automaton, states: Vec::new(), known: StateSet::empty(automaton.state_count()), barred };
+        let mut belief =
+            Belief { automaton, states: Vec::new(), known: StateSet::empty(automaton.state_count()), barred };
         belief.restart(start.into_iter().collect());
         belief
     }
@@ -51,7 +64,8 @@ impl<'a> Belief<'a> {
         start.into_iter().for_each(|state| self.add(state));
         let (automaton, mut next) = (self.automaton, 0);
         while let Some(&state) = self.states.get(next) {
-            for edge in automaton.graph.row(state).iter().filter(|edge| !automaton.is_observable(edge.event)) {
+            for edge in automaton.graph.row(state).iter().filter(|edge| !automaton.is_observable(edge.event))
+            {
                 self.add(edge.target);
             }
             next += 1;

@@ -191,13 +191,15 @@ impl Inclusion {
 
     pub(super) fn view(&self, direction: Direction) -> View<'_> {
         // The stages in the order of this direction, each with the goal that ends it.
-        let mut route: Vec<(&Stage, &Sides<StateSet>)> = self.stages.iter().map(|stage| (stage, &stage.goal)).collect();
+        let mut route: Vec<(&Stage, &Sides<StateSet>)> =
+            self.stages.iter().map(|stage| (stage, &stage.goal)).collect();
         let mut start = &self.start;
         if direction == Direction::Backward {
             route.iter_mut().for_each(|(_, goal)| std::mem::swap(goal, &mut start));
             route.reverse();
         }
-        let guides = self.guides[direction as usize].get_or_init(|| self.guides(&route, direction.opposite()));
+        let guides =
+            self.guides[direction as usize].get_or_init(|| self.guides(&route, direction.opposite()));
         let copies = |(stage, goal): &(&Stage, &Sides<StateSet>)| {
             Arc::ptr_eq(&stage.tracks.left, &stage.tracks.right) && goal.left.is_subset(&goal.right)
         };
@@ -222,14 +224,21 @@ impl Inclusion {
         for (stage, goal) in route.iter().rev() {
             let next = guides.last();
             let rest = |state: StateId| next.map_or(0, |next| next.to_end[state.index()]);
-            let mut goals: Vec<_> = goal.left.iter().map(|state| (rest(state), state)).filter(|goal| goal.0 != FAR).collect();
+            let mut goals: Vec<_> =
+                goal.left.iter().map(|state| (rest(state), state)).filter(|goal| goal.0 != FAR).collect();
             goals.sort_unstable();
             let left = stage.tracks.left.moves(against);
             let to_goal = (stage.bound.is_some() && next.is_some())
                 .then(|| distances(left, &goals.iter().map(|&(_, state)| (0, state)).collect::<Vec<_>>()));
-            let right_goal = next.map_or_else(|| goal.right.clone(), |next| goal.right.intersection(&next.useful));
+            let right_goal =
+                next.map_or_else(|| goal.right.clone(), |next| goal.right.intersection(&next.useful));
             let useful = reach(stage.tracks.right.moves(against), right_goal);
-            guides.push(Guide { to_end: distances(left, &goals), to_goal, useful, relevant: OnceLock::new() });
+            guides.push(Guide {
+                to_end: distances(left, &goals),
+                to_goal,
+                useful,
+                relevant: OnceLock::new(),
+            });
         }
         guides.reverse();
         guides
@@ -247,7 +256,8 @@ fn distances(moves: &Moves, sources: &[(u32, StateId)]) -> Vec<u32> {
     let (mut sources, mut queue) = (sources.iter().copied().peekable(), VecDeque::<(u32, StateId)>::new());
     loop {
         let front = queue.front().map_or(FAR, |front| front.0);
-        let Some((here, state)) = sources.next_if(|source| source.0 <= front).or_else(|| queue.pop_front()) else {
+        let Some((here, state)) = sources.next_if(|source| source.0 <= front).or_else(|| queue.pop_front())
+        else {
             return distance;
         };
         if distance[state.index()] < here {

@@ -37,7 +37,11 @@ pub(crate) fn margin(problem: &Problem, leak: Option<&Witness>, meter: &Meter) -
 
 /// A witness for a secret state other than those of `known`. It is a shortest one among the states left, and
 /// so for its own. The notions with no moment of the secret have no further witnesses.
-pub(crate) fn next_leak(problem: &Problem, known: &[Witness], meter: &Meter) -> Result<Option<Witness>, Stop> {
+pub(crate) fn next_leak(
+    problem: &Problem,
+    known: &[&Witness],
+    meter: &Meter,
+) -> Result<Option<Witness>, Stop> {
     if known.iter().any(|witness| witness.secret_at.is_none()) {
         return Ok(None);
     }

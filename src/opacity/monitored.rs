@@ -36,10 +36,13 @@ pub(super) fn with_origin(
     let count = automaton.state_count();
     let (mut modes, mut ends, mut start) = (HashMap::new(), Ends(Vec::new()), Vec::new());
     for &initial in &automaton.initial {
-        let within = |pairs: &Pairs| (0..pairs.len()).filter(|&at| pairs[at].0.contains(initial)).collect::<Vec<_>>();
+        let within =
+            |pairs: &Pairs| (0..pairs.len()).filter(|&at| pairs[at].0.contains(initial)).collect::<Vec<_>>();
         let key = (within(secret), nonsecret.map(within).unwrap_or_default());
         let mode = *modes.entry(key).or_insert_with_key(|(secret_at, nonsecret_at)| {
-            let union = |pairs: &Pairs, at: &[usize]| at.iter().fold(StateSet::empty(count), |all, &at| all.union(&pairs[at].1));
+            let union = |pairs: &Pairs, at: &[usize]| {
+                at.iter().fold(StateSet::empty(count), |all, &at| all.union(&pairs[at].1))
+            };
             let left = union(secret, secret_at);
             let right = nonsecret.map_or_else(|| left.complement(count), |pairs| union(pairs, nonsecret_at));
             ends.0.push(Sides { left, right });
@@ -78,8 +81,11 @@ pub(super) fn with_specs(
     memory: &mut Lease,
 ) -> Result<Monitored, Stop> {
     let specs: Vec<&Automaton> = secret.iter().chain(nonsecret.unwrap_or_default()).collect();
-    let own = |spec: &&Automaton| automaton.events().map(|event| spec.find_event(automaton.event_name(event))).collect();
-    let initial = specs.iter().enumerate().flat_map(|(at, spec)| spec.initial.iter().map(move |&state| (at, state)));
+    let own = |spec: &&Automaton| {
+        automaton.events().map(|event| spec.find_event(automaton.event_name(event))).collect()
+    };
+    let initial =
+        specs.iter().enumerate().flat_map(|(at, spec)| spec.initial.iter().map(move |&state| (at, state)));
     let initial: Vec<SpecState> = initial.collect();
     let mut watcher = Specs {
         events: specs.iter().map(own).collect(),
@@ -92,8 +98,11 @@ pub(super) fn with_specs(
     };
     let mut modes = Vec::new();
     watcher.enter(initial, &mut modes);
-    memory.resize(automaton.initial.len().saturating_mul(modes.len()).saturating_mul(size_of::<(StateId, u32)>()))?;
-    let start = automaton.initial.iter().flat_map(|&state| modes.iter().map(move |&mode| (state, mode))).collect();
+    memory.resize(
+        automaton.initial.len().saturating_mul(modes.len()).saturating_mul(size_of::<(StateId, u32)>()),
+    )?;
+    let start =
+        automaton.initial.iter().flat_map(|&state| modes.iter().map(move |&mode| (state, mode))).collect();
     explore(automaton, start, watcher, memory)
 }
 
@@ -126,11 +135,13 @@ impl Specs<'_> {
     fn mode(&mut self, states: Vec<SpecState>) -> u32 {
         let hash = hash_words(states.iter().map(|&(spec, state)| (spec as u64) << 32 | u64::from(state.0)));
         let new = self.modes.len() as u32;
-        self.table.find_or_insert(hash, new, |mode| self.modes[mode as usize] == states).unwrap_or_else(|| {
-            self.members += states.capacity();
-            self.modes.push(states);
-            new
-        })
+        self.table.find_or_insert(hash, new, |mode| self.modes[mode as usize] == states).unwrap_or_else(
+            || {
+                self.members += states.capacity();
+                self.modes.push(states);
+                new
+            },
+        )
     }
 }
 
@@ -139,7 +150,9 @@ impl Watcher for Specs<'_> {
         let mut states = Vec::new();
         for &(spec, state) in &self.modes[mode as usize] {
             match self.events[spec][event.index()] {
-                Some(own) => states.extend(self.specs[spec].graph.targets(state, own).map(|target| (spec, target))),
+                Some(own) => {
+                    states.extend(self.specs[spec].graph.targets(state, own).map(|target| (spec, target)))
+                }
                 None => states.push((spec, state)),
             }
         }
@@ -147,9 +160,13 @@ impl Watcher for Specs<'_> {
     }
 
     fn status(&self, _: StateId, mode: u32) -> Sides<bool> {
-        let mut marking = self.modes[mode as usize].iter().filter(|&&(spec, state)| self.specs[spec].is_marked(state));
+        let mut marking =
+            self.modes[mode as usize].iter().filter(|&&(spec, state)| self.specs[spec].is_marked(state));
         let left = marking.clone().any(|&(spec, _)| spec < self.secret);
-        Sides { left, right: if self.all_at_once { !left } else { marking.any(|&(spec, _)| spec >= self.secret) } }
+        Sides {
+            left,
+            right: if self.all_at_once { !left } else { marking.any(|&(spec, _)| spec >= self.secret) },
+        }
     }
 
     fn bytes(&self) -> usize {
@@ -193,5 +210,10 @@ fn explore(
     let right = StateSet::matching(pairs.len(), |state| status(state).right);
     let origin: Vec<StateId> = pairs.iter().map(|&(state, _)| state).collect();
     memory.resize(graph.bytes() + size_of_val(&origin[..]))?;
-    Ok(Monitored { start: StateSet::of(origin.len(), StateId::all(starts)), goal: Sides { left, right }, graph, origin })
+    Ok(Monitored {
+        start: StateSet::of(origin.len(), StateId::all(starts)),
+        goal: Sides { left, right },
+        graph,
+        origin,
+    })
 }

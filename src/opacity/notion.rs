@@ -94,7 +94,9 @@ impl Notion {
             Notion::KStep(k) => format!("was in a secret state at a known moment, at most {} ago", events(k)),
             Notion::InfiniteStep => "was in a secret state at a known moment, however long ago".into(),
             Notion::StrongKStep(0) => "has been in a secret state since the last observed event".into(),
-            Notion::StrongKStep(k) => format!("passed a secret state within the last {}, even without knowing when", events(k)),
+            Notion::StrongKStep(k) => {
+                format!("passed a secret state within the last {}, even without knowing when", events(k))
+            }
             Notion::StrongInfiniteStep => "ever passed a secret state, even without knowing when".into(),
             Notion::InitialState => "started in a secret state".into(),
             Notion::InitialFinal => "went from the first state of a secret pair to the second".into(),

@@ -19,8 +19,14 @@ pub(crate) type Pairs = Vec<(StateSet, StateSet)>;
 pub(crate) enum Secret {
     /// The automaton's own secret states.
     States,
-    Pairs { secret: Pairs, nonsecret: Option<Pairs> },
-    Strings { secret: Vec<Automaton>, nonsecret: Option<Vec<Automaton>> },
+    Pairs {
+        secret: Pairs,
+        nonsecret: Option<Pairs>,
+    },
+    Strings {
+        secret: Vec<Automaton>,
+        nonsecret: Option<Vec<Automaton>>,
+    },
 }
 
 /// Why a [`Problem`] cannot be posed.
@@ -62,14 +68,17 @@ impl Problem {
     ) -> Result<Problem, ProblemError> {
         let name = |state| automaton.state_name(state).into_owned();
         let covers = nonsecret.unwrap_or_default();
-        if let Some(&(first, _)) = secret.iter().chain(covers).find(|(first, _)| !automaton.is_initial(*first)) {
+        if let Some(&(first, _)) =
+            secret.iter().chain(covers).find(|(first, _)| !automaton.is_initial(*first))
+        {
             return Err(ProblemError::NotInitial(name(first)));
         }
         if let Some(&(first, second)) = secret.iter().find(|pair| covers.contains(pair)) {
             return Err(ProblemError::ConflictingPair(name(first), name(second)));
         }
         let only = |state| StateSet::of(automaton.state_count(), [state]);
-        let sets = |pairs: &[(StateId, StateId)]| pairs.iter().map(|&(from, to)| (only(from), only(to))).collect();
+        let sets =
+            |pairs: &[(StateId, StateId)]| pairs.iter().map(|&(from, to)| (only(from), only(to))).collect();
         let secret = Secret::Pairs { secret: sets(secret), nonsecret: nonsecret.map(sets) };
         Problem::posed(automaton, Notion::InitialFinal, secret)
     }
@@ -86,7 +95,8 @@ impl Problem {
             if spec.initial.is_empty() {
                 return Err(ProblemError::NoInitialState(spec.name.clone()));
             }
-            if let Some(name) = spec.alphabet.names().iter().find(|name| automaton.find_event(name).is_none()) {
+            if let Some(name) = spec.alphabet.names().iter().find(|name| automaton.find_event(name).is_none())
+            {
                 return Err(ProblemError::ForeignEvent(name.to_owned()));
             }
         }

@@ -18,7 +18,8 @@ pub(super) const DECIDERS: &[Plan] = &[
 ];
 
 /// The strategies whose first leak is a shortest one.
-pub(super) const SHORTENERS: &[Plan] = &[Plan::Antichain(Forward, Order::Shortest), Plan::Antichain(Backward, Order::Shortest)];
+pub(super) const SHORTENERS: &[Plan] =
+    &[Plan::Antichain(Forward, Order::Shortest), Plan::Antichain(Backward, Order::Shortest)];
 
 /// The fuel of one turn.
 const TURN: usize = 50_000;
@@ -36,7 +37,10 @@ struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     fn all(plans: &[Plan], meter: &'a Meter) -> Vec<Runner<'a>> {
-        plans.iter().map(|&plan| Runner { plan, search: None, memory: meter.lease(), spent: Duration::ZERO }).collect()
+        plans
+            .iter()
+            .map(|&plan| Runner { plan, search: None, memory: meter.lease(), spent: Duration::ZERO })
+            .collect()
     }
 
     fn turn(&mut self, inclusion: &'a Inclusion) -> Result<Progress, Stop> {

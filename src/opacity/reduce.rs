@@ -29,7 +29,9 @@ pub(super) fn reduce<'m>(problem: &Problem, meter: &'m Meter) -> Result<Reductio
     let automaton = &problem.automaton;
     let mut memory = meter.lease();
     let (inclusion, runs) = match &problem.secret {
-        Secret::States if problem.notion.is_strong() => strong(automaton, bound(problem.notion), &mut memory)?,
+        Secret::States if problem.notion.is_strong() => {
+            strong(automaton, bound(problem.notion), &mut memory)?
+        }
         Secret::States => weak(automaton, problem.notion),
         Secret::Pairs { secret, nonsecret } => {
             watched(automaton, monitored::with_origin(automaton, secret, nonsecret.as_ref(), &mut memory)?)
@@ -59,7 +61,8 @@ fn weak(automaton: &Automaton, notion: Notion) -> (Inclusion, SecretRuns) {
     let status = Sides { left: automaton.secret.clone(), right: automaton.nonsecret.clone() };
     let stage = |goal, bound| Stage { tracks: tracks.clone(), goal, bound };
     let (start, stages, through, end) = if notion == Notion::InitialState {
-        let start = Sides { left: initial.intersection(&status.left), right: initial.intersection(&status.right) };
+        let start =
+            Sides { left: initial.intersection(&status.left), right: initial.intersection(&status.right) };
         (start, vec![stage(both(&all), None)], None, all)
     } else if bound(notion) == Some(0) {
         (both(&initial), vec![stage(status, None)], None, automaton.secret.clone())
@@ -67,7 +70,13 @@ fn weak(automaton: &Automaton, notion: Notion) -> (Inclusion, SecretRuns) {
         let stages = vec![stage(status, None), stage(both(&all), bound(notion))];
         (both(&initial), stages, Some(automaton.secret.clone()), all)
     };
-    let runs = SecretRuns { graph: Arc::clone(&automaton.graph), origin: None, start: start.left.clone(), through, end };
+    let runs = SecretRuns {
+        graph: Arc::clone(&automaton.graph),
+        origin: None,
+        start: start.left.clone(),
+        through,
+        end,
+    };
     (Inclusion::new(states, automaton.alphabet.len(), start, stages), runs)
 }
 
@@ -77,7 +86,11 @@ fn weak(automaton: &Automaton, notion: Notion) -> (Inclusion, SecretRuns) {
 /// first stage an observed event leads to an *entry* copy of its target, from which an unobservable step
 /// leads on, and only an entry state opens the window. A leak in a window shorter than K is one in the
 /// full window too, so the bound need not be met exactly.
-fn strong(automaton: &Automaton, bound: Option<u32>, memory: &mut Lease) -> Result<(Inclusion, SecretRuns), Stop> {
+fn strong(
+    automaton: &Automaton,
+    bound: Option<u32>,
+    memory: &mut Lease,
+) -> Result<(Inclusion, SecretRuns), Stop> {
     let (count, alphabet) = (automaton.state_count(), &automaton.alphabet);
     let initial = StateSet::of(count, automaton.initial.iter().copied());
     let runs = SecretRuns {
@@ -127,7 +140,13 @@ fn watched(automaton: &Automaton, product: Monitored) -> (Inclusion, SecretRuns)
     let Monitored { graph, origin, start, goal } = product;
     let (states, graph) = (origin.len(), Arc::new(graph));
     let tracks = both(&Track::new(&graph, &automaton.alphabet));
-    let runs = SecretRuns { graph, origin: Some(origin), start: start.clone(), through: None, end: goal.left.clone() };
+    let runs = SecretRuns {
+        graph,
+        origin: Some(origin),
+        start: start.clone(),
+        through: None,
+        end: goal.left.clone(),
+    };
     let stages = vec![Stage { tracks, goal, bound: None }];
     (Inclusion::new(states, automaton.alphabet.len(), both(&start), stages), runs)
 }

@@ -25,7 +25,8 @@ pub(crate) fn repair(problem: &Problem, witness: &Witness, meter: &Meter) -> Rep
     let mut used = vec![false; automaton.alphabet.len()];
     automaton.transitions().for_each(|(_, event, _)| used[event.index()] = true);
     let events = automaton.alphabet.observable_events().filter(|event| used[event.index()]).collect();
-    let mut search = Search { problem, meter, events, clauses: Vec::new(), witnesses: Vec::new(), sets: Vec::new() };
+    let mut search =
+        Search { problem, meter, events, clauses: Vec::new(), witnesses: Vec::new(), sets: Vec::new() };
     let stopped = search.run(witness).err();
     search.sets.sort();
     Repairs { sets: search.sets, stopped }
@@ -66,8 +67,10 @@ impl Search<'_> {
         let mut stack = vec![(Vec::new(), self.events.clone())];
         while let Some((mut hidden, mut free)) = stack.pop() {
             self.meter.poll()?;
-            let unmet = self.clauses.iter().filter(|clause| !clause.iter().any(|event| hidden.contains(event)));
-            let options = unmet.map(|clause| clause.iter().filter(|event| free.contains(event)).collect::<Vec<_>>());
+            let unmet =
+                self.clauses.iter().filter(|clause| !clause.iter().any(|event| hidden.contains(event)));
+            let options =
+                unmet.map(|clause| clause.iter().filter(|event| free.contains(event)).collect::<Vec<_>>());
             let next = match options.min_by_key(Vec::len) {
                 None if hidden.len() == size => {
                     hidden.sort_unstable();

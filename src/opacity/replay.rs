@@ -39,25 +39,38 @@ pub(super) fn gives_away(problem: &Problem, witness: &Witness) -> bool {
                 && covers(problem, &observation, moment).states().is_empty()
         }
         Secret::Pairs { secret, nonsecret } => {
-            let has = |pairs: &Pairs, from, to| pairs.iter().any(|pair| pair.0.contains(from) && pair.1.contains(to));
-            let is_cover = |from, to| nonsecret.as_ref().map_or_else(|| !has(secret, from, to), |pairs| has(pairs, from, to));
+            let has = |pairs: &Pairs, from, to| {
+                pairs.iter().any(|pair| pair.0.contains(from) && pair.1.contains(to))
+            };
+            let is_cover = |from, to| {
+                nonsecret.as_ref().map_or_else(|| !has(secret, from, to), |pairs| has(pairs, from, to))
+            };
             // Initial states that stand in the same pairs are followed together.
             let pairs = || secret.iter().chain(nonsecret.iter().flatten());
-            let mut starts: Vec<(Vec<bool>, StateId)> =
-                automaton.initial.iter().map(|&from| (pairs().map(|pair| pair.0.contains(from)).collect(), from)).collect();
+            let mut starts: Vec<(Vec<bool>, StateId)> = automaton
+                .initial
+                .iter()
+                .map(|&from| (pairs().map(|pair| pair.0.contains(from)).collect(), from))
+                .collect();
             starts.sort_unstable();
             let covered = starts.chunk_by(|a, b| a.0 == b.0).any(|alike| {
-                let ends = Belief::from(automaton, alike.iter().map(|start| start.1), None).after(&observation);
+                let ends =
+                    Belief::from(automaton, alike.iter().map(|start| start.1), None).after(&observation);
                 ends.states().iter().any(|&to| is_cover(alike[0].1, to))
             });
             has(secret, witness.start, last) && !covered
         }
         Secret::Strings { secret, nonsecret } => {
-            let step = |reading: Reading, &(event, _): &(EventId, StateId)| reading.step(automaton, secret, event);
+            let step =
+                |reading: Reading, &(event, _): &(EventId, StateId)| reading.step(automaton, secret, event);
             witness.steps.iter().fold(Reading::start(secret), step).is_marked(secret)
                 && match nonsecret {
-                    Some(covers) => !readings(automaton, covers, &observation).any(|reading| reading.is_marked(covers)),
-                    None => readings(automaton, secret, &observation).all(|reading| reading.is_marked(secret)),
+                    Some(covers) => {
+                        !readings(automaton, covers, &observation).any(|reading| reading.is_marked(covers))
+                    }
+                    None => {
+                        readings(automaton, secret, &observation).all(|reading| reading.is_marked(secret))
+                    }
                 }
         }
     }
@@ -81,7 +94,8 @@ fn covers<'a>(problem: &'a Problem, observation: &[EventId], moment: usize) -> B
         Belief::from(automaton, nonsecret(&automaton.initial), None).after(observation)
     } else {
         let (before, after) = observation.split_at(moment);
-        Belief::from(automaton, nonsecret(Belief::initial(automaton).after(before).states()), None).after(after)
+        Belief::from(automaton, nonsecret(Belief::initial(automaton).after(before).states()), None)
+            .after(after)
     }
 }
 
@@ -95,7 +109,9 @@ impl Reading {
     }
 
     fn step(&self, automaton: &Automaton, specs: &[Automaton], event: EventId) -> Reading {
-        let step = |(spec, states): (&Automaton, &BTreeSet<StateId>)| match spec.find_event(automaton.event_name(event)) {
+        let step = |(spec, states): (&Automaton, &BTreeSet<StateId>)| match spec
+            .find_event(automaton.event_name(event))
+        {
             Some(own) => states.iter().flat_map(|&state| spec.graph.targets(state, own)).collect(),
             None => states.clone(),
         };
@@ -108,12 +124,17 @@ impl Reading {
 }
 
 /// What `specs` make of each string of `automaton` that has this observation.
-fn readings(automaton: &Automaton, specs: &[Automaton], observation: &[EventId]) -> impl Iterator<Item = Reading> {
+fn readings(
+    automaton: &Automaton,
+    specs: &[Automaton],
+    observation: &[EventId],
+) -> impl Iterator<Item = Reading> {
     let close = |mut open: Vec<(StateId, Reading)>| {
         let mut all = HashSet::new();
         while let Some((state, reading)) = open.pop() {
             if all.insert((state, reading.clone())) {
-                let silent = automaton.graph.row(state).iter().filter(|edge| !automaton.is_observable(edge.event));
+                let silent =
+                    automaton.graph.row(state).iter().filter(|edge| !automaton.is_observable(edge.event));
                 open.extend(silent.map(|edge| (edge.target, reading.step(automaton, specs, edge.event))));
             }
         }
@@ -122,7 +143,10 @@ fn readings(automaton: &Automaton, specs: &[Automaton], observation: &[EventId])
     let mut all = close(automaton.initial.iter().map(|&state| (state, Reading::start(specs))).collect());
     for &event in observation {
         let moved = all.iter().flat_map(|(state, reading)| {
-            automaton.graph.targets(*state, event).map(move |target| (target, reading.step(automaton, specs, event)))
+            automaton
+                .graph
+                .targets(*state, event)
+                .map(move |target| (target, reading.step(automaton, specs, event)))
         });
         all = close(moved.collect());
     }

@@ -68,7 +68,11 @@ impl<'a> Sets<'a> {
             places: Vec::new(),
             table: IdTable::default(),
             memo: vec![NO_STEP; 256],
-            draft: Draft { words: vec![0; leg.useful.words().len()], touched: Vec::new(), unclosed: Vec::new() },
+            draft: Draft {
+                words: vec![0; leg.useful.words().len()],
+                touched: Vec::new(),
+                unclosed: Vec::new(),
+            },
             work: 0,
         }
     }
@@ -78,7 +82,8 @@ impl<'a> Sets<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let sets = size_of_val(&self.headers[..]) + size_of_val(&self.words[..]) + size_of_val(&self.places[..]);
+        let sets =
+            size_of_val(&self.headers[..]) + size_of_val(&self.words[..]) + size_of_val(&self.places[..]);
         sets + self.table.bytes() + size_of_val(&self.memo[..])
     }
 
@@ -109,9 +114,16 @@ impl<'a> Sets<'a> {
         places.iter().zip(words).flat_map(|(&place, &word)| states_in_word(place, word))
     }
 
-    pub(super) fn members_in<'s>(&'s self, set: SetId, among: &'s StateSet) -> impl Iterator<Item = StateId> + 's {
+    pub(super) fn members_in<'s>(
+        &'s self,
+        set: SetId,
+        among: &'s StateSet,
+    ) -> impl Iterator<Item = StateId> + 's {
         let (places, words) = self.parts(set);
-        places.iter().zip(words).flat_map(|(&place, &word)| states_in_word(place, word & among.words()[place as usize]))
+        places
+            .iter()
+            .zip(words)
+            .flat_map(|(&place, &word)| states_in_word(place, word & among.words()[place as usize]))
     }
 
     /// The observable events that are possible in `set`, in order.
@@ -209,7 +221,8 @@ impl<'a> Sets<'a> {
         self.draft.touched.sort_unstable();
         let start = self.words.len();
         for place in self.draft.touched.drain(..) {
-            let word = std::mem::take(&mut self.draft.words[place as usize]) & self.leg.useful.words()[place as usize];
+            let word = std::mem::take(&mut self.draft.words[place as usize])
+                & self.leg.useful.words()[place as usize];
             if word != 0 {
                 self.places.push(place);
                 self.words.push(word);
@@ -217,7 +230,12 @@ impl<'a> Sets<'a> {
         }
         let (places, words) = (&self.places[start..], &self.words[start..]);
         self.work += 30 + 8 * words.len();
-        let hash = hash_words(places.iter().zip(words).map(|(&place, &word)| word.wrapping_add(u64::from(place) << 40 | u64::from(place))));
+        let hash = hash_words(
+            places
+                .iter()
+                .zip(words)
+                .map(|(&place, &word)| word.wrapping_add(u64::from(place) << 40 | u64::from(place))),
+        );
         let new = self.headers.len() as u32;
         let same = |id: u32| {
             let Header { start, len, .. } = self.headers[id as usize];

@@ -63,16 +63,28 @@ impl Witness {
     /// Finds a run for `leak`. There is one unless the search was wrong.
     pub(super) fn of(problem: &Problem, runs: &SecretRuns, leak: Leak, shortest: bool) -> Option<Witness> {
         let automaton = &problem.automaton;
-        let mut search = RunSearch { runs, problem, visits: Vec::new(), layer: 0, seen: StateSet::empty(runs.graph.state_count()) };
+        let mut search = RunSearch {
+            runs,
+            problem,
+            visits: Vec::new(),
+            layer: 0,
+            seen: StateSet::empty(runs.graph.state_count()),
+        };
         search.next_layer(runs.start.iter().map(|state| Visit { state, parent: None, by: None }).collect());
         for at in 0..=leak.observation.len() {
             if let Some(through) = runs.through.as_ref().filter(|_| at == leak.split) {
                 let stay = |(id, visit): (usize, &Visit)| Visit { parent: Some(id), by: None, ..*visit };
-                search.next_layer(search.current().filter(|(_, visit)| through.contains(visit.state)).map(stay).collect());
+                search.next_layer(
+                    search.current().filter(|(_, visit)| through.contains(visit.state)).map(stay).collect(),
+                );
             }
             if let Some(&event) = leak.observation.get(at) {
                 let moves = search.current().flat_map(|(id, visit)| {
-                    runs.graph.targets(visit.state, event).map(move |state| Visit { state, parent: Some(id), by: Some(event) })
+                    runs.graph.targets(visit.state, event).map(move |state| Visit {
+                        state,
+                        parent: Some(id),
+                        by: Some(event),
+                    })
                 });
                 search.next_layer(moves.collect());
             }
@@ -93,9 +105,17 @@ impl Witness {
             Notion::InitialState => (Some(0), 0),
             notion => (notion.is_k_step().then_some(leak.split), steps.len() - after_secret),
         };
-        let mut witness = Witness { observation: leak.observation, secret_at, shortest, start: origin(visit.state), steps, secret_step };
+        let mut witness = Witness {
+            observation: leak.observation,
+            secret_at,
+            shortest,
+            start: origin(visit.state),
+            steps,
+            secret_step,
+        };
         if problem.notion.is_strong() {
-            witness.secret_step = (0..=secret_step).rfind(|&at| automaton.secret.contains(witness.state_after(at)))?;
+            witness.secret_step =
+                (0..=secret_step).rfind(|&at| automaton.secret.contains(witness.state_after(at)))?;
         }
         Some(witness)
     }

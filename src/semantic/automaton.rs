@@ -13,7 +13,13 @@ use crate::limits;
 use crate::syntax::{self, Form, Keyword, Name, Transition, body, spell};
 
 /// The error for `name`, which is none of `known`: the states or the events of the model called `model`.
-pub(super) fn undeclared(code: Code, location: Location, name: &str, model: &str, known: &Names) -> Diagnostic {
+pub(super) fn undeclared(
+    code: Code,
+    location: Location,
+    name: &str,
+    model: &str,
+    known: &Names,
+) -> Diagnostic {
     let what = if code == Code::UndeclaredEvent { "an event" } else { "a state" };
     let message = format!("`{}` is not {what} of `{}`", spell(name), spell(model));
     Diagnostic::new(code, location, message).suggest(suggest(name, known.iter()).map(spell))
@@ -24,15 +30,24 @@ pub(super) fn conflict(code: Code, name: &str, mut sites: [Location; 2]) -> Diag
     if sites[0].file == sites[1].file {
         sites.sort();
     }
-    let both = if code == Code::SecrecyConflict { "secret and non-secret" } else { "observable and unobservable" };
-    Diagnostic::new(code, sites[1], format!("`{name}` is both {both}")).related(sites[0], "it is also listed here")
+    let both =
+        if code == Code::SecrecyConflict { "secret and non-secret" } else { "observable and unobservable" };
+    Diagnostic::new(code, sites[1], format!("`{name}` is both {both}"))
+        .related(sites[0], "it is also listed here")
 }
 
 impl Resolver<'_> {
     pub(super) fn automaton(&mut self, syntax: &syntax::Model, span: Span) -> Model {
         let name = syntax.name.text(self.text);
         let recorder = Recorder::new(&name, syntax.name.span);
-        let mut body = Body { resolver: self, name: &name, recorder, excused: HashSet::new(), listed: false, is_broken: false };
+        let mut body = Body {
+            resolver: self,
+            name: &name,
+            recorder,
+            excused: HashSet::new(),
+            listed: false,
+            is_broken: false,
+        };
         let (secrets, nonsecret_site) = body.resolve(syntax);
         let Body { recorder, is_broken, .. } = body;
         let located = recorder.finish();
@@ -62,15 +77,21 @@ impl Body<'_, '_> {
                 Form::List(list) => {
                     self.listed |= list.keyword == Keyword::States;
                     may_have_initial |= list.keyword == Keyword::Initial && !list.items.is_empty();
-                    nonsecret_site = nonsecret_site.or((list.keyword == Keyword::Nonsecret).then(|| file.at(statement.span)));
-                    let names: Vec<Name> = list.items.iter().filter_map(|item| self.resolver.plain_name(item, list.keyword)).collect();
+                    nonsecret_site = nonsecret_site
+                        .or((list.keyword == Keyword::Nonsecret).then(|| file.at(statement.span)));
+                    let names: Vec<Name> = list
+                        .items
+                        .iter()
+                        .filter_map(|item| self.resolver.plain_name(item, list.keyword))
+                        .collect();
                     self.is_broken |= names.len() < list.items.len();
                     lists.extend(names.into_iter().map(|name| (list.keyword, name)));
                 }
                 Form::Broken(broken) => {
                     self.is_broken = true;
                     let first = broken.names.first().map(|name| name.text(text));
-                    may_have_initial |= first.is_some_and(|word| word == "initial" || suggest(&word, ["initial"]).is_some());
+                    may_have_initial |=
+                        first.is_some_and(|word| word == "initial" || suggest(&word, ["initial"]).is_some());
                     self.excused.extend(broken.names.iter().map(|name| name.text(text).into_owned()));
                 }
                 Form::Model(_) | Form::Import(_) => self.resolver.misplaced(statement, "in an automaton"),
@@ -79,9 +100,17 @@ impl Body<'_, '_> {
         }
         let each = |wanted: Keyword| lists.iter().filter(move |list| list.0 == wanted).map(|list| list.1);
 
-        for &(keyword, name) in lists.iter().filter(|list| matches!(list.0, Keyword::Observable | Keyword::Unobservable)) {
-            if let Err(first) = self.recorder.event(&name.text(text), keyword == Keyword::Observable, name.span) {
-                self.report(conflict(Code::ObservabilityConflict, &spell(&name.text(text)), [first, name.span].map(|span| file.at(span))));
+        for &(keyword, name) in
+            lists.iter().filter(|list| matches!(list.0, Keyword::Observable | Keyword::Unobservable))
+        {
+            if let Err(first) =
+                self.recorder.event(&name.text(text), keyword == Keyword::Observable, name.span)
+            {
+                self.report(conflict(
+                    Code::ObservabilityConflict,
+                    &spell(&name.text(text)),
+                    [first, name.span].map(|span| file.at(span)),
+                ));
             }
         }
         for name in each(Keyword::States) {
@@ -92,7 +121,10 @@ impl Body<'_, '_> {
         }
         if !may_have_initial {
             let message = format!("`{}` has no initial state", spell(self.name));
-            self.report(Diagnostic::new(Code::NoInitialState, file.at(syntax.name.span), message).help("name one, as in `initial q0`"));
+            self.report(
+                Diagnostic::new(Code::NoInitialState, file.at(syntax.name.span), message)
+                    .help("name one, as in `initial q0`"),
+            );
         }
         for statement in body(&syntax.block) {
             if let Form::Transition(transition) = &statement.form {
@@ -100,13 +132,16 @@ impl Body<'_, '_> {
             }
         }
         for name in each(Keyword::Uncontrollable) {
-            self.event(name).into_iter().for_each(|event| self.recorder.builder.set_controllable(event, false));
+            self.event(name)
+                .into_iter()
+                .for_each(|event| self.recorder.builder.set_controllable(event, false));
         }
         for name in each(Keyword::Marked) {
             self.state(name, false).into_iter().for_each(|state| self.recorder.builder.mark(state));
         }
         if nonsecret_site.is_some() {
-            StateId::all(self.recorder.state_count()).for_each(|state| self.recorder.builder.set_secrecy(state, Secrecy::Neutral));
+            StateId::all(self.recorder.state_count())
+                .for_each(|state| self.recorder.builder.set_secrecy(state, Secrecy::Neutral));
         }
         (self.secrecy(&lists), nonsecret_site)
     }
@@ -114,12 +149,18 @@ impl Body<'_, '_> {
     /// Sets which states are secret and non-secret, and gives the places of the secret ones.
     fn secrecy(&mut self, lists: &[(Keyword, Name)]) -> Vec<(Condition, Location)> {
         let (mut first, mut secrets) = (HashMap::new(), Vec::new());
-        for &(keyword, name) in lists.iter().filter(|list| matches!(list.0, Keyword::Secret | Keyword::Nonsecret)) {
+        for &(keyword, name) in
+            lists.iter().filter(|list| matches!(list.0, Keyword::Secret | Keyword::Nonsecret))
+        {
             let Some(state) = self.state(name, false) else { continue };
             let site = self.resolver.file.at(name.span);
             let (first_keyword, first_site) = *first.entry(state).or_insert((keyword, site));
             if first_keyword != keyword {
-                self.report(conflict(Code::SecrecyConflict, &spell(&name.text(self.resolver.text)), [first_site, site]));
+                self.report(conflict(
+                    Code::SecrecyConflict,
+                    &spell(&name.text(self.resolver.text)),
+                    [first_site, site],
+                ));
             } else if keyword == Keyword::Secret {
                 self.recorder.builder.set_secrecy(state, Secrecy::Secret);
                 secrets.push((Condition::At(0, state), site));
@@ -131,13 +172,21 @@ impl Body<'_, '_> {
     }
 
     fn transition(&mut self, transition: &Transition, span: Span) {
-        let sources: SmallVec<[StateId; 4]> = transition.sources.iter().filter_map(|&name| self.state(name, true)).collect();
-        let events: SmallVec<[EventId; 4]> = transition.events.iter().filter_map(|&name| self.event(name)).collect();
-        let targets: SmallVec<[StateId; 4]> = transition.targets.iter().filter_map(|&name| self.state(name, true)).collect();
+        let sources: SmallVec<[StateId; 4]> =
+            transition.sources.iter().filter_map(|&name| self.state(name, true)).collect();
+        let events: SmallVec<[EventId; 4]> =
+            transition.events.iter().filter_map(|&name| self.event(name)).collect();
+        let targets: SmallVec<[StateId; 4]> =
+            transition.targets.iter().filter_map(|&name| self.state(name, true)).collect();
         let count = sources.len().saturating_mul(events.len()).saturating_mul(targets.len());
-        let (in_file, limit) = (self.resolver.transitions, |limit| format!("past the limit of {}", thousands(limit)));
+        let (in_file, limit) =
+            (self.resolver.transitions, |limit| format!("past the limit of {}", thousands(limit)));
         let refusal = if count > limits::STATEMENT_TRANSITIONS {
-            format!("this statement stands for {} transitions, {}", thousands(count), limit(limits::STATEMENT_TRANSITIONS))
+            format!(
+                "this statement stands for {} transitions, {}",
+                thousands(count),
+                limit(limits::STATEMENT_TRANSITIONS)
+            )
         } else if in_file > limits::FILE_TRANSITIONS {
             self.is_broken = true;
             return;
@@ -148,7 +197,9 @@ impl Body<'_, '_> {
             self.resolver.transitions += count;
             for &source in &sources {
                 for &event in &events {
-                    targets.iter().for_each(|&target| self.recorder.transition((source, event, target), span));
+                    targets
+                        .iter()
+                        .for_each(|&target| self.recorder.transition((source, event, target), span));
                 }
             }
             return;
@@ -168,7 +219,11 @@ impl Body<'_, '_> {
     #[inline]
     fn event(&mut self, name: Name) -> Option<EventId> {
         let text = name.text(self.resolver.text);
-        self.recorder.builder.alphabet().find(&text).or_else(|| self.missing(Code::UndeclaredEvent, name, &text))
+        self.recorder
+            .builder
+            .alphabet()
+            .find(&text)
+            .or_else(|| self.missing(Code::UndeclaredEvent, name, &text))
     }
 
     #[cold]
@@ -179,12 +234,21 @@ impl Body<'_, '_> {
         }
         let builder = &self.recorder.builder;
         let (known, fix, help) = match code {
-            Code::UndeclaredEvent => (builder.alphabet().names(), Fix::DeclareEvent, "declare it under `observable` or `unobservable`"),
+            Code::UndeclaredEvent => (
+                builder.alphabet().names(),
+                Fix::DeclareEvent,
+                "declare it under `observable` or `unobservable`",
+            ),
             _ if self.listed => (builder.state_names(), Fix::DeclareState, "add it to `states`"),
-            _ => (builder.state_names(), Fix::DeclareState, "only transitions, `initial` and `states` declare states"),
+            _ => (
+                builder.state_names(),
+                Fix::DeclareState,
+                "only transitions, `initial` and `states` declare states",
+            ),
         };
         self.resolver.diagnostics.add(Severity::Error, || {
-            let mut error = undeclared(code, self.resolver.file.at(name.span), text, self.name, known).fix(fix);
+            let mut error =
+                undeclared(code, self.resolver.file.at(name.span), text, self.name, known).fix(fix);
             error.help.get_or_insert_with(|| help.into());
             error
         });

@@ -18,7 +18,10 @@ enum NotionError {
 fn notion(name: &str, bound: Option<&str>) -> Result<Notion, NotionError> {
     let Some(notion) = Notion::ALL.into_iter().find(|notion| notion.name() == name) else {
         let meant = suggest(name, Notion::ALL.map(Notion::name));
-        return Err(NotionError::Name { message: format!("`{}` is not a notion of opacity", spell(name)), meant });
+        return Err(NotionError::Name {
+            message: format!("`{}` is not a notion of opacity", spell(name)),
+            meant,
+        });
     };
     match (notion.k(), bound) {
         (None, None) => Ok(notion),
@@ -32,7 +35,10 @@ fn notion(name: &str, bound: Option<&str>) -> Result<Notion, NotionError> {
 }
 
 fn known_notions() -> String {
-    format!("write {}", either(&Notion::ALL.map(|notion| format!("`{}`", notion.to_string().replace("(1)", "(K)")))))
+    format!(
+        "write {}",
+        either(&Notion::ALL.map(|notion| format!("`{}`", notion.to_string().replace("(1)", "(K)"))))
+    )
 }
 
 /// A notion as `--notion` takes it, such as `k_step(2)`.
@@ -41,8 +47,12 @@ pub(crate) fn parse_notion(text: &str) -> Result<Notion, String> {
     let (name, bound) = split.map_or((text, None), |(name, bound)| (name, Some(bound.trim())));
     match notion(name.trim(), bound) {
         Ok(notion) if notion.is_about_states() => Ok(notion),
-        Ok(notion) => Err(format!("`{notion}` has a secret of its own kind, so it needs a `check` in a .des file")),
-        Err(NotionError::Name { message, meant: Some(meant) }) => Err(format!("{message}; did you mean `{meant}`?")),
+        Ok(notion) => {
+            Err(format!("`{notion}` has a secret of its own kind, so it needs a `check` in a .des file"))
+        }
+        Err(NotionError::Name { message, meant: Some(meant) }) => {
+            Err(format!("{message}; did you mean `{meant}`?"))
+        }
         Err(NotionError::Name { message, .. }) => Err(format!("{message}; {}", known_notions())),
         Err(NotionError::Bound(message)) => Err(message),
     }
@@ -50,7 +60,7 @@ pub(crate) fn parse_notion(text: &str) -> Result<Notion, String> {
 
 impl Check {
     /// A check of a model's own secret that no statement asks for.
-    pub(super) fn implied(id: ModelId, model: &Model, notion: Notion) -> Check {
+    pub(crate) fn implied(id: ModelId, model: &Model, notion: Notion) -> Check {
         let own_secret = model.secrets.first().map(|secret| secret.1);
         let is_inside = |site: &Location| site.file == model.site.file && model.span.meets(site.span);
         Check {
@@ -69,7 +79,12 @@ impl Check {
 
 impl Resolver<'_> {
     /// `owner` is the model in which the check stands.
-    pub(super) fn check(&mut self, check: &syntax::Check, span: Span, owner: Option<ModelId>) -> Option<Check> {
+    pub(super) fn check(
+        &mut self,
+        check: &syntax::Check,
+        span: Span,
+        owner: Option<ModelId>,
+    ) -> Option<Check> {
         let mut lists = Vec::new();
         let mut is_broken = false;
         for statement in body(&check.block) {
@@ -88,7 +103,11 @@ impl Resolver<'_> {
         if !notion.is_about_states() && items(&lists, Keyword::Secret).is_none() {
             if !is_broken {
                 let example = if notion == Notion::Language { "Spec" } else { "(start, end)" };
-                self.error(Code::InvalidSecret, check.header, format!("`{notion}` needs its secret, as in `{{ secret {example} }}`"));
+                self.error(
+                    Code::InvalidSecret,
+                    check.header,
+                    format!("`{notion}` needs its secret, as in `{{ secret {example} }}`"),
+                );
             }
             return None;
         }
@@ -105,7 +124,9 @@ impl Resolver<'_> {
             let warning = |site| Diagnostic::new(Code::IgnoredNonsecret, site, message);
             self.diagnostics.push(match site.file == self.file && span.meets(site.span) {
                 true => warning(site),
-                false => warning(self.file.at(check.header)).related(site, "the non-secret states are listed here"),
+                false => {
+                    warning(self.file.at(check.header)).related(site, "the non-secret states are listed here")
+                }
             });
         }
         Some(Check {
@@ -123,9 +144,14 @@ impl Resolver<'_> {
 
     fn notion(&mut self, check: &syntax::Check) -> Option<Notion> {
         let error = |span, message| Diagnostic::new(Code::InvalidNotion, self.file.at(span), message);
-        let error = match notion(&check.notion.text(self.text), check.bound.map(|bound| &self.text[bound.span.range()])) {
+        let error = match notion(
+            &check.notion.text(self.text),
+            check.bound.map(|bound| &self.text[bound.span.range()]),
+        ) {
             Ok(notion) => return Some(notion),
-            Err(NotionError::Name { message, meant }) => error(check.notion.span, message).help(known_notions()).suggest(meant),
+            Err(NotionError::Name { message, meant }) => {
+                error(check.notion.span, message).help(known_notions()).suggest(meant)
+            }
             Err(NotionError::Bound(message)) => error(check.bound.unwrap_or(check.notion).span, message),
         };
         self.diagnostics.push(error);
@@ -140,7 +166,9 @@ impl Resolver<'_> {
             return owner;
         };
         let named = self.model_named(name)?;
-        if let Some(owner) = owner.map(|owner| self.program.model(owner)).filter(|owner| owner.name != name.text(self.text)) {
+        if let Some(owner) =
+            owner.map(|owner| self.program.model(owner)).filter(|owner| owner.name != name.text(self.text))
+        {
             let message = format!("a check inside `{}` is about that model", spell(&owner.name));
             let error = Diagnostic::new(Code::MisplacedStatement, self.file.at(name.span), message);
             self.diagnostics.push(error.help("move the check to the top level, or drop `of`"));
@@ -155,8 +183,11 @@ impl Resolver<'_> {
             items(lists, keyword).map(|items| items.into_iter().filter_map(resolve).collect::<Vec<_>>())
         });
         let secret = secret.unwrap_or_default();
-        let states = |pair: &(Condition, Condition)| pair.0.as_state().zip(pair.1.as_state()).filter(|_| !model.blueprint.is_system);
-        let sites: std::collections::HashMap<_, _> = secret.iter().filter_map(|(pair, site)| Some((states(pair)?, *site))).collect();
+        let states = |pair: &(Condition, Condition)| {
+            pair.0.as_state().zip(pair.1.as_state()).filter(|_| !model.blueprint.is_system)
+        };
+        let sites: std::collections::HashMap<_, _> =
+            secret.iter().filter_map(|(pair, site)| Some((states(pair)?, *site))).collect();
         for (pair, site) in nonsecret.iter().flatten() {
             if let Some(&other) = states(pair).and_then(|states| sites.get(&states)) {
                 let written = self.text[site.span.range()].split_whitespace().collect::<Vec<_>>().join(" ");
@@ -173,11 +204,18 @@ impl Resolver<'_> {
             self.error(Code::InvalidSecret, item.span, "`initial_final` takes pairs, as in `(start, end)`");
             return None;
         };
-        let (from, to) = (self.condition(model, &item.term, item.span), self.condition(model, second, item.span));
+        let (from, to) =
+            (self.condition(model, &item.term, item.span), self.condition(model, second, item.span));
         let automaton = &model.blueprint.parts[0];
-        let start = from.as_ref().and_then(Condition::as_state).filter(|_| !model.blueprint.is_system && !model.is_broken);
+        let start = from
+            .as_ref()
+            .and_then(Condition::as_state)
+            .filter(|_| !model.blueprint.is_system && !model.is_broken);
         if let Some(start) = start.filter(|&start| !automaton.is_initial(start)) {
-            let message = format!("`{}` is not an initial state, so no run has this pair", spell(&automaton.state_name(start)));
+            let message = format!(
+                "`{}` is not an initial state, so no run has this pair",
+                spell(&automaton.state_name(start))
+            );
             self.error(Code::InvalidSecret, item.span, message);
         }
         from.zip(to)
@@ -189,17 +227,35 @@ impl Resolver<'_> {
             items(lists, keyword).map(|items| items.into_iter().filter_map(resolve).collect::<Vec<_>>())
         });
         let written = items(lists, Keyword::Secret).unwrap_or_default();
-        model.secrets = written.iter().map(|item| (Condition::All(Vec::new()), self.file.at(item.span))).collect();
+        model.secrets =
+            written.iter().map(|item| (Condition::All(Vec::new()), self.file.at(item.span))).collect();
         Secrets::Strings { secret: secret.unwrap_or_default(), nonsecret }
     }
 
-    fn spec(&mut self, model: &Model, item: &Item, keyword: Keyword, specs: &mut Vec<ModelId>) -> Option<Blueprint> {
+    fn spec(
+        &mut self,
+        model: &Model,
+        item: &Item,
+        keyword: Keyword,
+        specs: &mut Vec<ModelId>,
+    ) -> Option<Blueprint> {
         let name = self.plain_name(item, keyword)?;
         let id = self.model_named(name)?;
         specs.push(id);
         let (spec, own) = (self.program.model(id), &model.blueprint.alphabet);
-        for event in spec.blueprint.alphabet.names().iter().filter(|event| own.find(event).is_none() && !model.is_broken) {
-            let message = format!("`{}` has the event `{}`, which `{}` lacks", spell(&spec.name), spell(event), spell(&model.name));
+        for event in spec
+            .blueprint
+            .alphabet
+            .names()
+            .iter()
+            .filter(|event| own.find(event).is_none() && !model.is_broken)
+        {
+            let message = format!(
+                "`{}` has the event `{}`, which `{}` lacks",
+                spell(&spec.name),
+                spell(event),
+                spell(&model.name)
+            );
             self.diagnostics.push(Diagnostic::new(Code::UndeclaredEvent, self.file.at(name.span), message));
         }
         Some(spec.blueprint.clone())

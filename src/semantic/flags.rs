@@ -9,7 +9,7 @@ use crate::opacity::Notion;
 use crate::syntax::{self, Form, spell};
 
 /// They win over what the file says. Each list holds names, or for a system conditions.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Flags {
     pub notion: Option<Notion>,
     pub secret: Option<Vec<String>>,
@@ -33,7 +33,10 @@ pub(crate) fn split_names(list: &str) -> Result<Vec<String>, String> {
         _ if quoted => Err("a quoted name is not closed".into()),
         [""] => Ok(Vec::new()),
         _ if pieces.contains(&"") => Err("a name is missing next to a comma".into()),
-        _ => Ok(pieces.into_iter().map(|piece| serde_json::from_str(piece).unwrap_or_else(|_| piece.to_owned())).collect()),
+        _ => Ok(pieces
+            .into_iter()
+            .map(|piece| serde_json::from_str(piece).unwrap_or_else(|_| piece.to_owned()))
+            .collect()),
     }
 }
 
@@ -52,7 +55,12 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
     subjects.sort_unstable();
     subjects.dedup();
 
-    let lists = [(Flag::Initial, &flags.initial), (Flag::Unobservable, &flags.unobservable), (Flag::Secret, &flags.secret), (Flag::Nonsecret, &flags.nonsecret)];
+    let lists = [
+        (Flag::Initial, &flags.initial),
+        (Flag::Unobservable, &flags.unobservable),
+        (Flag::Secret, &flags.secret),
+        (Flag::Nonsecret, &flags.nonsecret),
+    ];
     for (flag, names) in lists {
         let Some(names) = names else { continue };
         // A flag is for the models that know its names. One that knows only some of them is a mistake.
@@ -106,20 +114,34 @@ struct Change {
 }
 
 /// On failure: the first error, and how many of the names the model does know.
-fn resolve(program: &mut Program, id: ModelId, flag: Flag, names: &[String]) -> Result<Change, (Box<Diagnostic>, usize)> {
+fn resolve(
+    program: &mut Program,
+    id: ModelId,
+    flag: Flag,
+    names: &[String],
+) -> Result<Change, (Box<Diagnostic>, usize)> {
     let model = program.model(id).without_source_map();
     let (mut change, mut failure) = (Change::default(), None);
     for name in names {
         let alphabet = &model.blueprint.alphabet;
         let found = match flag {
             Flag::Unobservable => match alphabet.find(name) {
-                Some(event) => Ok(change.events.push(event)),
-                None => Err(Box::new(undeclared(Code::UndeclaredEvent, NOWHERE, name, &model.name, alphabet.names()))),
+                Some(event) => { change.events.push(event); Ok(()) }
+                None => Err(Box::new(undeclared(
+                    Code::UndeclaredEvent,
+                    NOWHERE,
+                    name,
+                    &model.name,
+                    alphabet.names(),
+                ))),
             },
             _ => state(program, &model, name).and_then(|state| match state.0 {
-                Condition::At(..) => Ok(change.states.push(state)),
-                _ if flag != Flag::Initial => Ok(change.states.push(state)),
-                _ => Err(Box::new(Diagnostic::new(Code::InvalidSecret, NOWHERE, "it takes states, not conditions"))),
+                _ if flag != Flag::Initial || state.0.as_state().is_some() => { change.states.push(state); Ok(()) }
+                _ => Err(Box::new(Diagnostic::new(
+                    Code::InvalidSecret,
+                    NOWHERE,
+                    "it takes states, not conditions",
+                ))),
             }),
         };
         failure = failure.or(found.err());
@@ -132,12 +154,22 @@ fn resolve(program: &mut Program, id: ModelId, flag: Flag, names: &[String]) -> 
 
 fn state(program: &mut Program, model: &Model, name: &str) -> Result<(Condition, Location), Box<Diagnostic>> {
     let at = |part: usize, state: StateId| {
-        let site = program.located(&model.leaves[part]).map_or(NOWHERE, |(located, file)| file.at(located.states[state.index()]));
+        let site = program
+            .located(&model.leaves[part])
+            .map_or(NOWHERE, |(located, file)| file.at(located.states[state.index()]));
         (Condition::At(part, state), site)
     };
     let parts = &model.blueprint.parts;
     if !model.blueprint.is_system {
-        let error = || undeclared(Code::UndeclaredState, NOWHERE, name, &model.name, parts[0].listed_names().unwrap_or(&Default::default()));
+        let error = || {
+            undeclared(
+                Code::UndeclaredState,
+                NOWHERE,
+                name,
+                &model.name,
+                parts[0].listed_names().unwrap_or(&Default::default()),
+            )
+        };
         return parts[0].find_state(name).map(|state| at(0, state)).ok_or_else(|| Box::new(error()));
     }
     // `Part.state` needs no quotes here, whatever the two names hold.
@@ -151,13 +183,33 @@ fn state(program: &mut Program, model: &Model, name: &str) -> Result<(Condition,
     let (text, mut errors) = (format!("secret {name}"), Diagnostics::default());
     let tree = syntax::parse(&text, FileId::ROOT, &mut errors);
     let condition = match &tree.statements[..] {
-        [syntax::Statement { form: Form::List(list), .. }] if list.items.len() == 1 && list.items[0].second.is_none() && !errors.has_errors() => {
-            Resolver::new(program, FileId::ROOT, &text, &mut errors).condition(model, &list.items[0].term, Span::default())
+        [syntax::Statement { form: Form::List(list), .. }]
+            if list.items.len() == 1 && list.items[0].second.is_none() && !errors.has_errors() =>
+        {
+            Resolver::new(program, FileId::ROOT, &text, &mut errors).condition(
+                model,
+                &list.items[0].term,
+                Span::default(),
+            )
         }
         _ => None,
     };
-    let unreadable = || Diagnostic::new(Code::InvalidSecret, NOWHERE, format!("`{}` is no condition on `{}`", spell(name), spell(&model.name)));
-    let error = || Box::new(errors.finish().into_iter().find(|error| error.code != Code::SyntaxError).unwrap_or_else(unreadable));
+    let unreadable = || {
+        Diagnostic::new(
+            Code::InvalidSecret,
+            NOWHERE,
+            format!("`{}` is no condition on `{}`", spell(name), spell(&model.name)),
+        )
+    };
+    let error = || {
+        Box::new(
+            errors
+                .finish()
+                .into_iter()
+                .find(|error| error.code != Code::SyntaxError)
+                .unwrap_or_else(unreadable),
+        )
+    };
     condition.map(|condition| (condition, NOWHERE)).ok_or_else(error)
 }
 
@@ -170,13 +222,21 @@ impl Change {
             if matches!(flag, Flag::Secret | Flag::Nonsecret) && !check.question.notion.is_about_states() {
                 continue;
             }
-            let mut view = Model { blueprint: check.question.blueprint.clone(), secrets: check.secrets.clone(), ..model.without_source_map() };
+            let mut view = Model {
+                blueprint: check.question.blueprint.clone(),
+                secrets: check.secrets.clone(),
+                ..model.without_source_map()
+            };
             errors.extend(self.change(flag, &mut view));
             (check.question.blueprint, check.secrets) = (view.blueprint, view.secrets);
         }
         errors.extend(self.change(flag, model));
         if let Some(error) = errors.into_iter().next() {
-            diagnostics.push(Diagnostic::new(error.code, NOWHERE, format!("{}: {}", flag.name(), error.message)));
+            diagnostics.push(Diagnostic::new(
+                error.code,
+                NOWHERE,
+                format!("{}: {}", flag.name(), error.message),
+            ));
         }
     }
 
@@ -184,11 +244,17 @@ impl Change {
         match flag {
             Flag::Secret => model.replace_secret(self.states.clone()),
             Flag::Nonsecret => return model.replace_nonsecret(&self.states, NOWHERE),
-            Flag::Unobservable => self.events.iter().for_each(|&event| model.blueprint.alphabet.set_observable(event, false)),
+            Flag::Unobservable => {
+                self.events.iter().for_each(|&event| model.blueprint.alphabet.set_observable(event, false))
+            }
             Flag::Initial => {
                 for (at, part) in model.blueprint.parts.iter_mut().enumerate() {
-                    let own = self.states.iter().filter(|state| matches!(state.0, Condition::At(part, _) if part == at));
-                    let initial: std::collections::BTreeSet<StateId> = own.filter_map(|state| state.0.as_state()).collect();
+                    let own = self
+                        .states
+                        .iter()
+                        .filter(|state| matches!(state.0, Condition::At(part, _) if part == at));
+                    let initial: std::collections::BTreeSet<StateId> =
+                        own.filter_map(|state| state.0.as_state()).collect();
                     if !initial.is_empty() {
                         part.initial = initial.into_iter().collect();
                     }

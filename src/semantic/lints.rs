@@ -15,13 +15,18 @@ pub(super) fn whole_file(program: &mut Program, diagnostics: &mut Diagnostics) {
     // An event that such a model declares and never allows blocks the others, which is a way to model.
     let systems = program.models.iter().filter(|model| model.blueprint.is_system);
     let specs = program.checks.iter().flat_map(|check| &check.specs).map(|&spec| program.model(spec));
-    let composed: HashSet<ModelId> = systems.chain(specs).flat_map(|model| &model.leaves).map(|leaf| leaf.defined).collect();
+    let composed: HashSet<ModelId> =
+        systems.chain(specs).flat_map(|model| &model.leaves).map(|leaf| leaf.defined).collect();
 
     let mut reachable: HashMap<ModelId, StateSet> = HashMap::new();
     for &id in program.root().own.iter().filter(|_| !program.root().is_foreign) {
         let model = program.model(id);
         let Some(located) = model.located.as_ref().filter(|_| !model.is_broken) else { continue };
-        unreachable_states(located, reachable.entry(id).or_insert_with(|| located.automaton.reachable()), diagnostics);
+        unreachable_states(
+            located,
+            reachable.entry(id).or_insert_with(|| located.automaton.reachable()),
+            diagnostics,
+        );
         duplicate_transitions(located, diagnostics);
         if !composed.contains(&id) {
             unused_events(located, diagnostics);
@@ -41,7 +46,9 @@ pub(super) fn whole_file(program: &mut Program, diagnostics: &mut Diagnostics) {
 pub(super) fn missing_initial_states(program: &Program, file: FileId, diagnostics: &mut Diagnostics) {
     let source = program.source(file);
     for model in source.own.iter().filter(|_| source.is_foreign).map(|&id| program.model(id)) {
-        for (part, leaf) in model.blueprint.parts.iter().zip(&model.leaves).filter(|(part, _)| part.initial.is_empty()) {
+        for (part, leaf) in
+            model.blueprint.parts.iter().zip(&model.leaves).filter(|(part, _)| part.initial.is_empty())
+        {
             let message = format!("`{}` has no initial state", spell(&part.name));
             let error = Diagnostic::new(Code::NoInitialState, program.model(leaf.defined).site, message);
             diagnostics.push(error.help("name one with `--initial`"));
@@ -57,7 +64,10 @@ fn unreachable_states(located: &Located, reachable: &StateSet, diagnostics: &mut
         diagnostics.add(Severity::Warning, || {
             let (name, site) = (automaton.state_name(state), FileId::ROOT.at(located.states[state.index()]));
             let is_word = nth < MOST_HINTS && !name.ends_with(|c: char| c.is_numeric() || c == '\'');
-            let meant = suggest(&name, reachable.iter().take_while(|_| is_word).map(|state| automaton.state_name(state)));
+            let meant = suggest(
+                &name,
+                reachable.iter().take_while(|_| is_word).map(|state| automaton.state_name(state)),
+            );
             Diagnostic::new(Code::UnreachableState, site, format!("no run reaches `{}`", spell(&name)))
                 .fix(Fix::Remove)
                 .suggest(meant.map(|meant| spell(&meant).into_owned()))
@@ -71,7 +81,10 @@ fn unused_events(located: &Located, diagnostics: &mut Diagnostics) {
     automaton.transitions().for_each(|(_, event, _)| used[event.index()] = true);
     for event in automaton.events().filter(|event| !used[event.index()]) {
         let message = format!("no transition has the event `{}`", spell(automaton.event_name(event)));
-        diagnostics.push(Diagnostic::new(Code::UnusedEvent, FileId::ROOT.at(located.events[event.index()]), message).fix(Fix::Remove));
+        diagnostics.push(
+            Diagnostic::new(Code::UnusedEvent, FileId::ROOT.at(located.events[event.index()]), message)
+                .fix(Fix::Remove),
+        );
     }
 }
 
@@ -80,8 +93,14 @@ fn duplicate_transitions(located: &Located, diagnostics: &mut Diagnostics) {
     for &(span, transition @ (source, event, target)) in &located.repeats {
         diagnostics.add(Severity::Warning, || {
             let [source, target] = [source, target].map(|state| automaton.state_name(state));
-            let message = format!("`{} -{}-> {}` is written twice", spell(&source), spell(automaton.event_name(event)), spell(&target));
-            let warning = Diagnostic::new(Code::DuplicateTransition, FileId::ROOT.at(span), message).fix(Fix::Remove);
+            let message = format!(
+                "`{} -{}-> {}` is written twice",
+                spell(&source),
+                spell(automaton.event_name(event)),
+                spell(&target)
+            );
+            let warning =
+                Diagnostic::new(Code::DuplicateTransition, FileId::ROOT.at(span), message).fix(Fix::Remove);
             match located.transition(transition).filter(|&first| first != span) {
                 Some(first) => warning.related(FileId::ROOT.at(first), "it is first written here"),
                 None => warning,
@@ -104,7 +123,11 @@ fn is_plainly_vacuous(check: &Check, model: &Model, reachable: &mut HashMap<Mode
             if model.located.as_ref().is_some_and(|located| located.automaton.initial != automaton.initial) {
                 return automaton.reachable().intersection(secret).is_empty();
             }
-            reachable.entry(check.model).or_insert_with(|| automaton.reachable()).intersection(secret).is_empty()
+            reachable
+                .entry(check.model)
+                .or_insert_with(|| automaton.reachable())
+                .intersection(secret)
+                .is_empty()
         }
         _ => false,
     }

@@ -30,7 +30,7 @@ pub(crate) fn load(path: &Path, text: Arc<str>, files: &dyn Files, flags: &Flags
     }
     lints::whole_file(&mut program, &mut diagnostics);
     if diagnostics.has_errors() {
-        program.checks.clear();
+        program.held_back = std::mem::take(&mut program.checks);
     }
     program.diagnostics = diagnostics.finish();
     program
@@ -78,7 +78,12 @@ impl Loader<'_> {
     }
 
     /// The models that an import brings, and whether they are all there.
-    fn import(&mut self, importer: FileId, import: &Import, diagnostics: &mut Diagnostics) -> (Vec<ModelId>, bool) {
+    fn import(
+        &mut self,
+        importer: FileId,
+        import: &Import,
+        diagnostics: &mut Diagnostics,
+    ) -> (Vec<ModelId>, bool) {
         let source = self.program.source(importer);
         let written = import.path.text(&source.text).into_owned();
         let path = source.path.parent().unwrap_or(Path::new("")).join(&written);
@@ -97,18 +102,31 @@ impl Loader<'_> {
         (self.program.source(file.0).own.clone(), file.1)
     }
 
-    fn fetch(&mut self, path: &Path, site: Location, shown: &str) -> Result<(FileId, Vec<Diagnostic>), Box<Diagnostic>> {
+    fn fetch(
+        &mut self,
+        path: &Path,
+        site: Location,
+        shown: &str,
+    ) -> Result<(FileId, Vec<Diagnostic>), Box<Diagnostic>> {
         let fail = |code, message: String| Box::new(Diagnostic::new(code, site, message));
         let identity = self.files.identify(path);
         match self.known.get(&identity) {
             Some(Some(known)) => return Ok(known.clone()),
-            Some(None) => return Err(fail(Code::CyclicDefinition, format!("importing {shown} makes a cycle"))),
+            Some(None) => {
+                return Err(fail(Code::CyclicDefinition, format!("importing {shown} makes a cycle")));
+            }
             None => self.program.dependencies.push(identity.clone()),
         }
         if self.depth == limits::NESTING {
-            return Err(fail(Code::LimitExceeded, format!("imports nest deeper than the limit of {}", limits::NESTING)));
+            return Err(fail(
+                Code::LimitExceeded,
+                format!("imports nest deeper than the limit of {}", limits::NESTING),
+            ));
         }
-        let text = self.files.read(path).map_err(|why| fail(Code::InvalidImport, format!("cannot import {shown}: {why}")))?;
+        let text = self
+            .files
+            .read(path)
+            .map_err(|why| fail(Code::InvalidImport, format!("cannot import {shown}: {why}")))?;
         self.depth += 1;
         let (file, _, mut diagnostics) = self.file(path, text);
         self.depth -= 1;
@@ -123,16 +141,26 @@ impl Loader<'_> {
         let errors: Vec<&Diagnostic> = found.iter().filter(|diagnostic| diagnostic.is_error()).collect();
         if let Some(first) = errors.first() {
             // What an inner import reports is already traced to its cause, which must not pile up prefixes.
-            let traced = first.related.first().filter(|cause| cause.0.file != first.location.file && first.help.is_none());
+            let traced = first
+                .related
+                .first()
+                .filter(|cause| cause.0.file != first.location.file && first.help.is_none());
             let (cause, why) = traced.cloned().unwrap_or_else(|| (first.location, first.full_message()));
             let source = self.program.source(cause.file);
             let name = source.path.file_name().unwrap_or_default().to_string_lossy();
             let place = format!("{}:{}", name.escape_debug(), source.line_column(cause.span.start).0);
-            let code = if matches!(first.code, Code::CyclicDefinition | Code::LimitExceeded) { first.code } else { Code::InvalidImport };
+            let code = if matches!(first.code, Code::CyclicDefinition | Code::LimitExceeded) {
+                first.code
+            } else {
+                Code::InvalidImport
+            };
             let message = format!("{shown} has {}: {place}: {why}", count(errors.len(), "error"));
             diagnostics.push(Diagnostic::new(code, site, message).related(cause, why));
         }
-        for lost in found.iter().filter(|diagnostic| matches!(diagnostic.code, Code::DroppedData | Code::AssumedValue)) {
+        for lost in found
+            .iter()
+            .filter(|diagnostic| matches!(diagnostic.code, Code::DroppedData | Code::AssumedValue))
+        {
             let message = format!("in {shown}: {}", lost.message);
             diagnostics.push(Diagnostic::new(lost.code, site, message).related(lost.location, "here"));
         }

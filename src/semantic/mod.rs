@@ -9,7 +9,7 @@ mod models;
 mod overrides;
 mod question;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -19,9 +19,9 @@ pub(crate) use loader::{Files, load};
 pub(crate) use question::{Question, Secrets};
 
 use crate::automaton::{Blueprint, Condition};
-use crate::diagnostic::{Columns, Diagnostic, FileId, LineIndex, Location, Position, Span};
+use crate::diagnostic::{Columns, Diagnostic, FileId, LineIndex, Location, Position, Span, printable};
 use crate::formats::Located;
-use crate::syntax::Tree;
+use crate::syntax::{Form, Name, Tree};
 
 /// A file and all that it imports, resolved. Files with errors still give as much as could be made out.
 #[derive(Debug, Default)]
@@ -32,6 +32,8 @@ pub(crate) struct Program {
     pub models: Vec<Model>,
     /// The checks to run: those of the root file, in source order. There are none if it has errors.
     pub checks: Vec<Check>,
+    /// In a file with errors, the checks that could be made out. They must not give a verdict.
+    pub held_back: Vec<Check>,
     /// All stand in the root file; an import's errors are reported at the import.
     pub diagnostics: Vec<Diagnostic>,
     /// Every file that an import asked for, whether or not it could be read.
@@ -126,15 +128,72 @@ impl Program {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// The checks of the root file, whether or not they may run.
+    pub(crate) fn all_checks(&self) -> &[Check] {
+        if self.checks.is_empty() { &self.held_back } else { &self.checks }
+    }
+
+    /// The model that a file defines with its name at `name`.
+    pub(crate) fn model_defined_at(&self, name: Location) -> Option<ModelId> {
+        let source = self.source(name.file);
+        let by_name = source.scope.get(&*Name { span: name.span }.text(&source.text));
+        by_name.into_iter().chain(&source.own).copied().find(|&id| self.model(id).site == name)
+    }
+
+    /// The line of a place, from 1.
+    pub(crate) fn line(&self, location: Location) -> u32 {
+        self.source(location.file).lines().line_of(location.span.start) + 1
+    }
+
+    /// A diagnostic as `path:line:column: severity[code]: message`.
+    pub(crate) fn one_line(&self, diagnostic: &Diagnostic) -> String {
+        let source = self.source(diagnostic.location.file);
+        let (line, column) = source.line_column(diagnostic.location.span.start);
+        let (severity, code) = (diagnostic.severity().as_str(), diagnostic.code.as_str());
+        let text = format!(
+            "{}:{line}:{column}: {severity}[{code}]: {}",
+            source.path.display(),
+            diagnostic.full_message()
+        );
+        printable(&text).into_owned()
+    }
+
     /// The source map of a model's part, and its file.
     pub(crate) fn located(&self, leaf: &Leaf) -> Option<(&Located, FileId)> {
         let model = self.model(leaf.defined);
         Some((model.located.as_ref()?, model.site.file))
     }
 
-    /// A program of no models, for a file that could not even be read.
-    pub(crate) fn unreadable(path: &Path, diagnostic: Diagnostic) -> Program {
-        Program { sources: vec![Source::new(path, "".into())], diagnostics: vec![diagnostic], ..Program::default() }
+    /// The root file's models that are no part of one of its systems, and no specification of a check. For a file
+    /// that defines none, those that it imports.
+    pub(crate) fn outer_models(&self) -> Vec<ModelId> {
+        let source = self.root();
+        let mut inner: HashSet<ModelId> = self
+            .checks
+            .iter()
+            .flat_map(|check| check.specs.iter().copied().filter(|&spec| spec != check.model))
+            .collect();
+        for statement in &source.tree.statements {
+            if let Form::Model(model) = &statement.form {
+                inner.extend(
+                    model
+                        .parts
+                        .iter()
+                        .flatten()
+                        .filter_map(|part| source.scope.get(&*part.text(&source.text))),
+                );
+            }
+        }
+        let mut models: Vec<ModelId> =
+            if source.own.is_empty() { source.scope.values().copied().collect() } else { source.own.clone() };
+        models.sort_by_key(|&id| self.model(id).site);
+        models.retain(|id| !inner.contains(id));
+        models
+    }
+
+    /// A program of no models, for a file that could not be read or resolved.
+    pub(crate) fn failed(path: &Path, text: Arc<str>, diagnostics: Vec<Diagnostic>) -> Program {
+        Program { sources: vec![Source::new(path, text)], diagnostics, ..Program::default() }
     }
 }
 

@@ -23,8 +23,21 @@ pub(super) struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub(super) fn new(program: &'a mut Program, file: FileId, text: &'a str, diagnostics: &'a mut Diagnostics) -> Self {
-        Resolver { program, file, text, diagnostics, transitions: 0, excused: HashSet::new(), incomplete: false }
+    pub(super) fn new(
+        program: &'a mut Program,
+        file: FileId,
+        text: &'a str,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Self {
+        Resolver {
+            program,
+            file,
+            text,
+            diagnostics,
+            transitions: 0,
+            excused: HashSet::new(),
+            incomplete: false,
+        }
     }
 
     pub(super) fn error(&mut self, code: Code, span: Span, message: impl Into<String>) {
@@ -40,7 +53,11 @@ impl<'a> Resolver<'a> {
             Form::Model(_) => ("a model".into(), "at the top level"),
             Form::Import(_) => ("an import".to_owned(), "at the top level"),
         };
-        let error = Diagnostic::new(Code::MisplacedStatement, self.file.at(statement.span), format!("{what} cannot stand {place}"));
+        let error = Diagnostic::new(
+            Code::MisplacedStatement,
+            self.file.at(statement.span),
+            format!("{what} cannot stand {place}"),
+        );
         self.diagnostics.push(error.help(format!("it belongs {home}")));
     }
 
@@ -48,7 +65,9 @@ impl<'a> Resolver<'a> {
     pub(super) fn adopt(&mut self, document: Document) {
         let mut models = Vec::new();
         for located in document.automata {
-            let at = |state: crate::StateId| (Condition::At(0, state), self.file.at(located.states[state.index()]));
+            let at = |state: crate::StateId| {
+                (Condition::At(0, state), self.file.at(located.states[state.index()]))
+            };
             let secrets = located.automaton.secret.iter().map(at).collect();
             let nonsecret_site = located.automaton.has_neutral_states().then(|| self.file.at(located.name));
             let span = located.name;
@@ -74,14 +93,21 @@ impl<'a> Resolver<'a> {
         let name = alias.text(self.text).into_owned();
         let &[original] = &models[..] else {
             if complete {
-                let message = format!("`as` needs a file with one model, and this one has {}", count(models.len(), "model"));
+                let message = format!(
+                    "`as` needs a file with one model, and this one has {}",
+                    count(models.len(), "model")
+                );
                 self.error(Code::InvalidImport, alias.span, message);
             }
             self.excused.insert(name);
             return;
         };
         let id = ModelId(self.program.models.len());
-        let mut model = Model { site: self.file.at(alias.span), span, ..self.program.model(original).without_source_map() };
+        let mut model = Model {
+            site: self.file.at(alias.span),
+            span,
+            ..self.program.model(original).without_source_map()
+        };
         if !model.blueprint.is_system {
             model.leaves[0].named = id;
         }
@@ -117,7 +143,9 @@ impl<'a> Resolver<'a> {
         let Program { sources, models, .. } = &mut *self.program;
         sources[self.file.0 as usize].own.sort_by_key(|model| models[model.0].span);
 
-        let inner = defined.iter().flat_map(|&(id, model)| body(&model.block).iter().map(move |statement| (Some(id), statement)));
+        let inner = defined
+            .iter()
+            .flat_map(|&(id, model)| body(&model.block).iter().map(move |statement| (Some(id), statement)));
         let mut checks = Vec::new();
         for (owner, statement) in inner.chain(tree.statements.iter().map(|statement| (None, statement))) {
             if let Form::Check(check) = &statement.form {
@@ -129,11 +157,21 @@ impl<'a> Resolver<'a> {
     }
 
     /// Puts each system after those that it has as parts, and reports those that are their own parts.
-    fn in_order_of_need<'t>(&mut self, systems: Vec<(&'t syntax::Model, Span)>) -> Vec<(&'t syntax::Model, Span)> {
-        let by_name: HashMap<_, _> = systems.iter().enumerate().rev().map(|(at, system)| (system.0.name.text(self.text), at)).collect();
-        let (mut entered, mut done, mut order) = (vec![false; systems.len()], vec![false; systems.len()], Vec::new());
+    fn in_order_of_need<'t>(
+        &mut self,
+        systems: Vec<(&'t syntax::Model, Span)>,
+    ) -> Vec<(&'t syntax::Model, Span)> {
+        let by_name: HashMap<_, _> = systems
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(at, system)| (system.0.name.text(self.text), at))
+            .collect();
+        let (mut entered, mut done, mut order) =
+            (vec![false; systems.len()], vec![false; systems.len()], Vec::new());
         for root in 0..systems.len() {
-            let mut stack = if std::mem::replace(&mut entered[root], true) { Vec::new() } else { vec![(root, 0)] };
+            let mut stack =
+                if std::mem::replace(&mut entered[root], true) { Vec::new() } else { vec![(root, 0)] };
             while let Some((system, next)) = stack.pop() {
                 let Some(part) = systems[system].0.parts.as_ref().and_then(|parts| parts.get(next)) else {
                     done[system] = true;
@@ -144,7 +182,11 @@ impl<'a> Resolver<'a> {
                 let name = part.text(self.text);
                 match by_name.get(&name).copied().filter(|&inner| !done[inner]) {
                     Some(inner) if entered[inner] => {
-                        self.error(Code::CyclicDefinition, part.span, format!("the system `{}` is a part of itself", spell(&name)));
+                        self.error(
+                            Code::CyclicDefinition,
+                            part.span,
+                            format!("the system `{}` is a part of itself", spell(&name)),
+                        );
                         self.excused.insert(name.into_owned());
                     }
                     Some(inner) => {
@@ -159,7 +201,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn system(&mut self, system: &syntax::Model, span: Span) -> Option<Model> {
-        let parts: Vec<_> = system.parts.iter().flatten().map(|&part| Some((self.model_named(part)?, part.span))).collect();
+        let parts: Vec<_> =
+            system.parts.iter().flatten().map(|&part| Some((self.model_named(part)?, part.span))).collect();
         let parts: Vec<_> = parts.into_iter().collect::<Option<_>>()?;
         let mut model = self.compose(&system.name.text(self.text), system.name.span, span, &parts)?;
         let mut lists = Vec::new();
@@ -178,28 +221,50 @@ impl<'a> Resolver<'a> {
     fn compose(&mut self, name: &str, site: Span, span: Span, parts: &[(ModelId, Span)]) -> Option<Model> {
         let models: Vec<&Model> = parts.iter().map(|&(id, _)| self.program.model(id)).collect();
         let depth = 1 + models.iter().map(|model| model.depth).max().unwrap_or(0);
-        if depth > limits::NESTING || models.iter().map(|model| model.leaves.len()).sum::<usize>() > limits::PARTS {
-            let message = format!("this system is past the limit of {} automata or of {} levels", limits::PARTS, limits::NESTING);
+        if depth > limits::NESTING
+            || models.iter().map(|model| model.leaves.len()).sum::<usize>() > limits::PARTS
+        {
+            let message = format!(
+                "this system is past the limit of {} automata or of {} levels",
+                limits::PARTS,
+                limits::NESTING
+            );
             self.error(Code::LimitExceeded, site, message);
             return None;
         }
-        let blueprint = Blueprint::of_system(name, &models.iter().map(|model| &model.blueprint).collect::<Vec<_>>());
+        let blueprint =
+            Blueprint::of_system(name, &models.iter().map(|model| &model.blueprint).collect::<Vec<_>>());
         let (mut leaves, mut secrets) = (Vec::new(), Vec::new());
         for (model, &(_, part_span)) in models.iter().zip(parts) {
             let own = &model.blueprint.alphabet;
             for event in own.events() {
                 let name = own.name(event);
-                if blueprint.alphabet.find(name).is_some_and(|first| blueprint.alphabet.is_observable(first) == own.is_observable(event)) {
+                if blueprint
+                    .alphabet
+                    .find(name)
+                    .is_some_and(|first| blueprint.alphabet.is_observable(first) == own.is_observable(event))
+                {
                     continue;
                 }
-                let first = models.iter().position(|model| model.blueprint.alphabet.find(name).is_some()).unwrap_or(0);
-                let (here, there) = if own.is_observable(event) { ("observable", "unobservable") } else { ("unobservable", "observable") };
+                let first = models
+                    .iter()
+                    .position(|model| model.blueprint.alphabet.find(name).is_some())
+                    .unwrap_or(0);
+                let (here, there) = if own.is_observable(event) {
+                    ("observable", "unobservable")
+                } else {
+                    ("unobservable", "observable")
+                };
                 let (name, this, other) = (spell(name), spell(&model.name), spell(&models[first].name));
                 let message = format!("`{name}` is {here} in `{this}`, but {there} in `{other}`");
                 let error = Diagnostic::new(Code::ObservabilityConflict, self.file.at(part_span), message);
-                self.diagnostics.push(error.related(self.file.at(parts[first].1), format!("`{name}` is {there} in this part")));
+                self.diagnostics.push(
+                    error.related(self.file.at(parts[first].1), format!("`{name}` is {there} in this part")),
+                );
             }
-            secrets.extend(model.secrets.iter().map(|(condition, site)| (condition.shifted(leaves.len()), *site)));
+            secrets.extend(
+                model.secrets.iter().map(|(condition, site)| (condition.shifted(leaves.len()), *site)),
+            );
             leaves.extend(model.leaves.iter().cloned());
         }
         Some(Model {
@@ -251,7 +316,10 @@ impl<'a> Resolver<'a> {
                 sites.sort();
             }
             let message = format!("there are two models called `{}`", spell(&self.program.model(id).name));
-            self.diagnostics.push(Diagnostic::new(Code::DuplicateModel, sites[1], message).related(sites[0], "the other is here"));
+            self.diagnostics.push(
+                Diagnostic::new(Code::DuplicateModel, sites[1], message)
+                    .related(sites[0], "the other is here"),
+            );
         }
     }
 
@@ -262,8 +330,12 @@ impl<'a> Resolver<'a> {
             self.diagnostics.add(Severity::Error, || {
                 let mut names: Vec<&String> = scope.keys().collect();
                 names.sort_unstable();
-                Diagnostic::new(Code::UnknownModel, self.file.at(name.span), format!("there is no model `{}`", spell(&text)))
-                    .suggest(suggest(&text, names).map(|name| spell(name)))
+                Diagnostic::new(
+                    Code::UnknownModel,
+                    self.file.at(name.span),
+                    format!("there is no model `{}`", spell(&text)),
+                )
+                .suggest(suggest(&text, names).map(|name| spell(name)))
             });
         }
         found

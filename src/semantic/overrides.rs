@@ -38,7 +38,11 @@ impl Model {
 
     /// Replaces the non-secret states, and gives an error for each that is secret. Those of a system show
     /// only once it is built.
-    pub(super) fn replace_nonsecret(&mut self, covers: &[(Condition, Location)], site: Location) -> Vec<Diagnostic> {
+    pub(super) fn replace_nonsecret(
+        &mut self,
+        covers: &[(Condition, Location)],
+        site: Location,
+    ) -> Vec<Diagnostic> {
         self.blueprint.nonsecret = self.any_of(covers);
         self.nonsecret_site = Some(site);
         if self.blueprint.is_system {
@@ -67,14 +71,19 @@ impl Resolver<'_> {
                 let (text, site) = (name.text(self.text), self.file.at(name.span));
                 let Some(event) = alphabet.find(&text) else {
                     if !model.is_broken {
-                        let error = || undeclared(Code::UndeclaredEvent, site, &text, &model.name, alphabet.names());
+                        let error =
+                            || undeclared(Code::UndeclaredEvent, site, &text, &model.name, alphabet.names());
                         self.diagnostics.add(Severity::Error, error);
                     }
                     continue;
                 };
                 let (first_keyword, first_site) = *first.entry(event).or_insert((list.keyword, site));
                 if first_keyword != list.keyword {
-                    self.diagnostics.push(conflict(Code::ObservabilityConflict, &spell(&text), [first_site, site]));
+                    self.diagnostics.push(conflict(
+                        Code::ObservabilityConflict,
+                        &spell(&text),
+                        [first_site, site],
+                    ));
                 }
                 alphabet.set_observable(event, list.keyword == Keyword::Observable);
             }
@@ -88,7 +97,10 @@ impl Resolver<'_> {
         }
         if let Some((_, span)) = lists.iter().find(|list| list.0.keyword == Keyword::Nonsecret) {
             let covers = self.conditions(model, &items(lists, Keyword::Nonsecret).unwrap_or_default());
-            model.replace_nonsecret(&covers, self.file.at(*span)).into_iter().for_each(|error| self.diagnostics.push(error));
+            model
+                .replace_nonsecret(&covers, self.file.at(*span))
+                .into_iter()
+                .for_each(|error| self.diagnostics.push(error));
         }
     }
 
@@ -112,19 +124,31 @@ impl Resolver<'_> {
         match (term, model.blueprint.is_system) {
             (Term::Name(state), false) => self.state_of(model, 0, *state),
             (_, false) => {
-                let message = format!("`{}` is an automaton, so it takes states and not conditions", spell(&model.name));
+                let message = format!(
+                    "`{}` is an automaton, so it takes states and not conditions",
+                    spell(&model.name)
+                );
                 self.error(Code::InvalidSecret, span, message);
                 None
             }
             (Term::Name(state), true) => {
                 let text = state.text(self.text);
                 let owner = model.blueprint.parts.iter().position(|part| part.find_state(&text).is_some());
-                let meant = owner.map(|at| format!("{}.{}", spell(&self.program.model(model.leaves[at].named).name), spell(&text)));
-                let message = format!("`{}` is a system, so a state needs its automaton, as in `Part.state`", spell(&model.name));
-                self.diagnostics.push(Diagnostic::new(Code::InvalidSecret, self.file.at(state.span), message).suggest(meant));
+                let meant = owner.map(|at| {
+                    format!("{}.{}", spell(&self.program.model(model.leaves[at].named).name), spell(&text))
+                });
+                let message = format!(
+                    "`{}` is a system, so a state needs its automaton, as in `Part.state`",
+                    spell(&model.name)
+                );
+                self.diagnostics.push(
+                    Diagnostic::new(Code::InvalidSecret, self.file.at(state.span), message).suggest(meant),
+                );
                 None
             }
-            (Term::State { part, state }, true) => self.part_of(model, *part).and_then(|part| self.state_of(model, part, *state)),
+            (Term::State { part, state }, true) => {
+                self.part_of(model, *part).and_then(|part| self.state_of(model, part, *state))
+            }
             (Term::Not(inner), true) => self.condition(model, inner, span).map(Condition::negated),
             (Term::All(terms), true) => each(terms).map(Condition::All),
             (Term::Any(terms), true) => each(terms).map(Condition::Any),
@@ -134,12 +158,14 @@ impl Resolver<'_> {
     fn part_of(&mut self, model: &Model, part: Name) -> Option<usize> {
         let text = part.text(self.text);
         let names = || model.leaves.iter().map(|leaf| &self.program.model(leaf.named).name);
-        let found: Vec<usize> = names().enumerate().filter(|(_, name)| **name == text).map(|(at, _)| at).collect();
+        let found: Vec<usize> =
+            names().enumerate().filter(|(_, name)| **name == text).map(|(at, _)| at).collect();
         let (part_name, system) = (spell(&text), spell(&model.name));
         let error = |message| Diagnostic::new(Code::UnknownModel, self.file.at(part.span), message);
         let error = match found[..] {
             [at] => return Some(at),
-            [] => error(format!("`{system}` has no automaton `{part_name}`")).suggest(suggest(&text, names()).map(|name| spell(name))),
+            [] => error(format!("`{system}` has no automaton `{part_name}`"))
+                .suggest(suggest(&text, names()).map(|name| spell(name))),
             _ => error(format!("`{system}` holds `{part_name}` more than once, so this could mean either")),
         };
         self.diagnostics.push(error);
@@ -151,7 +177,9 @@ impl Resolver<'_> {
         let found = automaton.find_state(&text);
         if let Some(names) = automaton.listed_names().filter(|_| found.is_none() && !model.is_broken) {
             let owner = &self.program.model(model.leaves[part].named).name;
-            self.diagnostics.add(Severity::Error, || undeclared(Code::UndeclaredState, self.file.at(state.span), &text, owner, names));
+            self.diagnostics.add(Severity::Error, || {
+                undeclared(Code::UndeclaredState, self.file.at(state.span), &text, owner, names)
+            });
         }
         found.map(|state| Condition::At(part, state))
     }
@@ -160,7 +188,11 @@ impl Resolver<'_> {
     pub(super) fn plain_name(&mut self, item: &Item, keyword: Keyword) -> Option<Name> {
         if item.name().is_none() {
             let message = format!("`{}` takes plain names here", keyword.as_str());
-            let code = if matches!(keyword, Keyword::Secret | Keyword::Nonsecret) { Code::InvalidSecret } else { Code::SyntaxError };
+            let code = if matches!(keyword, Keyword::Secret | Keyword::Nonsecret) {
+                Code::InvalidSecret
+            } else {
+                Code::SyntaxError
+            };
             let help = "a name with `.`, `(` or other signs in it needs double quotes";
             self.diagnostics.push(Diagnostic::new(code, self.file.at(item.span), message).help(help));
         }

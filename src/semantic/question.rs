@@ -8,9 +8,9 @@ use crate::syntax::spell;
 /// It holds no spans, so two equal questions have the same answer wherever they stand.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Question {
+    pub notion: Notion,
     /// With the check's overrides applied.
     pub blueprint: Blueprint,
-    pub notion: Notion,
     pub secrets: Secrets,
 }
 
@@ -33,7 +33,9 @@ impl Question {
             Secrets::Pairs { secret, nonsecret } => {
                 let mut select = |pairs: &Vec<(Condition, Condition)>| -> Result<Pairs, BuildError> {
                     memory.resize(memory.bytes() + pairs.len() * automaton.state_count() / 4)?;
-                    let both = |(from, to): &(Condition, Condition)| Ok((from.select(&automaton, meter)?, to.select(&automaton, meter)?));
+                    let both = |(from, to): &(Condition, Condition)| {
+                        Ok((from.select(&automaton, meter)?, to.select(&automaton, meter)?))
+                    };
                     pairs.iter().map(both).collect()
                 };
                 let (secret, nonsecret) = (select(secret)?, nonsecret.as_ref().map(select).transpose()?);
@@ -41,8 +43,13 @@ impl Question {
                 Secret::Pairs { secret, nonsecret }
             }
             Secrets::Strings { secret, nonsecret } => {
-                let build = |specs: &Vec<Blueprint>| specs.iter().map(|spec| spec.build(meter)).collect::<Result<_, _>>();
-                Secret::Strings { secret: build(secret)?, nonsecret: nonsecret.as_ref().map(build).transpose()? }
+                let build = |specs: &Vec<Blueprint>| {
+                    specs.iter().map(|spec| spec.build(meter)).collect::<Result<_, _>>()
+                };
+                Secret::Strings {
+                    secret: build(secret)?,
+                    nonsecret: nonsecret.as_ref().map(build).transpose()?,
+                }
             }
         };
         Ok(Problem { automaton, notion: self.notion, secret })
@@ -59,7 +66,9 @@ fn refuse_overlap(
         meter.poll()?;
         for (cover_from, cover_to) in nonsecret {
             let first = from.intersection(cover_from).iter().find(|&state| automaton.is_initial(state));
-            if let Some((first, second)) = first.and_then(|first| Some((first, to.intersection(cover_to).iter().next()?))) {
+            if let Some((first, second)) =
+                first.and_then(|first| Some((first, to.intersection(cover_to).iter().next()?)))
+            {
                 let names = [first, second].map(|state| spell(&automaton.state_name(state)).into_owned());
                 return Err(BuildError::Conflict(format!("({})", names.join(", "))));
             }

@@ -85,7 +85,13 @@ impl Failure {
     }
 }
 
-pub(super) fn report(failure: Failure, tokens: &[Token], text: &str, file: FileId, diagnostics: &mut Diagnostics) {
+pub(super) fn report(
+    failure: Failure,
+    tokens: &[Token],
+    text: &str,
+    file: FileId,
+    diagnostics: &mut Diagnostics,
+) {
     let failure = Failure { at: failure.at.min(tokens.len() - 1), ..failure };
     if tokens[failure.at].kind != Kind::Invalid {
         diagnostics.add(Severity::Error, || explain(failure, tokens, text, file));
@@ -94,10 +100,12 @@ pub(super) fn report(failure: Failure, tokens: &[Token], text: &str, file: FileI
 
 fn explain(failure: Failure, tokens: &[Token], text: &str, file: FileId) -> Diagnostic {
     let found = tokens[failure.at];
-    let start = tokens[..failure.at].iter().rposition(|token| token.kind.is_boundary()).map_or(0, |at| at + 1);
+    let start =
+        tokens[..failure.at].iter().rposition(|token| token.kind.is_boundary()).map_or(0, |at| at + 1);
     let before = &tokens[start..failure.at];
     let shown = |token: Token| shorten(&text[token.span.range()], 40);
-    let error = |token: Token, message: String| Diagnostic::new(Code::SyntaxError, file.at(token.span), message);
+    let error =
+        |token: Token, message: String| Diagnostic::new(Code::SyntaxError, file.at(token.span), message);
 
     if failure.expects(Expected::Closing) {
         return error(found, "this `{` is never closed".into()).help("add a `}` at the end of the block");
@@ -108,7 +116,8 @@ fn explain(failure: Failure, tokens: &[Token], text: &str, file: FileId) -> Diag
             _ => error(found, format!("expected a statement, found `{}`", shown(found))),
         };
     };
-    if before.len() == 1 && previous.kind == Kind::Word && (found.kind.is_name() || found.kind.is_boundary()) {
+    if before.len() == 1 && previous.kind == Kind::Word && (found.kind.is_name() || found.kind.is_boundary())
+    {
         let keywords = Keyword::ALL.iter().filter(|keyword| keyword.starts_statement()).map(|k| k.as_str());
         return error(previous, format!("`{}` starts no statement", shown(previous)))
             .help("a statement starts with a keyword, or is a transition such as `p -a-> q`")
@@ -121,19 +130,26 @@ fn explain(failure: Failure, tokens: &[Token], text: &str, file: FileId) -> Diag
         }
     }
 
-    let wanted: Vec<&str> = WORDING.iter().filter(|(what, _)| failure.expects(*what)).map(|(_, words)| *words).collect();
+    let wanted: Vec<&str> =
+        WORDING.iter().filter(|(what, _)| failure.expects(*what)).map(|(_, words)| *words).collect();
     let wanted = either(&wanted);
     let diagnostic = match found.kind {
-        Kind::Newline | Kind::End => error(previous, format!("expected {wanted} after `{}`", shown(previous))),
+        Kind::Newline | Kind::End => {
+            error(previous, format!("expected {wanted} after `{}`", shown(previous)))
+        }
         _ => error(found, format!("expected {wanted}, found `{}`", shown(found))),
     };
     let is_transition = before.get(1).is_none_or(|second| matches!(second.kind, Kind::Comma | Kind::Dash));
     let comma_at_line_end = before.windows(2).rfind(|pair| {
-        pair[0].kind == Kind::Comma && text[pair[0].span.end as usize..pair[1].span.start as usize].contains(['\n', '\r'])
+        pair[0].kind == Kind::Comma
+            && text[pair[0].span.end as usize..pair[1].span.start as usize].contains(['\n', '\r'])
     });
     if let Some(pair) = comma_at_line_end.filter(|pair| pair[1] == previous) {
         diagnostic.related(file.at(pair[0].span), "this comma carries the list on to the next line")
-    } else if matches!(found.kind, Kind::Dash | Kind::Dot) && previous.span.end == found.span.start && previous.kind.is_name() {
+    } else if matches!(found.kind, Kind::Dash | Kind::Dot)
+        && previous.span.end == found.span.start
+        && previous.kind.is_name()
+    {
         diagnostic.help(format!("a name with a `{}` in it needs double quotes", shown(found)))
     } else if is_transition && (before.len() > 1 || before[0].kind == Kind::Word) {
         diagnostic.help("a transition is written `p -a-> q`")

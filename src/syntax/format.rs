@@ -213,7 +213,8 @@ mod tests {
 
     #[test]
     fn a_comment_inside_a_list_stays_in_place() {
-        let text = "automaton G {\n    observable a,  // first\n        // second\n        b\n    // last\n}\n";
+        let text =
+            "automaton G {\n    observable a,  // first\n        // second\n        b\n    // last\n}\n";
         assert_eq!(formatted(text), text);
     }
 

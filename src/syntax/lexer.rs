@@ -20,7 +20,8 @@ pub(crate) fn raw_tokens(text: &str) -> impl Iterator<Item = Token> + '_ {
 
 /// The tokens that the parser needs, ending in [`Kind::End`]; and the comments.
 pub(super) fn lex(text: &str, file: FileId, diagnostics: &mut Diagnostics) -> (Vec<Token>, Vec<Span>) {
-    let mut lexer = Lexer { text, file, diagnostics, tokens: Vec::new(), comments: Vec::new(), parens: 0, braces: 0 };
+    let mut lexer =
+        Lexer { text, file, diagnostics, tokens: Vec::new(), comments: Vec::new(), parens: 0, braces: 0 };
     for token in raw_tokens(text) {
         lexer.take(token);
     }
@@ -73,7 +74,9 @@ impl Lexer<'_> {
             }
             Kind::Unclosed => {
                 let help = "close it with a plain `\"` before the end of the line";
-                self.error(Code::InvalidString, span, "this quoted name is not closed", |error| error.help(help));
+                self.error(Code::InvalidString, span, "this quoted name is not closed", |error| {
+                    error.help(help)
+                });
                 Kind::Invalid
             }
             Kind::ForeignComment => {
@@ -87,15 +90,21 @@ impl Lexer<'_> {
             Kind::PastedDash => self.pasted(span, "a typographic dash", "-".into(), Kind::Dash),
             Kind::PastedArrow => self.pasted(span, "a typographic arrow", "->".into(), Kind::Arrow),
             Kind::PastedParallel => self.pasted(span, "a typographic sign", "||".into(), Kind::Parallel),
-            Kind::PastedPrime => self.pasted(span, "written with a curly prime", text.replace(['’', '′'], "'"), Kind::Word),
-            Kind::PastedQuoted => self.pasted(span, "in curly quotes", quote(super::tree::inside(text)), Kind::Quoted),
+            Kind::PastedPrime => {
+                self.pasted(span, "written with a curly prime", text.replace(['’', '′'], "'"), Kind::Word)
+            }
+            Kind::PastedQuoted => {
+                self.pasted(span, "in curly quotes", quote(super::tree::inside(text)), Kind::Quoted)
+            }
             Kind::OpenParen | Kind::OpenBrace => self.open(kind, span),
             Kind::CloseParen | Kind::CloseBrace => {
                 let depth = self.depth(kind);
                 *depth = depth.saturating_sub(1);
                 kind
             }
-            Kind::Invalid if self.tokens.last().is_some_and(|last| last.kind == Kind::Invalid) => return None,
+            Kind::Invalid if self.tokens.last().is_some_and(|last| last.kind == Kind::Invalid) => {
+                return None;
+            }
             Kind::Invalid => {
                 self.stray(span);
                 kind
@@ -105,7 +114,11 @@ impl Lexer<'_> {
     }
 
     fn depth(&mut self, bracket: Kind) -> &mut usize {
-        if matches!(bracket, Kind::OpenParen | Kind::CloseParen) { &mut self.parens } else { &mut self.braces }
+        if matches!(bracket, Kind::OpenParen | Kind::CloseParen) {
+            &mut self.parens
+        } else {
+            &mut self.braces
+        }
     }
 
     /// Bounds the nesting here, so that neither the parser nor a walk of the tree can overflow the stack.
@@ -137,7 +150,9 @@ impl Lexer<'_> {
             return;
         }
         let (span, text) = (word.span, &self.text[word.span.range()]);
-        if let Some(keyword) = Keyword::from_word(&text.to_lowercase()).filter(|keyword| keyword.starts_statement()) {
+        if let Some(keyword) =
+            Keyword::from_word(&text.to_lowercase()).filter(|keyword| keyword.starts_statement())
+        {
             word.kind = Kind::Keyword(keyword);
             let message = format!("keywords are lower case, but `{text}` is not");
             self.error(Code::KeywordCase, span, message, |error| error.suggest(Some(keyword.as_str())));
@@ -173,12 +188,20 @@ impl Lexer<'_> {
                     '>' => "a transition is written `p -a-> q`",
                     _ => "a name with such a character needs double quotes",
                 };
-                self.error(Code::SyntaxError, span, format!("unexpected character {shown}"), |error| error.help(help));
+                self.error(Code::SyntaxError, span, format!("unexpected character {shown}"), |error| {
+                    error.help(help)
+                });
             }
         }
     }
 
-    fn error(&mut self, code: Code, span: Span, message: impl Into<String>, more: impl FnOnce(Diagnostic) -> Diagnostic) {
+    fn error(
+        &mut self,
+        code: Code,
+        span: Span,
+        message: impl Into<String>,
+        more: impl FnOnce(Diagnostic) -> Diagnostic,
+    ) {
         self.diagnostics.add(Severity::Error, || more(Diagnostic::new(code, self.file.at(span), message)));
     }
 }

@@ -8,7 +8,9 @@ use chumsky::prelude::*;
 use chumsky::util::MaybeRef;
 
 use super::errors::{Expected, Failure};
-use super::{Block, Broken, Check, Form, Import, Item, Keyword, Kind, List, Model, Name, Names, Statement, Term};
+use super::{
+    Block, Broken, Check, Form, Import, Item, Keyword, Kind, List, Model, Name, Names, Statement, Term,
+};
 use super::{Token, Transition};
 use crate::diagnostic::Span;
 
@@ -22,7 +24,11 @@ impl<'t, O, P: Parser<'t, Tokens<'t>, O, Extra> + Clone> Rule<'t, O> for P {}
 // chumsky makes an error for every alternative that it tries. A `Failure` is two integers, which keeps
 // that free of allocation: it matters in files of a million statements.
 impl<'t, L> LabelError<'t, Tokens<'t>, L> for Failure {
-    fn expected_found<E: IntoIterator<Item = L>>(_: E, _: Option<MaybeRef<'t, Token>>, span: SimpleSpan) -> Self {
+    fn expected_found<E: IntoIterator<Item = L>>(
+        _: E,
+        _: Option<MaybeRef<'t, Token>>,
+        span: SimpleSpan,
+    ) -> Self {
         Failure::silent(span.start)
     }
 }
@@ -41,7 +47,8 @@ pub(super) fn parse(tokens: &[Token]) -> (Vec<Statement>, Vec<Failure>) {
     });
     let gaps = separator().or(stray_brace).repeated();
     let more = ahead(Expected::Statement, |rest| rest[0].kind != Kind::End);
-    let statements = more.ignore_then(statement(tokens)).then_ignore(gaps.clone()).repeated().collect::<Vec<_>>();
+    let statements =
+        more.ignore_then(statement(tokens)).then_ignore(gaps.clone()).repeated().collect::<Vec<_>>();
     let file = gaps.ignore_then(statements).then_ignore(sign(Kind::End, Expected::Statement));
     let (statements, failures) = file.parse(tokens).into_output_errors();
     (statements.unwrap_or_default(), failures)
@@ -137,7 +144,8 @@ fn item<'t>(tokens: Tokens<'t>) -> impl Rule<'t, Item> {
             Some(state) => Term::State { part: name, state },
             None => Term::Name(name),
         });
-        let negated = sign(Kind::Not, Expected::Nothing).repeated().count().then(named.or(parenthesized(term)));
+        let negated =
+            sign(Kind::Not, Expected::Nothing).repeated().count().then(named.or(parenthesized(term)));
         let factor = negated.map(|(nots, term)| if nots % 2 == 1 { Term::Not(Box::new(term)) } else { term });
         joined(joined(factor, Kind::And, Term::All), Kind::Or, Term::Any)
     });
@@ -148,7 +156,11 @@ fn item<'t>(tokens: Tokens<'t>) -> impl Rule<'t, Item> {
 }
 
 /// Operands around `operator`, as one flat node so that a long chain makes no deep tree.
-fn joined<'t>(operand: impl Rule<'t, Term> + 't, operator: Kind, node: fn(Vec<Term>) -> Term) -> impl Rule<'t, Term> {
+fn joined<'t>(
+    operand: impl Rule<'t, Term> + 't,
+    operator: Kind,
+    node: fn(Vec<Term>) -> Term,
+) -> impl Rule<'t, Term> {
     let rest = sign(operator, Expected::Nothing).ignore_then(operand.clone()).repeated().collect::<Vec<_>>();
     let join = move |(first, rest): (Term, Vec<Term>)| {
         if rest.is_empty() { first } else { node(std::iter::once(first).chain(rest).collect()) }

@@ -126,7 +126,9 @@ impl Keyword {
     }
 
     pub(crate) fn starts_list(self) -> bool {
-        self.lists_events() || self.is_override() || matches!(self, Keyword::States | Keyword::Initial | Keyword::Marked)
+        self.lists_events()
+            || self.is_override()
+            || matches!(self, Keyword::States | Keyword::Initial | Keyword::Marked)
     }
 
     /// Whether the block of a check or a system takes it.

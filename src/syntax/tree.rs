@@ -165,7 +165,9 @@ impl Tree {
         let (mut path, mut level) = (Vec::new(), &self.statements[..]);
         loop {
             let found = level.get(level.partition_point(|statement| statement.span.end < offset));
-            let Some(statement) = found.filter(|statement| statement.span.touches(offset)) else { return path };
+            let Some(statement) = found.filter(|statement| statement.span.touches(offset)) else {
+                return path;
+            };
             path.push(statement);
             level = statement.block().map_or(&[], |block| &block.statements);
         }
@@ -174,7 +176,9 @@ impl Tree {
     /// The `///` lines straight above the statement that starts at `offset`, without their slashes.
     pub(crate) fn documentation(&self, source: &str, offset: u32) -> Option<String> {
         let (mut lines, mut next) = (Vec::new(), offset as usize);
-        for comment in self.comments[..self.comments.partition_point(|comment| comment.start < offset)].iter().rev() {
+        for comment in
+            self.comments[..self.comments.partition_point(|comment| comment.start < offset)].iter().rev()
+        {
             let gap = source[comment.end as usize..next].trim_matches([' ', '\t']);
             let before = source[..comment.start as usize].trim_end_matches([' ', '\t', '\u{feff}']);
             let alone = before.is_empty() || before.ends_with(['\n', '\r']);

@@ -92,7 +92,15 @@ impl<'a> Antichain<'a> {
         };
         let set = search.sets[0].of(&view.start.right);
         for state in view.left_start() {
-            search.offer(Node { state, set, link: Link::START, length: 0, depth: 0, stage: 0, subsumed: false });
+            search.offer(Node {
+                state,
+                set,
+                link: Link::START,
+                length: 0,
+                depth: 0,
+                stage: 0,
+                subsumed: false,
+            });
         }
         search
     }
@@ -190,7 +198,14 @@ impl<'a> Antichain<'a> {
             for edge in edges {
                 if self.is_live(node.stage, edge.target, depth) {
                     let set = *stepped.get_or_insert_with(|| self.sets[stage].step(node.set, edge.event));
-                    self.offer(Node { state: edge.target, set, link: Link::observed(id, edge.event), length, depth, ..node });
+                    self.offer(Node {
+                        state: edge.target,
+                        set,
+                        link: Link::observed(id, edge.event),
+                        length,
+                        depth,
+                        ..node
+                    });
                 }
             }
         }
@@ -218,7 +233,9 @@ impl Strategy for Antichain<'_> {
     }
 
     fn bytes(&self) -> usize {
-        let chains = size_of_val(&self.chain_of[..]) + size_of_val(&self.chains[..]) + self.entries * size_of::<Entry>();
+        let chains = size_of_val(&self.chain_of[..])
+            + size_of_val(&self.chains[..])
+            + self.entries * size_of::<Entry>();
         let nodes = size_of_val(&self.nodes[..]) + size_of_val(self.queue.as_slice());
         chains + nodes + self.sets.iter().map(Sets::bytes).sum::<usize>()
     }

@@ -35,9 +35,13 @@ pub(super) struct Estimates<'a> {
 
 #[derive(Clone, Copy)]
 enum Phase {
-    Explore { stage: usize },
+    Explore {
+        stage: usize,
+    },
     /// Carry the first stage's nodes, which end at `until`, through its goal.
-    Carry { until: usize },
+    Carry {
+        until: usize,
+    },
 }
 
 impl<'a> Estimates<'a> {
@@ -81,11 +85,14 @@ impl<'a> Estimates<'a> {
     fn insert(&mut self, stage: usize, node: Node) {
         let leg = &self.view.legs[stage];
         self.work += 40;
-        if leg.to_end[node.state.index()] == FAR || (leg.copies && self.sets[stage].contains(node.set, node.state)) {
+        if leg.to_end[node.state.index()] == FAR
+            || (leg.copies && self.sets[stage].contains(node.set, node.state))
+        {
             return;
         }
         let hash = hash_words([u64::from(node.state.0) << 32 | u64::from(node.set.0)]);
-        let same = |id: u32| self.nodes[id as usize].state == node.state && self.nodes[id as usize].set == node.set;
+        let same =
+            |id: u32| self.nodes[id as usize].state == node.state && self.nodes[id as usize].set == node.set;
         if self.table.find_or_insert(hash, self.nodes.len() as u32, same).is_none() {
             self.nodes.push(node);
         }
@@ -95,7 +102,10 @@ impl<'a> Estimates<'a> {
     fn at_goal(&self, stage: usize, node: Node) -> impl Iterator<Item = StateId> + '_ {
         let goal = self.view.legs[stage].left_goal;
         let every = (node.state == EVERY).then(|| self.sets[stage].members_in(node.set, goal));
-        every.into_iter().flatten().chain((node.state != EVERY && goal.contains(node.state)).then_some(node.state))
+        every
+            .into_iter()
+            .flatten()
+            .chain((node.state != EVERY && goal.contains(node.state)).then_some(node.state))
     }
 
     fn expand(&mut self, stage: usize, id: u32, node: Node) {
@@ -127,7 +137,9 @@ impl<'a> Estimates<'a> {
         let states: Vec<StateId> = self.at_goal(0, node).collect();
         if let ([before, after], false) = (&mut self.sets[..], states.is_empty()) {
             let set = after.enter(before, node.set);
-            states.into_iter().for_each(|state| self.offer(1, Node { state, set, link: Link::through_goal(id), depth: 0 }));
+            states
+                .into_iter()
+                .for_each(|state| self.offer(1, Node { state, set, link: Link::through_goal(id), depth: 0 }));
         }
     }
 }
@@ -145,9 +157,12 @@ impl Strategy for Estimates<'_> {
                 }
                 (Phase::Explore { stage }, Some(node)) => {
                     // With no cover at a goal, the rest cannot be followed: a leak, if it may end here.
-                    let ends_here = |state: StateId| stage == last || self.view.legs[last].to_end[state.index()] == 0;
+                    let ends_here =
+                        |state: StateId| stage == last || self.view.legs[last].to_end[state.index()] == 0;
                     if !self.sets[stage].meets_goal(node.set) && self.at_goal(stage, node).any(ends_here) {
-                        return Progress::Leaks(node.link.leak(&self.view, |id| self.nodes[id as usize].link));
+                        return Progress::Leaks(
+                            node.link.leak(&self.view, |id| self.nodes[id as usize].link),
+                        );
                     }
                     self.expand(stage, id, node);
                     self.next += 1;

@@ -35,7 +35,9 @@ pub(super) enum Plan {
 impl Plan {
     pub(super) fn start(self, inclusion: &Inclusion) -> Box<dyn Strategy + '_> {
         match self {
-            Plan::Antichain(direction, order) => Box::new(antichain::Antichain::new(inclusion.view(direction), order)),
+            Plan::Antichain(direction, order) => {
+                Box::new(antichain::Antichain::new(inclusion.view(direction), order))
+            }
             Plan::Estimates(direction) => Box::new(estimates::Estimates::new(inclusion.view(direction))),
             Plan::Simulation(direction) => Box::new(simulation::Simulation::new(inclusion.view(direction))),
         }

@@ -70,7 +70,13 @@ impl<'a> Simulation<'a> {
         let duties: Vec<Duty> = view.left_start().filter(|left| !copied(left)).map(duty).collect();
         let nowhere = StateId(NONE);
         Simulation {
-            positions: vec![Position { left: nowhere, right: nowhere, stage: 0, status: Status::Assumed, leaning: NONE }],
+            positions: vec![Position {
+                left: nowhere,
+                right: nowhere,
+                stage: 0,
+                status: Status::Assumed,
+                leaning: NONE,
+            }],
             table: IdTable::default(),
             open: (0..duties.len() as u32).collect(),
             duties,
@@ -129,7 +135,8 @@ impl<'a> Simulation<'a> {
         let position = &mut self.positions[id as usize];
         let mut duty = std::mem::replace(&mut position.leaning, NONE);
         position.status = Status::Idle;
-        while duty != NONE && self.positions[self.duties[duty as usize].owner as usize].status == Status::Lost {
+        while duty != NONE && self.positions[self.duties[duty as usize].owner as usize].status == Status::Lost
+        {
             duty = self.duties[duty as usize].next;
         }
         if duty == NONE {
@@ -162,7 +169,8 @@ impl<'a> Simulation<'a> {
         }
         for edges in leg.left.seen.row(left).chunk_by(|a, b| a.event == b.event) {
             let from = self.pool.len();
-            let targets = self.closure.iter().flat_map(|&state| leg.right.seen.targets(state, edges[0].event));
+            let targets =
+                self.closure.iter().flat_map(|&state| leg.right.seen.targets(state, edges[0].event));
             self.pool.extend(targets.filter(|&state| leg.useful.contains(state)));
             self.work += 10 * self.closure.len();
             if !edges.iter().all(|edge| self.add_duty(owner, stage, edge.target, from)) {
@@ -213,11 +221,16 @@ impl Strategy for Simulation<'_> {
                 return Progress::Holds;
             }
         }
-        if self.positions.len().max(self.duties.len()) < MOST_NODES { Progress::Pending } else { Progress::GaveUp }
+        if self.positions.len().max(self.duties.len()) < MOST_NODES {
+            Progress::Pending
+        } else {
+            Progress::GaveUp
+        }
     }
 
     fn bytes(&self) -> usize {
-        let lists = size_of_val(&self.positions[..]) + size_of_val(&self.duties[..]) + size_of_val(&self.pool[..]);
+        let lists =
+            size_of_val(&self.positions[..]) + size_of_val(&self.duties[..]) + size_of_val(&self.pool[..]);
         lists + self.table.bytes() + size_of::<u32>() * (self.queue.len() + self.open.len())
     }
 }

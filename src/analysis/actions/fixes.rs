@@ -1,0 +1,126 @@
+//! Quick fixes for diagnostics and leaks.
+
+use super::editing::{add_to_list, insert_statement, lists};
+use super::{Action, Repair, hiding, removal};
+use crate::analysis::{Outcome, leak_diagnostic, leak_site};
+use crate::diagnostic::{Diagnostic, Edit, FileId, Fix, Span};
+use crate::opacity::Margin;
+use crate::semantic::{Check, ModelId, Program};
+use crate::syntax::{Block, Form, Keyword, Name, spell};
+
+/// The model of the root file whose text holds `offset`, with its block if it has one.
+pub(super) fn model_at(program: &Program, offset: u32) -> Option<(ModelId, Option<&Block>)> {
+    let Form::Model(model) = &program.root().tree.path_to(offset).first().copied()?.form else { return None };
+    Some((program.model_defined_at(FileId::ROOT.at(model.name.span))?, model.block.as_ref()))
+}
+
+pub(super) fn for_diagnostic(program: &Program, diagnostic: &Diagnostic, all: &mut Vec<Action>) {
+    let (text, span) = (&*program.root().text, diagnostic.location.span);
+    let mut offer =
+        |title: String, edits: Vec<Edit>| all.push(Action::quick_fix(title, Some(diagnostic), edits));
+    let name = || spell(&Name { span }.text(text)).into_owned();
+    for fix in &diagnostic.fixes {
+        match (fix, model_at(program, span.start)) {
+            (Fix::Replace(new), _) if new.is_empty() => {
+                offer("Delete the character".into(), vec![Edit::new(span, "")])
+            }
+            (Fix::Replace(new), _) => offer(format!("Change to `{new}`"), vec![Edit::new(span, new)]),
+            (Fix::DeclareEvent, Some((_, Some(block)))) => {
+                for keyword in [Keyword::Observable, Keyword::Unobservable] {
+                    offer(
+                        format!("Declare `{}` as {}", name(), keyword.as_str()),
+                        vec![add_to_list(text, block, keyword, &name())],
+                    );
+                }
+            }
+            (Fix::DeclareState, Some((id, Some(block)))) => {
+                // A new `states` list must name every state.
+                let automaton = &program.model(id).blueprint.parts[0];
+                let known = automaton.states().take_while(|_| lists(block, Keyword::States).next().is_none());
+                let names: Vec<String> = known
+                    .map(|state| spell(&automaton.state_name(state)).into_owned())
+                    .chain([name()])
+                    .collect();
+                offer(
+                    format!("Add the state `{}`", name()),
+                    vec![add_to_list(text, block, Keyword::States, &names.join(", "))],
+                );
+            }
+            (Fix::Remove, Some((id, _))) => removal::offers(program, id, diagnostic)
+                .into_iter()
+                .for_each(|(title, edits)| offer(title, edits)),
+            _ => {}
+        }
+    }
+}
+
+/// Offered on the leak's warning, and on its check.
+pub(super) fn for_leak(
+    program: &Program,
+    check: &Check,
+    outcome: &Outcome,
+    repairs: &[Repair],
+    range: Span,
+    all: &mut Vec<Action>,
+) {
+    let is_on_check = check.statement.is_some_and(|span| span.meets(range));
+    let Some(leak) =
+        outcome.leaks().iter().find(|leak| is_on_check || leak_site(check, leak).span.meets(range))
+    else {
+        return;
+    };
+    let warning = leak_diagnostic(program, check, leak);
+    for repair in repairs {
+        all.extend(
+            hiding::offer(program, check, repair)
+                .map(|(title, edits)| Action::quick_fix(title, Some(&warning), edits)),
+        );
+    }
+    let written = program.root().tree.path_to(check.site.span.start).last().map(|statement| &statement.form);
+    if let (Some(Ok(Margin::LeaksAt(least @ 1..))), Some(Form::Check(written))) = (outcome.margin, written) {
+        let k = least - 1;
+        let edit = check.bound.map_or_else(
+            || Edit::new(written.notion.span, format!("k_step({k})")),
+            |bound| Edit::new(bound, k.to_string()),
+        );
+        let title = format!("Lower K to {k}, the largest that holds (line {})", program.line(check.site));
+        all.push(Action::quick_fix(title, Some(&warning), vec![edit]));
+    }
+}
+
+/// The checks that the file gets for having none, written out, but for that of `except`. Once it has one
+/// check they would silently stop.
+pub(super) fn implied_checks(program: &Program, except: Option<ModelId>) -> String {
+    let has_written = program.all_checks().iter().any(|check| check.statement.is_some());
+    let models = program
+        .root()
+        .own
+        .iter()
+        .filter(|&&id| !has_written && Some(id) != except)
+        .map(|&id| program.model(id));
+    models
+        .filter(|model| model.has_secret())
+        .map(|model| format!("check current_state of {}\n", spell(&model.name)))
+        .collect()
+}
+
+pub(super) fn add_check(program: &Program, offset: u32) -> Option<Action<'_>> {
+    let ((id, block), text) = (model_at(program, offset)?, &*program.root().text);
+    let model = program.model(id);
+    if program.all_checks().iter().any(|check| check.model == id && check.statement.is_some()) {
+        return None;
+    }
+    let mut edits = vec![match block {
+        Some(block) => insert_statement(
+            text,
+            block,
+            block.statements.last(),
+            "check current_state",
+            !block.statements.is_empty(),
+        ),
+        None => Edit::new(Span::at(model.span.end), " { check current_state }"),
+    }];
+    let others = implied_checks(program, Some(id));
+    edits.extend((!others.is_empty()).then(|| super::transforms::insert_below(text, model.span, &others)));
+    Some(Action::quick_fix(format!("Add a check to `{}`", spell(&model.name)), None, edits))
+}

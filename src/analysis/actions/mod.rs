@@ -1,0 +1,92 @@
+//! Code actions: quick fixes, repairs and transformations. Listing them is cheap; the edits come on demand.
+
+mod editing;
+mod fixes;
+mod hiding;
+mod removal;
+mod transforms;
+
+#[cfg(test)]
+pub(crate) use editing::apply;
+pub(crate) use hiding::{Repair, vet_repair};
+
+use super::Standing;
+use crate::diagnostic::{Diagnostic, Edit, Span};
+use crate::semantic::Program;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    QuickFix,
+    /// A transformation whose result is added below the original.
+    Beside,
+    /// A transformation whose result replaces the original.
+    Replace,
+}
+
+/// How long the user can be kept waiting for an action's edits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Patience {
+    /// They are made with the list, on every move of the cursor.
+    Listing,
+    /// The user has chosen the action.
+    Chosen,
+}
+
+type Edits = Result<Vec<Edit>, String>;
+
+pub(crate) struct Action<'p> {
+    pub title: String,
+    pub kind: Kind,
+    /// What it mends.
+    pub diagnostic: Option<Diagnostic>,
+    make: Box<dyn Fn(Patience) -> Edits + 'p>,
+}
+
+impl Action<'_> {
+    fn quick_fix(title: String, diagnostic: Option<&Diagnostic>, edits: Vec<Edit>) -> Self {
+        Action {
+            title,
+            kind: Kind::QuickFix,
+            diagnostic: diagnostic.cloned(),
+            make: Box::new(move |_| Ok(edits.clone())),
+        }
+    }
+
+    /// Edits of the root file, in order and with no overlap; or why it cannot be done.
+    pub(crate) fn edits(&self, patience: Patience) -> Edits {
+        (self.make)(patience).map(editing::merged)
+    }
+}
+
+/// The actions for a range of the root file. `standings` and `repairs` go with the program's checks.
+pub(crate) fn actions<'p>(
+    program: &'p Program,
+    standings: &[Standing],
+    repairs: &[Vec<Repair>],
+    range: Span,
+) -> Vec<Action<'p>> {
+    let mut all = Vec::new();
+    for diagnostic in program.diagnostics.iter().filter(|diagnostic| diagnostic.location.span.meets(range)) {
+        fixes::for_diagnostic(program, diagnostic, &mut all);
+    }
+    for (at, (check, standing)) in program.checks.iter().zip(standings).enumerate() {
+        if let Some(outcome) = standing.outcome() {
+            fixes::for_leak(
+                program,
+                check,
+                outcome,
+                repairs.get(at).map_or(&[], Vec::as_slice),
+                range,
+                &mut all,
+            );
+        }
+    }
+    all.extend(fixes::add_check(program, range.start));
+    transforms::offer(program, range.start, &mut all);
+    let mut titles = std::collections::HashSet::new();
+    all.retain(|action| {
+        titles
+            .insert((action.title.clone(), action.diagnostic.as_ref().map(|diagnostic| diagnostic.location)))
+    });
+    all
+}

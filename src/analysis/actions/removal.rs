@@ -1,0 +1,149 @@
+//! Removes what is unreachable, unused or written twice, and changes no verdict.
+
+use std::collections::HashSet;
+
+use super::editing::{remove_items, remove_statement};
+use crate::analysis::occurrences::{self, Occurrence, Role};
+use crate::automaton::{StateId, StateSet, Transition};
+use crate::diagnostic::{Code, Diagnostic, Edit, FileId, Span, count};
+use crate::formats::Located;
+use crate::semantic::{ModelId, Program};
+use crate::syntax::{self, Form, Keyword, Name, spell};
+
+/// The titles and edits for a lint in the automaton `id`.
+pub(super) fn offers(program: &Program, id: ModelId, lint: &Diagnostic) -> Vec<(String, Vec<Edit>)> {
+    let Some(located) = &program.model(id).located else { return Vec::new() };
+    let (automaton, span) = (&located.automaton, lint.location.span);
+    let name = || Name { span }.text(&program.root().text);
+    let states = |set: &StateSet| {
+        mentions(program, &|role, name| {
+            role == Role::State(Some(id))
+                && automaton.find_state(name).is_some_and(|state| set.contains(state))
+        })
+    };
+    let offers = match lint.code {
+        Code::UnusedEvent => {
+            let edits = mentions(program, &|role, other| role == Role::Event(Some(id)) && other == name());
+            vec![(format!("Remove the unused event `{}`", spell(&name())), edits)]
+        }
+        Code::UnreachableState => {
+            let all = automaton.reachable().complement(automaton.state_count());
+            let one = automaton
+                .find_state(&name())
+                .and_then(|state| states(&with_dependants(located, state, &all)));
+            vec![
+                (format!("Remove the unreachable state `{}`", spell(&name())), one),
+                (
+                    format!("Remove all {}", count(all.len(), "unreachable state")),
+                    (all.len() > 1).then(|| states(&all)).flatten(),
+                ),
+            ]
+        }
+        _ => vec![("Remove the duplicate transition".into(), duplicates(program, located, span))],
+    };
+    offers.into_iter().filter_map(|(title, edits)| Some((title, edits?))).collect()
+}
+
+/// `state`, and the unreachable states that only its transitions name.
+fn with_dependants(located: &Located, state: StateId, unreachable: &StateSet) -> StateSet {
+    let count = located.automaton.state_count();
+    let (touching, others): (Vec<Transition>, Vec<Transition>) = located
+        .automaton
+        .transitions()
+        .partition(|transition| transition.0 == state || transition.2 == state);
+    let ends = |transitions: Vec<Transition>| {
+        StateSet::of(count, transitions.into_iter().flat_map(|(source, _, target)| [source, target]))
+    };
+    ends(touching)
+        .intersection(&ends(others).complement(count))
+        .intersection(unreachable)
+        .union(&StateSet::of(count, [state]))
+}
+
+/// Removes every name that `goes`. It is `None` if one stands in a condition or a pair.
+fn mentions(program: &Program, goes: &dyn Fn(Role, &str) -> bool) -> Option<Vec<Edit>> {
+    let (text, mut found) = (&*program.root().text, Vec::<Occurrence>::new());
+    occurrences::walk_file(program, FileId::ROOT, &mut |occurrence| {
+        found.extend(goes(occurrence.role, &occurrence.name.text(text)).then_some(occurrence))
+    });
+    let mut edits = Vec::new();
+    for group in found.chunk_by(|a, b| std::ptr::eq(a.statement, b.statement)) {
+        let (statement, gone) = (
+            group[0].statement,
+            group.iter().map(|occurrence| occurrence.name.span).collect::<HashSet<Span>>(),
+        );
+        let (lists, stays_when_empty): (Vec<Vec<Span>>, bool) = match &statement.form {
+            Form::Transition(transition) => (
+                sides(transition).iter().map(|names| names.iter().map(|name| name.span).collect()).collect(),
+                false,
+            ),
+            // Even an empty `nonsecret` or override has a meaning.
+            Form::List(list) => (
+                vec![list.items.iter().map(|item| item.span).collect()],
+                group[0].is_override || list.keyword == Keyword::Nonsecret,
+            ),
+            _ => return None,
+        };
+        let flagged: Vec<Vec<(Span, bool)>> =
+            lists.iter().map(|list| list.iter().map(|span| (*span, gone.contains(span))).collect()).collect();
+        if flagged.iter().flatten().filter(|item| item.1).count() < gone.len() {
+            return None;
+        }
+        if !stays_when_empty && flagged.iter().any(|list| list.iter().all(|item| item.1)) {
+            edits.push(remove_statement(text, statement.span));
+        } else {
+            flagged.iter().for_each(|list| remove_items(text, list, &mut edits));
+        }
+    }
+    Some(edits)
+}
+
+fn sides(transition: &syntax::Transition) -> [&[Name]; 3] {
+    [&transition.sources, &transition.events, &transition.targets]
+}
+
+/// Leaves of the statement at `span` just the transitions that it is the first to write.
+fn duplicates(program: &Program, located: &Located, span: Span) -> Option<Vec<Edit>> {
+    let (text, automaton) = (&*program.root().text, &located.automaton);
+    let Form::Transition(written) = &program.root().tree.path_to(span.start).last()?.form else {
+        return None;
+    };
+    let [sources, events, targets] = sides(written);
+    // The transitions to keep, as places in the three lists.
+    let (mut kept, mut seen) = (Vec::<[usize; 3]>::new(), HashSet::new());
+    for (i, source) in sources.iter().enumerate() {
+        for (j, event) in events.iter().enumerate() {
+            for (k, target) in targets.iter().enumerate() {
+                let transition = (
+                    automaton.find_state(&source.text(text))?,
+                    automaton.find_event(&event.text(text))?,
+                    automaton.find_state(&target.text(text))?,
+                );
+                kept.extend(
+                    (located.transition(transition) == Some(span) && seen.insert(transition))
+                        .then_some([i, j, k]),
+                );
+            }
+        }
+    }
+    if kept.is_empty() {
+        return Some(vec![remove_statement(text, span)]);
+    }
+    let needed = [0, 1, 2].map(|side| kept.iter().map(|places| places[side]).collect::<HashSet<usize>>());
+    let mut edits = Vec::new();
+    if needed.iter().map(HashSet::len).product::<usize>() == kept.len() {
+        for (names, needed) in sides(written).into_iter().zip(&needed) {
+            let flagged: Vec<(Span, bool)> =
+                names.iter().enumerate().map(|(at, name)| (name.span, !needed.contains(&at))).collect();
+            remove_items(text, &flagged, &mut edits);
+        }
+    } else {
+        let word = |name: Name| &text[name.span.range()];
+        let statements = kept.chunk_by(|a, b| a[..2] == b[..2]).map(|alike| {
+            let ends: Vec<&str> = alike.iter().map(|places| word(targets[places[2]])).collect();
+            format!("{} -{}-> {}", word(sources[alike[0][0]]), word(events[alike[0][1]]), ends.join(", "))
+        });
+        edits.push(Edit::new(span, statements.collect::<Vec<_>>().join("; ")));
+    }
+    Some(edits)
+}

@@ -1,0 +1,240 @@
+//! The transformations that apply under the cursor, each beside the original and in its place.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::editing::{clear_line_end, remove_statement};
+use super::fixes::{implied_checks, model_at};
+use super::{Action, Edits, Kind, Patience};
+use crate::analysis::occurrences::{self, Role};
+use crate::analysis::transformed::{Request, transformed};
+use crate::budget::Budget;
+use crate::diagnostic::{Edit, FileId, Span, count};
+use crate::limits::RESULT_SIZE;
+use crate::opacity::Notion;
+use crate::semantic::{Check, Program};
+use crate::syntax::{INDENT, line_ending};
+use crate::transform::{Options, Transform};
+
+/// The largest result that is made for a client which wants the edits of every action with the list.
+const LISTING_SIZE: usize = 50_000;
+
+pub(super) fn offer<'p>(program: &'p Program, offset: u32, all: &mut Vec<Action<'p>>) {
+    let Some(subject) = Subject::at(program, offset).map(Rc::new) else { return };
+    for (transform, goal) in subject.choices() {
+        let title = format!("{goal} (`{}`)", transform.command());
+        let beside = Rc::clone(&subject);
+        let make = Box::new(move |patience| beside.add_beside(transform, patience));
+        all.push(Action {
+            title: format!("{title}: add beside the original"),
+            kind: Kind::Beside,
+            diagnostic: None,
+            make,
+        });
+        if subject.can_replace {
+            let loss = match subject.siblings().count() - subject.kept(transform).count() {
+                0 => String::new(),
+                lost => format!(", dropping {}", count(lost, "other check")),
+            };
+            let replaced = Rc::clone(&subject);
+            let make = Box::new(move |patience| replaced.replace(transform, patience));
+            all.push(Action {
+                title: format!("{title}: replace the original{loss}"),
+                kind: Kind::Replace,
+                diagnostic: None,
+                make,
+            });
+        }
+    }
+}
+
+/// Adds top-level text after the statement at `span`, past a comment on its last line.
+pub(super) fn insert_below(text: &str, span: Span, new: &str) -> Edit {
+    let end = clear_line_end(text, span.end);
+    let new = format!("\n\n{}{}", new.trim_end(), if end.is_some() { "" } else { "\n" });
+    Edit::new(Span::at(end.unwrap_or(span.end)), new.replace('\n', line_ending(text)))
+}
+
+/// The check under the cursor; or for a model, its first check.
+struct Subject<'p> {
+    program: &'p Program,
+    check: Check,
+    with_check: bool,
+    /// The top-level statement under the cursor.
+    anchor: Span,
+    /// Whether the model is in this file, and nothing outside it but this check would be changed with it.
+    can_replace: bool,
+}
+
+impl<'p> Subject<'p> {
+    fn at(program: &'p Program, offset: u32) -> Option<Subject<'p>> {
+        let (checks, anchor) = (program.all_checks(), program.root().tree.path_to(offset).first()?.span);
+        let under_cursor =
+            checks.iter().find(|check| check.statement.is_some_and(|span| span.touches(offset)));
+        let id = under_cursor.map(|check| check.model).or_else(|| Some(model_at(program, offset)?.0))?;
+        let (model, written) =
+            (program.model(id), under_cursor.or_else(|| checks.iter().find(|check| check.model == id)));
+        let check = written.cloned().unwrap_or_else(|| Check::implied(id, model, Notion::CurrentState));
+
+        let used: Vec<_> = check.specs.iter().chain([&id]).map(|&id| program.model(id)).collect();
+        let parts = used.iter().flat_map(|model| &model.leaves).map(|leaf| program.model(leaf.defined));
+        let spans: Vec<Span> = used
+            .iter()
+            .copied()
+            .chain(parts)
+            .filter(|model| model.site.file == FileId::ROOT)
+            .map(|model| model.span)
+            .chain(check.statement)
+            .collect();
+        let mut errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        if used.iter().any(|model| model.is_broken)
+            || errors.any(|error| spans.iter().any(|span| span.meets(error.location.span)))
+        {
+            return None;
+        }
+
+        let mut can_replace = program.root().own.contains(&id);
+        occurrences::walk_file(program, FileId::ROOT, &mut |occurrence| {
+            let is_inside = |span: Span| span.touches(occurrence.name.span.start);
+            can_replace &= occurrence.role != Role::Model(Some(id))
+                || is_inside(model.span)
+                || check.statement.is_some_and(is_inside);
+        });
+        Some(Subject {
+            program,
+            check,
+            with_check: written.is_some() || model.has_secret(),
+            anchor,
+            can_replace,
+        })
+    }
+
+    fn choices(&self) -> Vec<(Transform, String)> {
+        let (blueprint, notion) = (&self.check.question.blueprint, self.check.question.notion);
+        let plain = Options::default();
+        let next = notion.k().map_or(1, |k| k.checked_add(1).unwrap_or(1));
+        let mut all = vec![(Transform::ToCso(plain), format!("Turn {notion} into current_state"))];
+        if notion.k().is_some() {
+            all.push((
+                Transform::ToCso(plain.allow_neutral(true)),
+                format!("Turn {notion} into current_state, with neutral states"),
+            ));
+        }
+        all.push((Transform::ToKStep(Some(next), plain), format!("Turn {notion} into k_step({next})")));
+        if notion != Notion::InfiniteStep {
+            all.push((Transform::ToKStep(None, plain), format!("Turn {notion} into infinite_step")));
+        }
+        // The constructions for one event refuse neutral states, which only a `nonsecret` list makes.
+        let may_be_neutral =
+            self.program.model(self.check.model).nonsecret_site.is_some() || self.has_overrides(&self.check);
+        if !may_be_neutral || blueprint.alphabet.observable_events().count() != 1 {
+            let few = plain.keep_event_count(true);
+            all.push((
+                Transform::ToCso(few),
+                format!("Turn {notion} into current_state, with no more events"),
+            ));
+            all.push((
+                Transform::ToKStep(Some(next), few),
+                format!("Turn {notion} into k_step({next}), with no more events"),
+            ));
+        }
+        let (reachable, goal) = if blueprint.is_system {
+            (Transform::Flatten, "Flatten into one automaton")
+        } else {
+            (Transform::Trim, "Trim unreachable states")
+        };
+        let others = [
+            (Transform::BinaryEvents, "Encode the events in binary"),
+            (Transform::Determinize, "Determinize"),
+            (reachable, goal),
+            (Transform::Project, "Project onto the observable events"),
+            (Transform::Observer, "Build the observer"),
+        ];
+        all.extend(others.map(|(transform, goal)| (transform, goal.to_owned())));
+        all.retain(|(transform, _)| {
+            transform.covers(notion).is_ok() && (self.with_check || transform.takes_any_model())
+        });
+        all
+    }
+
+    fn has_overrides(&self, check: &Check) -> bool {
+        check.statement.is_some_and(|span| span != check.site.span)
+    }
+
+    /// The other checks in the model's text.
+    fn siblings(&self) -> impl Iterator<Item = &Check> {
+        let is_sibling = |other: &&Check| {
+            other.model == self.check.model
+                && other.statement.is_some()
+                && other.statement != self.check.statement
+        };
+        self.program.all_checks().iter().filter(is_sibling)
+    }
+
+    /// Those that ask the same of the result as they did of the original.
+    fn kept(&self, transform: Transform) -> impl Iterator<Item = &Check> {
+        let is_faithful = matches!(transform, Transform::Trim | Transform::Flatten | Transform::Determinize)
+            && !self.has_overrides(&self.check);
+        self.siblings().filter(move |other| {
+            is_faithful && !self.has_overrides(other) && transform.covers(other.question.notion).is_ok()
+        })
+    }
+
+    fn result(&self, transform: Transform, name: Option<&str>, patience: Patience) -> Result<String, String> {
+        let (most, timeout) = match patience {
+            Patience::Listing => (LISTING_SIZE, Duration::from_millis(50)),
+            Patience::Chosen => (RESULT_SIZE, Duration::from_secs(10)),
+        };
+        let taken = |name: &str| self.program.root().scope.contains_key(name);
+        let request =
+            Request { transform, check: &self.check, with_check: self.with_check, name, taken: &taken, most };
+        transformed(
+            self.program,
+            &request,
+            &Budget::default().with_timeout(timeout).with_max_memory_mib(1024).start(),
+        )
+    }
+
+    /// `result`, after the implied checks that its own check would put an end to.
+    fn with_implied(&self, transform: Transform, result: String, is_replaced: bool) -> String {
+        match implied_checks(self.program, is_replaced.then_some(self.check.model)) {
+            checks if checks.is_empty() || transform.is_view() || !self.with_check => result,
+            checks if is_replaced => format!("{result}\n{checks}"),
+            checks => format!("{checks}\n{result}"),
+        }
+    }
+
+    fn add_beside(&self, transform: Transform, patience: Patience) -> Edits {
+        let new = self.with_implied(transform, self.result(transform, None, patience)?, false);
+        Ok(vec![insert_below(&self.program.root().text, self.anchor, &new)])
+    }
+
+    fn replace(&self, transform: Transform, patience: Patience) -> Edits {
+        let (text, model) = (&*self.program.root().text, self.program.model(self.check.model));
+        let result = self.result(transform, Some(&model.name), patience)?;
+        // The comment goes inside, so that a `///` above the model still documents it.
+        let mut lines: Vec<String> = result.lines().map(str::to_owned).collect();
+        lines.swap(0, 1);
+        lines[1].insert_str(0, INDENT);
+        let end = lines.iter().position(|line| line == "}").unwrap_or(lines.len());
+        let (before, after): (Vec<&Check>, _) =
+            self.kept(transform).partition(|other| other.site < self.check.site);
+        for (at, checks) in [(end, after), (end - 1, before)] {
+            lines.splice(
+                at..at,
+                checks.iter().map(|other| format!("{INDENT}{}", &text[other.site.span.range()])),
+            );
+        }
+        let new = self.with_implied(transform, lines.join("\n") + "\n", true);
+        let separator =
+            if clear_line_end(text, model.span.end).is_some() || new.ends_with("}\n") { "" } else { "\n" };
+        let mut edits = vec![Edit::new(
+            model.span,
+            (new.trim_end().to_owned() + separator).replace('\n', line_ending(text)),
+        )];
+        let outside =
+            self.check.statement.filter(|span| span.start >= model.span.end || span.end <= model.span.start);
+        edits.extend(outside.map(|span| remove_statement(text, span)));
+        Ok(edits)
+    }
+}

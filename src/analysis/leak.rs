@@ -1,0 +1,152 @@
+//! A witness with what the intruder believes along it, and the conclusion in plain words.
+
+use std::sync::Arc;
+
+use crate::automaton::{Automaton, EventId, StateId};
+use crate::diagnostic::{count, either, shorten, thousands};
+use crate::opacity::{Belief, Notion, Problem, Secret, Witness};
+use crate::syntax::spell;
+
+/// The first few of a set of states, secret ones first.
+#[derive(Clone, Debug)]
+pub(crate) struct Sample {
+    pub states: Vec<StateId>,
+    /// Of the whole set.
+    pub size: usize,
+}
+
+impl Sample {
+    const MOST: usize = 20;
+
+    fn of(automaton: &Automaton, all: &[StateId]) -> Sample {
+        let (mut states, key) = (all.to_vec(), |&state: &StateId| (!automaton.secret.contains(state), state));
+        if states.len() > Sample::MOST {
+            states.select_nth_unstable_by_key(Sample::MOST, key);
+            states = states[..Sample::MOST].to_vec();
+        }
+        states.sort_unstable_by_key(key);
+        Sample { states, size: all.len() }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Leak {
+    pub problem: Arc<Problem>,
+    pub witness: Witness,
+    /// The states that the intruder holds possible: at the start, and after each observed event.
+    pub estimates: Vec<Sample>,
+    /// What the intruder can be sure of at the end, as a clause: "the system was in ...".
+    pub conclusion: String,
+}
+
+impl Leak {
+    pub(super) fn new(problem: Arc<Problem>, witness: Witness) -> Leak {
+        let (automaton, observation) = (&problem.automaton, &witness.observation);
+        let (mut belief, mut estimates, mut suspects) = (Belief::initial(automaton), Vec::new(), Vec::new());
+        for seen in 0..=observation.len() {
+            estimates.push(Sample::of(automaton, belief.states()));
+            if witness.secret_at == Some(seen) {
+                suspects = belief.in_hindsight(&observation[seen..]);
+            }
+            observation.get(seen).into_iter().for_each(|&event| belief.observe(event));
+        }
+        if problem.notion == Notion::InitialState {
+            suspects.retain(|&state| automaton.is_initial(state));
+        }
+        let mut leak = Leak { problem, witness, estimates, conclusion: String::new() };
+        leak.conclusion = leak.conclude(&suspects);
+        leak
+    }
+
+    pub(crate) fn automaton(&self) -> &Automaton {
+        &self.problem.automaton
+    }
+
+    /// A state as messages show it. That of a system is `(hall,open)`, with no quotes round it.
+    pub(crate) fn state(&self, state: StateId) -> String {
+        let name = self.automaton().state_name(state);
+        match self.automaton().listed_names() {
+            Some(_) => spell(&shorten(&name, 200)).into_owned(),
+            None => crate::diagnostic::printable(&shorten(&name, 200)).into_owned(),
+        }
+    }
+
+    pub(crate) fn event(&self, event: EventId) -> String {
+        spell(self.automaton().event_name(event)).into_owned()
+    }
+
+    /// The observed events, separated by spaces.
+    pub(crate) fn observation(&self) -> String {
+        self.witness.observation.iter().map(|&event| self.event(event)).collect::<Vec<_>>().join(" ")
+    }
+
+    /// As many states as fit in about `width` characters, and a count of the rest.
+    pub(crate) fn list(&self, sample: &Sample, width: usize) -> String {
+        let (mut names, mut used) = (Vec::new(), 0);
+        for name in sample.states.iter().map(|&state| self.state(state)) {
+            used += name.chars().count() + 2;
+            if used > width && !names.is_empty() {
+                break;
+            }
+            names.push(name);
+        }
+        match sample.size - names.len() {
+            0 => names.join(", "),
+            more => format!("{} and {} more", names.join(", "), thousands(more)),
+        }
+    }
+
+    /// Where the covers are listed, what is no cover need not be secret.
+    fn status(&self, secret: &'static str, no_cover: &'static str) -> &'static str {
+        match self.problem.secret {
+            Secret::Pairs { nonsecret: Some(_), .. } | Secret::Strings { nonsecret: Some(_), .. } => no_cover,
+            _ => secret,
+        }
+    }
+
+    /// `suspects` are the states that the system can have been in at the moment of the secret. The intruder
+    /// does not know which, so this must claim no more than that.
+    fn conclude(&self, suspects: &[StateId]) -> String {
+        let length = self.witness.observation.len();
+        let (verb, when) = match (self.problem.notion, self.witness.secret_at) {
+            (Notion::InitialState, _) => ("started", String::new()),
+            (_, Some(moment)) if moment == length => ("is", String::new()),
+            (_, Some(moment)) => ("was", format!(" {} earlier", count(length - moment, "event"))),
+            (Notion::InitialFinal, _) => {
+                return format!(
+                    "the system's first and present states {}",
+                    self.status("form a secret pair", "form no non-secret pair")
+                );
+            }
+            (Notion::Language, _) => {
+                return format!(
+                    "the string of events so far {}",
+                    self.status("is secret", "is none of the non-secret ones")
+                );
+            }
+            (Notion::StrongKStep(0), _) if length > 0 => {
+                return "the system has been in a secret state since the last event".into();
+            }
+            (Notion::StrongKStep(k), _) if k < length as u64 => {
+                return format!(
+                    "the system passed some secret state within the last {}",
+                    count(k as usize, "event")
+                );
+            }
+            _ => return "the system has passed some secret state".into(),
+        };
+        let sample = Sample::of(self.automaton(), suspects);
+        let names: Vec<String> =
+            sample.states.iter().map(|&state| format!("`{}`", self.state(state))).collect();
+        let which = if sample.size <= 4 {
+            either(&names)
+        } else {
+            format!("{} or one of {} others", names[0], thousands(sample.size - 1))
+        };
+        match (sample.size, suspects.iter().all(|&state| self.automaton().secret.contains(state))) {
+            (1, _) => format!("the system {verb} in {which}{when}"),
+            (_, true) => format!("the system {verb} in some secret state{when} ({which})"),
+            (_, false) => format!("the system {verb} in a secret or neutral state{when} ({which})"),
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! What a user asks: verdicts as diagnostics, hover, rename, actions. It knows no LSP and no terminal, and both
+//! go through it, so they cannot disagree.
+
+pub(crate) mod actions;
+pub(crate) mod completion;
+pub(crate) mod diagram;
+pub(crate) mod highlight;
+pub(crate) mod hover;
+mod leak;
+mod markdown;
+pub(crate) mod navigation;
+mod occurrences;
+pub(crate) mod outline;
+mod report;
+mod status;
+pub(crate) mod transformed;
+mod verify;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use leak::Leak;
+pub(crate) use report::{Step, check_title, leak_diagnostic, leak_site, outcome_diagnostics, steps};
+pub(crate) use status::{Standing, margin_text};
+pub(crate) use verify::{Answer, Outcome, guarded, verify};

@@ -1,0 +1,63 @@
+//! Where a check stands, in a few words.
+
+use std::sync::Arc;
+
+use super::{Answer, Outcome};
+use crate::budget::Stop;
+use crate::opacity::Margin;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Standing {
+    /// No verdict is known for the check as it now reads.
+    OutOfDate,
+    Running,
+    Done(Arc<Outcome>),
+}
+
+/// The margin of an outcome, if it is known.
+pub(crate) fn margin_text(outcome: &Outcome) -> Option<String> {
+    Some(match outcome.margin?.ok()? {
+        Margin::Never => "holds for every K".into(),
+        Margin::LeaksAt(0) => "even at K = 0".into(),
+        Margin::LeaksAt(k) => format!("holds up to K = {}", k - 1),
+    })
+}
+
+impl Standing {
+    pub(crate) fn outcome(&self) -> Option<&Outcome> {
+        if let Standing::Done(outcome) = self { Some(outcome) } else { None }
+    }
+
+    /// The state's name for programs.
+    pub(crate) fn key(&self) -> &'static str {
+        match self {
+            Standing::OutOfDate => "outOfDate",
+            Standing::Running => "running",
+            Standing::Done(outcome) => match outcome.answer {
+                Answer::Holds { .. } => "holds",
+                Answer::Leaks(_) => "leaks",
+                Answer::Undecided(_) | Answer::Conflict(_) => "undecided",
+            },
+        }
+    }
+
+    pub(crate) fn text(&self) -> String {
+        let outcome = match self {
+            Standing::OutOfDate => return "out of date".into(),
+            Standing::Running => return "running".into(),
+            Standing::Done(outcome) => outcome,
+        };
+        match (&outcome.answer, margin_text(outcome)) {
+            (Answer::Holds { is_vacuous: true }, _) => "holds, but only vacuously".into(),
+            (Answer::Holds { .. }, margin) => margin.unwrap_or_else(|| "holds".into()),
+            (Answer::Leaks(_), margin) => {
+                margin.map_or_else(|| "leaks".into(), |margin| format!("leaks · {margin}"))
+            }
+            (Answer::Undecided(Stop::Timeout), _) => "undecided: out of time".into(),
+            (Answer::Undecided(Stop::Memory), _) => "undecided: out of memory".into(),
+            (Answer::Undecided(Stop::Cancelled), _) => "undecided: cancelled".into(),
+            (Answer::Undecided(Stop::Fault), _) => "undecided: internal fault".into(),
+            (Answer::Conflict(_), _) => "undecided: the secret is in conflict".into(),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! A check of a file, transformed and printed as `.des` text.
+
+use super::check_title;
+use crate::automaton::BuildError;
+use crate::budget::Meter;
+use crate::diagnostic::{printable, shorten};
+use crate::formats::des::{self, Style, free_name};
+use crate::limits::FILE_BYTES;
+use crate::semantic::{Check, Program};
+use crate::syntax::spell;
+use crate::transform::{Transform, TransformError};
+
+/// What to transform, and how to name the result.
+pub(crate) struct Request<'a> {
+    pub transform: Transform,
+    pub check: &'a Check,
+    /// False for a model that nobody checks.
+    pub with_check: bool,
+    /// The result's name, unless it is to have one of its own.
+    pub name: Option<&'a str>,
+    /// The model names that are not free.
+    pub taken: &'a dyn Fn(&str) -> bool,
+    /// The most states, and transitions, in the result.
+    pub most: usize,
+}
+
+/// The result under a comment that says what it was made from; or why there is none and what to do.
+pub(crate) fn transformed(program: &Program, request: &Request, meter: &Meter) -> Result<String, String> {
+    let Request { transform, check, with_check, taken, .. } = *request;
+    let model = spell(&program.model(check.model).name);
+    let refuse = |error: TransformError| {
+        format!("cannot apply `{}` to `{model}`: {error}; {}", transform.command(), advice(transform, &error))
+    };
+    transform.covers(check.question.notion).map_err(refuse)?;
+    let problem = check.question.build(meter).map_err(|error| match error {
+        BuildError::Stopped(stop) => format!("cannot compose `{model}`: {stop}"),
+        BuildError::Conflict(state) => {
+            format!("in `{model}`, `{}` is both secret and non-secret", printable(&state))
+        }
+    })?;
+    let mut result = transform.apply(&problem, request.most).map_err(refuse)?;
+    result.automaton.name =
+        request.name.map_or_else(|| free_name(&result.automaton.name, taken), str::to_owned);
+
+    let with_check = with_check && !transform.is_view();
+    let origin = if with_check { format!("{} of {model}", check_title(check)) } else { model.to_string() };
+    let comment =
+        format!("// Made by `desc transform {}` from {}.\n", transform.command(), shorten(&origin, 200));
+    let text = comment + &des::problem(&result, Style { with_check, label: check.label.as_deref(), taken });
+    if text.len() > FILE_BYTES {
+        return Err(format!(
+            "the result of `{}` is past the limit of {} MiB for a file",
+            transform.command(),
+            FILE_BYTES >> 20
+        ));
+    }
+    Ok(text)
+}
+
+fn advice(transform: Transform, error: &TransformError) -> &'static str {
+    match (error, transform) {
+        (TransformError::Notion { found, .. }, Transform::BinaryEvents) if found.is_k_step() => {
+            "the encoding keeps no other notion, so use `to-cso --keep-event-count`"
+        }
+        (TransformError::Notion { found, .. }, Transform::ToCso(_)) if found.is_k_step() => {
+            "it needs no transformation"
+        }
+        (TransformError::Notion { .. }, _) => "choose another check, or verify this one as it is",
+        (TransformError::NeutralState(_), _) => {
+            "drop `--keep-event-count`, or make every state secret or non-secret"
+        }
+        (TransformError::TooLarge(_), Transform::ToCso(_)) => {
+            "try `--allow-neutral`, a smaller K, or `trim` first"
+        }
+        (TransformError::TooLarge(_), _) => {
+            "`desc check` needs no transformation, and takes far larger models"
+        }
+    }
+}

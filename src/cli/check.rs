@@ -1,0 +1,90 @@
+//! `desc check`.
+
+use std::path::{Path, PathBuf};
+
+use super::input::{self, Limits, Overrides};
+use super::progress::{self, Activity};
+use super::report::{Checked, Format, Output};
+use super::{Ending, Exit};
+use crate::analysis::{Answer, check_title, outcome_diagnostics, verify};
+use crate::diagnostic::{Code, Diagnostic, FileId, Span};
+use crate::semantic::{Flags, Program};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Files, folders (every .des file below, as git ignores), or - for standard input [default: .]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// How to report
+    #[arg(long, value_enum, default_value_t = Format::Human)]
+    format: Format,
+    /// Also find the least K at which each current_state, k_step or infinite_step check leaks
+    #[arg(long)]
+    margin: bool,
+    /// Give a witness for each leaking secret state, not only the first
+    #[arg(long)]
+    all_leaks: bool,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Ending {
+    let ((files, complete), flags) = (input::expand(&arguments.paths), arguments.overrides.flags());
+    let mut output = Output::new(arguments.format);
+    let work = |path: &PathBuf, activity: &Activity| {
+        arguments.format.render(&check_file(path, arguments, &flags, activity))
+    };
+    progress::in_order(&files, work, |part| output.add(part));
+    let tally = output.finish(complete)?;
+    // Asking for a notion is asking for a verdict, so having none is a failure.
+    let is_wrong_usage = !complete || (flags.notion.is_some() && tally.checks() == 0);
+    Ok(if is_wrong_usage { Exit::Error } else { tally.exit() })
+}
+
+fn check_file(path: &Path, arguments: &Arguments, flags: &Flags, activity: &Activity) -> Checked {
+    let budget = activity.start(format!("reading {}", path.display()), &arguments.limits.budget());
+    let program = input::load(path, flags);
+    let (mut general, mut outcomes) = (program.diagnostics.clone(), Vec::new());
+    if program.checks.is_empty() && !program.has_errors() {
+        general.push(nothing_to_check(&program));
+    }
+    for check in &program.checks {
+        let meter = activity
+            .start(format!("checking {} of {}", check_title(check), program.model(check.model).name), &budget)
+            .start();
+        let mut outcome = verify(&check.question, &meter);
+        if arguments.margin {
+            outcome.find_margin(&meter);
+        }
+        while arguments.all_leaks && outcome.all_leaks.is_none() {
+            outcome.find_next_leak(&meter);
+        }
+        let diagnostics = outcome_diagnostics(&program, check, &outcome, &budget);
+        if matches!(outcome.answer, Answer::Conflict(_)) {
+            // A file with errors has no checks.
+            general.extend(diagnostics);
+            outcomes.clear();
+            break;
+        }
+        // A leak keeps what it needs. Otherwise one product after another would stay in memory.
+        outcome.problem = None;
+        outcomes.push((outcome, diagnostics));
+    }
+    Checked { program, general, outcomes, with_margin: arguments.margin }
+}
+
+pub(super) fn nothing_to_check(program: &Program) -> Diagnostic {
+    let help = match program.root().is_foreign {
+        true => "name the secret states with `--secret`, as in `--secret 3,4`",
+        false => "name the secret states with a `secret` statement, or with `--secret`",
+    };
+    let cause = if program.models.is_empty() { "has no model" } else { "names no secret" };
+    Diagnostic::new(
+        Code::NothingToCheck,
+        FileId::ROOT.at(Span::default()),
+        format!("nothing to check: the file {cause}"),
+    )
+    .help(help)
+}

@@ -1,0 +1,192 @@
+//! `desc convert`.
+
+use std::path::PathBuf;
+
+use super::input::{self, Limits, Overrides};
+use super::{Ending, Exit, terminal};
+use crate::automaton::{Automaton, BuildError};
+use crate::budget::Meter;
+use crate::diagnostic::Code;
+use crate::formats::des::free_name;
+use crate::formats::{self, Format};
+use crate::limits::RESULT_SIZE;
+use crate::opacity::Notion;
+use crate::semantic::{Flags, ModelId, Program};
+use crate::syntax::{self, spell};
+use crate::transform::TransformError;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Target {
+    /// desc's language
+    Des,
+    /// DESUMA and MDESops
+    Fsm,
+    /// VEiP's dialect of .fsm, which holds the secret
+    Veip,
+    /// libFAUDES
+    Gen,
+    /// Supremica
+    Wmod,
+    /// desc's JSON
+    Json,
+    /// A picture for Graphviz
+    Dot,
+    /// A picture, with no Graphviz needed
+    Svg,
+    /// A picture for LaTeX
+    Tikz,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A .des, .fsm, .gen, .wmod or .json file, or - for .des on standard input
+    file: PathBuf,
+    /// The format to write [default: by the ending of --output]
+    #[arg(long, value_enum, value_name = "FORMAT", required_unless_present = "output")]
+    to: Option<Target>,
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write only this model
+    #[arg(long, value_name = "M")]
+    model: Option<String>,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Ending {
+    let mut format = format(arguments)?;
+    let flags = arguments.overrides.flags();
+    let program = input::load_sound(&arguments.file, &flags)?;
+    let source = program.root();
+    if format == Format::Des && !source.is_foreign && arguments.model.is_none() && flags == Flags::default() {
+        let text = syntax::format(&source.text).unwrap_or_else(|_| source.text.to_string());
+        return terminal::product(&text, arguments.output.as_deref()).map(|()| Exit::Fine);
+    }
+
+    let named = arguments.model.as_deref().map(|name| input::named_model(&program, name)).transpose()?;
+    let (automata, system) = select(&program, named, format, &arguments.limits.budget().start())?;
+    // A VEiP file stays one.
+    if format == Format::Fsm
+        && Format::of_path(&source.path) == Some(Format::Fsm)
+        && automata.iter().any(|one| !one.secret.is_empty())
+    {
+        format = Format::Veip;
+    }
+    let mut written = formats::write(format, &automata, system)?;
+    let mut checks = program.checks.iter().filter(|check| named.is_none_or(|id| id == check.model));
+    if let (Format::Des, Some(notion)) = (format, flags.notion) {
+        let checked = checks
+            .map(|check| &program.model(check.model).name)
+            .filter(|name| system == Some(name) || automata.iter().any(|one| one.name == **name));
+        written.text.extend(checked.map(|name| format!("\ncheck {notion} of {}\n", spell(name))));
+    } else if !format.is_picture()
+        && checks.any(|check| {
+            check.question.notion != Notion::CurrentState
+                || check.statement.is_some_and(|span| span != check.site.span)
+        })
+    {
+        written.losses.push(
+            "the checks are left out; `desc check` will test current_state unless it is given `--notion`"
+                .into(),
+        );
+    }
+    terminal::product(&written.text, arguments.output.as_deref())?;
+    written.losses.iter().for_each(|loss| terminal::warning(Code::DroppedData, loss));
+    Ok(Exit::Fine)
+}
+
+fn format(arguments: &Arguments) -> Result<Format, String> {
+    Ok(match arguments.to {
+        Some(Target::Des) => Format::Des,
+        Some(Target::Fsm) => Format::Fsm,
+        Some(Target::Veip) => Format::Veip,
+        Some(Target::Gen) => Format::Gen,
+        Some(Target::Wmod) => Format::Wmod,
+        Some(Target::Json) => Format::Json,
+        Some(Target::Dot) => Format::Dot,
+        Some(Target::Svg) => Format::Svg,
+        Some(Target::Tikz) => Format::Tikz,
+        None => arguments
+            .output
+            .as_deref()
+            .and_then(Format::of_path)
+            .ok_or("the ending of the output names no format; give one with --to")?,
+    })
+}
+
+/// The automata to write, and the name of their composition if that is the model. A system stays in parts where
+/// the format can say all about it that way, and is flattened otherwise.
+fn select<'p>(
+    program: &'p Program,
+    named: Option<ModelId>,
+    format: Format,
+    meter: &Meter,
+) -> Result<(Vec<Automaton>, Option<&'p str>), String> {
+    let main = named.map_or_else(|| input::main_model(program), Ok);
+    if !format.holds_several() {
+        return Ok((vec![flattened(program, main?, meter)?], None));
+    }
+    if let Some(id) = main.ok().filter(|&id| program.model(id).blueprint.is_system) {
+        let system = program.model(id);
+        // Supremica holds no secret either way.
+        if system.blueprint.has_default_secret() || format == Format::Wmod {
+            if !system.blueprint.has_default_secret() {
+                terminal::warning(
+                    Code::DroppedData,
+                    "a .wmod file holds no conditions, so the system's secret is left out",
+                );
+            }
+            return Ok((parts(program, id), Some(&system.name)));
+        }
+    }
+    let own = if program.root().own.is_empty() { program.outer_models() } else { program.root().own.clone() };
+    let ids = named.map_or(own, |id| vec![id]);
+    if ids.is_empty() {
+        return Err(format!("{} has no model", program.root().path.display()));
+    }
+    Ok((ids.into_iter().map(|id| flattened(program, id, meter)).collect::<Result<_, _>>()?, None))
+}
+
+fn flattened(program: &Program, id: ModelId, meter: &Meter) -> Result<Automaton, String> {
+    let model = program.model(id);
+    let refuse = |why: String| {
+        format!(
+            "cannot write the system `{}` as one automaton: {why}; choose a part with --model",
+            spell(&model.name)
+        )
+    };
+    match model.blueprint.build(meter) {
+        Ok(product)
+            if model.blueprint.is_system
+                && product.transition_count().max(product.state_count()) > RESULT_SIZE =>
+        {
+            Err(refuse(TransformError::TooLarge(RESULT_SIZE).to_string()))
+        }
+        Ok(automaton) => Ok(automaton),
+        Err(BuildError::Stopped(stop)) => Err(refuse(stop.to_string())),
+        Err(BuildError::Conflict(state)) => {
+            Err(format!("in `{}`, `{state}` is both secret and non-secret", spell(&model.name)))
+        }
+    }
+}
+
+/// A system's automata, under distinct names and with the system's view of their events.
+fn parts(program: &Program, id: ModelId) -> Vec<Automaton> {
+    let (system, mut parts) = (program.model(id), Vec::<Automaton>::new());
+    for (part, leaf) in system.blueprint.parts.iter().zip(&system.leaves) {
+        let (mut part, view) = (part.clone(), &system.blueprint.alphabet);
+        part.name =
+            free_name(&program.model(leaf.named).name, |name| parts.iter().any(|other| other.name == name));
+        for event in part.events() {
+            part.alphabet.set_observable(
+                event,
+                view.find(part.event_name(event)).is_some_and(|shared| view.is_observable(shared)),
+            );
+        }
+        parts.push(part);
+    }
+    parts
+}

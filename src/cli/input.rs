@@ -1,0 +1,176 @@
+//! The arguments that several subcommands share, and loading the files that they name.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+
+use super::{Failure, snippet, terminal};
+use crate::budget::Budget;
+use crate::diagnostic::{Code, Diagnostic, FileId, Span, either, suggest};
+use crate::disk::{self, Disk};
+use crate::formats::Encoding;
+use crate::opacity::Notion;
+use crate::semantic::{self, Flags, ModelId, Program, parse_notion, split_names};
+use crate::syntax::spell;
+
+/// The names of one flag. It is a type of its own so that clap takes the list for one value.
+#[derive(Clone)]
+struct Names(Vec<String>);
+
+fn names(list: &str) -> Result<Names, String> {
+    split_names(list).map(Names)
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Overrides (names are comma-separated, and quoted where they hold a comma)")]
+pub(super) struct Overrides {
+    /// Use this notion, such as 'k_step(2)', on each model that has a secret, in place of the file's checks
+    #[arg(long, value_parser = parse_notion)]
+    notion: Option<Notion>,
+    /// The secret states; the others become non-secret
+    #[arg(long, value_name = "STATES", value_parser = names)]
+    secret: Vec<Names>,
+    /// The non-secret states; those in neither list become neutral
+    #[arg(long, value_name = "STATES", value_parser = names)]
+    nonsecret: Vec<Names>,
+    /// The initial states
+    #[arg(long, value_name = "STATES", value_parser = names)]
+    initial: Vec<Names>,
+    /// Events to hide from the intruder, besides those already hidden
+    #[arg(long, value_name = "EVENTS", value_parser = names)]
+    unobservable: Vec<Names>,
+}
+
+impl Overrides {
+    pub(super) fn flags(&self) -> Flags {
+        let all = |lists: &[Names]| {
+            (!lists.is_empty()).then(|| lists.iter().flat_map(|names| names.0.clone()).collect())
+        };
+        Flags {
+            notion: self.notion,
+            secret: all(&self.secret),
+            nonsecret: all(&self.nonsecret),
+            initial: all(&self.initial),
+            unobservable: all(&self.unobservable),
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds =
+        text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0).ok_or("it must be a number of seconds")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Budget of one check")]
+pub(super) struct Limits {
+    /// The limit on wall time
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    timeout: Duration,
+    /// The limit on memory
+    #[arg(long, value_name = "MIB", default_value_t = 4096)]
+    max_memory: u64,
+}
+
+impl Limits {
+    pub(super) fn budget(&self) -> Budget {
+        Budget::default().with_timeout(self.timeout).with_max_memory_mib(self.max_memory)
+    }
+}
+
+pub(super) fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// The files that `paths` stand for, and whether every folder could be listed and held a model.
+pub(super) fn expand(paths: &[PathBuf]) -> (Vec<PathBuf>, bool) {
+    let (here, mut files, mut complete) = ([PathBuf::from(".")], Vec::new(), true);
+    for path in if paths.is_empty() { &here } else { paths } {
+        if is_standard_input(path) || !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let found: Vec<_> = disk::models_below(path, None).collect();
+        let none = found.is_empty().then(|| Err(format!("there is no .des file in {}", path.display())));
+        for entry in found.into_iter().chain(none) {
+            match entry {
+                Ok(file) => files.push(file.strip_prefix(".").map_or_else(|_| file.clone(), Path::to_owned)),
+                Err(why) => {
+                    terminal::error(&why);
+                    complete = false;
+                }
+            }
+        }
+    }
+    (files, complete)
+}
+
+/// The name that reports give the file, and its text.
+pub(super) fn read(path: &Path) -> (&Path, Result<(String, Encoding), Diagnostic>) {
+    let (name, read) = match is_standard_input(path) {
+        true => (Path::new("<stdin>"), disk::read_stream(std::io::stdin().lock(), 0)),
+        false => (path, disk::read(path)),
+    };
+    let unreadable = |why: String| {
+        let code = if why == disk::too_large() { Code::LimitExceeded } else { Code::UnreadableFile };
+        Diagnostic::new(code, FileId::ROOT.at(Span::default()), format!("cannot read the file: {why}"))
+    };
+    (name, read.map_err(unreadable))
+}
+
+pub(super) fn load(path: &Path, flags: &Flags) -> Program {
+    match read(path) {
+        (name, Ok((text, _))) => semantic::load(name, text.into(), &Disk, flags),
+        (name, Err(error)) => Program::failed(name, "".into(), vec![error]),
+    }
+}
+
+/// Loads a file for a command that makes something of it. Errors, and what reading lost, go to standard error.
+pub(super) fn load_sound(path: &Path, flags: &Flags) -> Result<Program, Failure> {
+    let program = load(path, flags);
+    for diagnostic in &program.diagnostics {
+        if diagnostic.is_error() || matches!(diagnostic.code, Code::DroppedData | Code::AssumedValue) {
+            terminal::aside(&snippet::render(&program, diagnostic));
+        }
+    }
+    if program.has_errors() { Err(Failure::Reported) } else { Ok(program) }
+}
+
+/// The names of some models, for a message.
+pub(super) fn model_list(program: &Program, ids: &[ModelId]) -> String {
+    let mut names: Vec<String> =
+        ids.iter().take(30).map(|&id| format!("`{}`", spell(&program.model(id).name))).collect();
+    names.extend((ids.len() > names.len()).then(|| "another".to_owned()));
+    either(&names)
+}
+
+/// The model that `--model` names.
+pub(super) fn named_model(program: &Program, name: &str) -> Result<ModelId, String> {
+    let scope = &program.root().scope;
+    let unquoted = serde_json::from_str::<String>(name).unwrap_or_else(|_| name.to_owned());
+    scope.get(&*crate::automaton::normalize(&unquoted)).copied().ok_or_else(|| {
+        let mut ids: Vec<ModelId> = scope.values().copied().collect();
+        ids.sort_unstable();
+        let hint = match suggest(name, ids.iter().map(|&id| &program.model(id).name)) {
+            Some(meant) => format!("; did you mean `{}`?", spell(meant)),
+            None if ids.is_empty() => String::new(),
+            None => format!("; choose {}", model_list(program, &ids)),
+        };
+        format!("--model: there is no model `{}`{hint}", spell(name))
+    })
+}
+
+/// The one model that a file is about: the only one that is no part or specification of another.
+pub(super) fn main_model(program: &Program) -> Result<ModelId, String> {
+    match &program.outer_models()[..] {
+        [only] => Ok(*only),
+        [] => Err(format!("{} has no model", program.root().path.display())),
+        several => Err(format!(
+            "{} has several models; choose {} with --model",
+            program.root().path.display(),
+            model_list(program, several)
+        )),
+    }
+}

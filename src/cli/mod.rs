@@ -1,0 +1,114 @@
+//! The `desc` command: clap reads the arguments, ariadne draws the reports. Each subcommand has a file.
+
+mod check;
+mod convert;
+mod explain;
+mod fmt;
+mod input;
+mod progress;
+mod repair;
+mod report;
+mod snippet;
+mod terminal;
+mod transform;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Checks whether an observer of a discrete-event system can work out its secret.
+#[derive(Parser)]
+#[command(name = "desc", version, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check models for opacity, and show a witness for each leak
+    #[command(
+        after_help = "Exit codes: 0 every check holds, 1 a secret leaks, 2 an error, 3 a check ran out of budget."
+    )]
+    Check(check::Arguments),
+    /// Turn a check into another with the same verdict, and print the result
+    Transform(transform::Arguments),
+    /// List the smallest sets of events whose hiding makes each failing check hold
+    #[command(
+        after_help = "Exit codes: 0 every leak has a repair, 1 one has none, 2 an error, 3 the budget ran out."
+    )]
+    Repair(repair::Arguments),
+    /// Write a model in another format, or draw it
+    Convert(convert::Arguments),
+    /// Format .des files in place, keeping comments
+    Fmt(fmt::Arguments),
+    /// Explain a diagnostic code, with an example
+    Explain {
+        /// Such as `not-opaque`; without it, all codes are listed
+        code: Option<String>,
+    },
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted for the editors that pass it
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print shell completions
+    Completions { shell: clap_complete::Shell },
+}
+
+/// How a command ended, in rising precedence.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    #[default]
+    Fine,
+    Undecided,
+    Finding,
+    Error,
+}
+
+/// Why a command could not go on.
+enum Failure {
+    Message(String),
+    /// Diagnostics have been shown.
+    Reported,
+}
+
+impl From<String> for Failure {
+    fn from(message: String) -> Failure {
+        Failure::Message(message)
+    }
+}
+
+type Ending = Result<Exit, Failure>;
+
+/// Runs the `desc` command with this process's arguments. It is there for the binary.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    let ending = match Arguments::parse().command {
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Transform(arguments) => transform::run(&arguments),
+        Command::Repair(arguments) => repair::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
+        Command::Fmt(arguments) => fmt::run(&arguments),
+        Command::Explain { code } => explain::run(code.as_deref()),
+        Command::Lsp { .. } => match crate::lsp::serve() {
+            Ok(code) => return code,
+            Err(error) => Err(format!("cannot start the language server: {error}").into()),
+        },
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "desc", &mut script);
+            terminal::data(&script).map(|()| Exit::Fine)
+        }
+    };
+    if let Err(Failure::Message(message)) = &ending {
+        terminal::error(message);
+    }
+    ExitCode::from(match ending.unwrap_or(Exit::Error) {
+        Exit::Fine => 0,
+        Exit::Finding => 1,
+        Exit::Error => 2,
+        Exit::Undecided => 3,
+    })
+}

@@ -1,0 +1,69 @@
+//! The report for people: a line for each check, and each leak with its snippet and its story.
+
+use super::{Checked, Tally, story};
+use crate::analysis::{Answer, Outcome, check_title, margin_text};
+use crate::cli::snippet;
+use crate::cli::terminal::{BAD, FAINT, GOOD, STRONG, UNSURE, paint};
+use crate::diagnostic::{count, printable, thousands};
+use crate::semantic::{Check, Program};
+use crate::syntax::spell;
+
+pub(super) fn file(checked: &Checked) -> String {
+    let program = &checked.program;
+    let mut text: String =
+        checked.general.iter().map(|diagnostic| snippet::render(program, diagnostic)).collect();
+    for (check, outcome, diagnostics) in checked.checks() {
+        text += &verdict(program, check, outcome);
+        text += if diagnostics.is_empty() { "" } else { "\n" };
+        for (leak, diagnostic) in outcome.leaks().iter().zip(diagnostics) {
+            text += &story::tell(program, check, leak, diagnostic);
+        }
+        for diagnostic in &diagnostics[outcome.leaks().len()..] {
+            text += &snippet::render(program, diagnostic);
+        }
+    }
+    text
+}
+
+fn verdict(program: &Program, check: &Check, outcome: &Outcome) -> String {
+    let word = match outcome.answer {
+        Answer::Holds { .. } => paint(GOOD, "✓ opaque "),
+        Answer::Leaks(_) => paint(BAD, "✗ leaks  "),
+        Answer::Undecided(_) | Answer::Conflict(_) => paint(UNSURE, "? unknown"),
+    };
+    let remark = match (&outcome.answer, outcome.margin) {
+        (Answer::Holds { is_vacuous: true }, _) => ", but only vacuously".into(),
+        (_, Some(Err(stop))) => format!(" (no margin: {stop})"),
+        _ => margin_text(outcome).map(|margin| format!(" ({margin})")).unwrap_or_default(),
+    };
+    let place = format!("{}:{}", program.root().path.display(), program.line(check.site));
+    let model = paint(STRONG, spell(&program.model(check.model).name));
+    format!("{word} {model} {}{remark}  {}\n", check_title(check), paint(FAINT, printable(&place)))
+}
+
+pub(super) fn summary(tally: Tally, complete: bool) -> String {
+    let verdicts = [
+        (tally.opaque, "opaque", GOOD),
+        (tally.leaking, "leaking", BAD),
+        (tally.undecided, "unknown", UNSURE),
+    ];
+    let verdicts: Vec<String> = verdicts
+        .into_iter()
+        .filter(|kind| kind.0 > 0)
+        .map(|(number, word, style)| paint(style, format!("{} {word}", thousands(number))))
+        .collect();
+    let mut text = match tally.checks() {
+        0 => "No check ran".to_owned(),
+        checks => format!("{}: {}", count(checks, "check"), verdicts.join(", ")),
+    };
+    if tally.broken_files > 0 {
+        text += &format!("; {}", paint(BAD, format!("{} with errors", count(tally.broken_files, "file"))));
+    }
+    if tally.idle_files > 0 {
+        text += &format!("; {} with nothing to check", count(tally.idle_files, "file"));
+    }
+    if !complete {
+        text += &format!("; {}", paint(BAD, "not every path could be checked"));
+    }
+    text + ".\n"
+}

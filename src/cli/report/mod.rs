@@ -1,0 +1,173 @@
+//! The report of `desc check`, in each format. Files are rendered by the workers and put out in order.
+
+mod github;
+mod human;
+mod json;
+mod sarif;
+mod story;
+
+use super::{Exit, Failure, terminal};
+use crate::analysis::{Answer, Outcome, Standing, check_title};
+use crate::diagnostic::{Diagnostic, printable};
+use crate::semantic::{Check, Program};
+
+/// A file, with all that was found out about it.
+pub(super) struct Checked {
+    pub program: Program,
+    /// The diagnostics that belong to no verdict.
+    pub general: Vec<Diagnostic>,
+    /// One for each check, with its diagnostics.
+    pub outcomes: Vec<(Outcome, Vec<Diagnostic>)>,
+    pub with_margin: bool,
+}
+
+impl Checked {
+    fn checks(&self) -> impl Iterator<Item = (&Check, &Outcome, &[Diagnostic])> {
+        self.program
+            .checks
+            .iter()
+            .zip(&self.outcomes)
+            .map(|(check, (outcome, diagnostics))| (check, outcome, &diagnostics[..]))
+    }
+
+    /// In source order.
+    fn diagnostics(&self) -> Vec<&Diagnostic> {
+        let mut all: Vec<&Diagnostic> =
+            self.general.iter().chain(self.outcomes.iter().flat_map(|outcome| &outcome.1)).collect();
+        all.sort_by_key(|diagnostic| diagnostic.location.span.start);
+        all
+    }
+
+    fn tally(&self) -> Tally {
+        let having = |test: fn(&Answer) -> bool| {
+            self.outcomes.iter().filter(|outcome| test(&outcome.0.answer)).count()
+        };
+        let broken = self.general.iter().any(Diagnostic::is_error);
+        Tally {
+            opaque: having(|answer| matches!(answer, Answer::Holds { .. })),
+            leaking: having(|answer| matches!(answer, Answer::Leaks(_))),
+            undecided: having(|answer| matches!(answer, Answer::Undecided(_) | Answer::Conflict(_))),
+            broken_files: broken.into(),
+            idle_files: (!broken && self.outcomes.is_empty()).into(),
+        }
+    }
+
+    fn short(&self) -> String {
+        let mut text: String = self
+            .diagnostics()
+            .into_iter()
+            .map(|diagnostic| self.program.one_line(diagnostic) + "\n")
+            .collect();
+        for (check, outcome, _) in
+            self.checks().filter(|(_, outcome, _)| outcome.margin.is_some_and(|margin| margin.is_ok()))
+        {
+            let (source, status) = (self.program.root(), Standing::Done(outcome.clone().into()).text());
+            let (line, column) = source.line_column(check.site.span.start);
+            text += &printable(&format!(
+                "{}:{line}:{column}: note[margin]: {}: {status}",
+                source.path.display(),
+                check_title(check)
+            ));
+            text.push('\n');
+        }
+        text
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    opaque: usize,
+    leaking: usize,
+    undecided: usize,
+    broken_files: usize,
+    idle_files: usize,
+}
+
+impl Tally {
+    pub(super) fn checks(self) -> usize {
+        self.opaque + self.leaking + self.undecided
+    }
+
+    pub(super) fn exit(self) -> Exit {
+        let found = [
+            (self.broken_files, Exit::Error),
+            (self.leaking, Exit::Finding),
+            (self.undecided, Exit::Undecided),
+        ];
+        found.into_iter().find(|found| found.0 > 0).map_or(Exit::Fine, |found| found.1)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Format {
+    /// Source snippets, and each leak told step by step
+    Human,
+    #[value(help = "path:line:column: severity[code]: message")]
+    Short,
+    /// Verdicts, witnesses and diagnostics, for programs
+    Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// Annotations for GitHub Actions
+    Github,
+}
+
+/// One file's share of the report.
+pub(super) struct Part {
+    /// Text to print; or, for the formats that are one document, items of its list.
+    pieces: Vec<String>,
+    tally: Tally,
+}
+
+impl Format {
+    pub(super) fn render(self, checked: &Checked) -> Part {
+        let pieces = match self {
+            Format::Human => vec![human::file(checked)],
+            Format::Short => vec![checked.short()],
+            Format::Json => vec![json::file(checked)],
+            Format::Sarif => sarif::results(checked),
+            Format::Github => vec![github::annotations(checked)],
+        };
+        Part { pieces, tally: checked.tally() }
+    }
+}
+
+pub(super) struct Output {
+    format: Format,
+    items: Vec<String>,
+    tally: Tally,
+    written: Result<(), Failure>,
+}
+
+impl Output {
+    pub(super) fn new(format: Format) -> Output {
+        Output { format, items: Vec::new(), tally: Tally::default(), written: Ok(()) }
+    }
+
+    pub(super) fn add(&mut self, Part { pieces, tally }: Part) {
+        self.tally.opaque += tally.opaque;
+        self.tally.leaking += tally.leaking;
+        self.tally.undecided += tally.undecided;
+        self.tally.broken_files += tally.broken_files;
+        self.tally.idle_files += tally.idle_files;
+        match self.format {
+            Format::Json | Format::Sarif => self.items.extend(pieces),
+            _ if self.written.is_ok() => self.written = terminal::report(&pieces.concat()),
+            _ => {}
+        }
+    }
+
+    /// `complete` is false if some path gave no files.
+    pub(super) fn finish(self, complete: bool) -> Result<Tally, Failure> {
+        self.written?;
+        match self.format {
+            Format::Human => terminal::report(&human::summary(self.tally, complete))?,
+            Format::Json => terminal::data(json::document(&self.items).as_bytes())?,
+            Format::Sarif => terminal::data(
+                sarif::document(&self.items, complete && self.tally.broken_files == 0).as_bytes(),
+            )?,
+            Format::Short | Format::Github => {}
+        }
+        Ok(self.tally)
+    }
+}

@@ -1,0 +1,113 @@
+//! Tells a leak: where it stands in the source, what the intruder sees and believes, and the conclusion.
+
+use crate::analysis::{Leak, Step, check_title, steps};
+use crate::cli::snippet;
+use crate::cli::terminal::{BAD, FAINT, STRONG, paint};
+use crate::diagnostic::{Diagnostic, count, shorten};
+use crate::semantic::{Check, Program};
+use crate::syntax::spell;
+
+/// A long run shows this many steps at each end, and two on each side of the secret.
+const END_STEPS: usize = 6;
+const WHOLE_STEPS: usize = 24;
+/// Transitions that the snippet points at.
+const MOST_LABELS: usize = 8;
+/// Characters for the events of the headline, and for a cell of the table.
+const HEADLINE: usize = 60;
+const CELL: usize = 44;
+
+pub(super) fn tell(program: &Program, check: &Check, leak: &Leak, warning: &Diagnostic) -> String {
+    let (length, moment) = (leak.witness.steps.len(), leak.witness.secret_step);
+    let is_shown = |at: usize| {
+        length < WHOLE_STEPS || at <= END_STEPS || length - at < END_STEPS || at.abs_diff(moment) <= 2
+    };
+    let shown: Vec<(usize, Step)> =
+        steps(program, check, leak).enumerate().filter(|(at, _)| is_shown(*at)).collect();
+
+    // The steps nearest to the secret matter most.
+    let mut moves: Vec<&(usize, Step)> = shown.iter().skip(1).collect();
+    moves.sort_by_key(|(at, _)| at.abs_diff(moment));
+    let mut related: Vec<(_, String)> = Vec::new();
+    for (at, step) in moves {
+        for (site, _) in &step.sites {
+            if related.len() < MOST_LABELS && related.iter().all(|known| known.0 != *site) {
+                related.push((*site, format!("step {at}{}", step.remark())));
+            }
+        }
+    }
+    related.extend(warning.related.iter().filter(|(_, text)| !text.starts_with("step ")).cloned());
+    let message = format!("{} leaks under {}", spell(&program.model(check.model).name), check_title(check));
+    let label = if warning.location == check.site && check.statement.is_some() {
+        "the check that fails"
+    } else {
+        "this secret leaks"
+    };
+    let drawn = snippet::draw(program, &Diagnostic { message, related, ..warning.clone() }, label);
+
+    let mut text = format!("{drawn}  {}\n\n{}\n", sight(leak), table(leak, &shown));
+    text += &format!("  {}\n", paint(STRONG, format!("The intruder now knows that {}.", leak.conclusion)));
+    if !leak.witness.shortest {
+        text += "  A shorter observation may leak too: the search for the shortest was cut short.\n";
+    }
+    text + "\n"
+}
+
+fn sight(leak: &Leak) -> String {
+    let events: Vec<String> = leak
+        .witness
+        .observation
+        .iter()
+        .map(|&event| shorten(&leak.event(event), CELL).into_owned())
+        .collect();
+    let whole = events.join(" ");
+    match events.len() {
+        0 => "The intruder need not see anything.".into(),
+        length if length <= 8 || whole.chars().count() <= HEADLINE => {
+            format!("The intruder sees: {}", paint(STRONG, whole))
+        }
+        length => {
+            let ends = format!("{} … {}", events[..4].join(" "), events[length - 4..].join(" "));
+            format!(
+                "The intruder sees {}: {} (`--format short` lists all)",
+                count(length, "event"),
+                paint(STRONG, ends)
+            )
+        }
+    }
+}
+
+fn table(leak: &Leak, shown: &[(usize, Step)]) -> String {
+    let mut rows =
+        vec![(["step", "the system", "intruder sees", "and believes possible"].map(String::from), FAINT)];
+    let mut next = 0;
+    for (at, step) in shown {
+        if *at > next {
+            rows.push((["⋮".into(), count(at - next, "more step"), String::new(), String::new()], FAINT));
+        }
+        next = at + 1;
+        let (state, event) = (
+            shorten(&leak.state(step.to), CELL).into_owned(),
+            step.event.map(|event| shorten(&leak.event(event), CELL / 2).into_owned()),
+        );
+        let action = event
+            .as_ref()
+            .map_or_else(|| format!("starts in {state}"), |event| format!("-{event}-> {state}"));
+        let seen =
+            event.map(|event| if step.is_observed { event } else { "(nothing)".into() }).unwrap_or_default();
+        let belief = if step.is_observed || *at == 0 {
+            leak.list(&leak.estimates[step.seen], CELL)
+        } else {
+            String::new()
+        };
+        let (action, style) =
+            if step.is_secret { (action + "  ◀ secret", BAD) } else { (action, anstyle::Style::new()) };
+        rows.push(([at.to_string(), action, seen, belief], style));
+    }
+    let [number, action, seen] =
+        [0, 1, 2].map(|column| rows.iter().map(|row| row.0[column].chars().count()).max().unwrap_or(0));
+    let line = |(cells, style): &([String; 4], _)| {
+        let line = format!("{:>number$}  {:action$}   {:seen$}   {}", cells[0], cells[1], cells[2], cells[3]);
+        format!("    {}\n", paint(*style, line.trim_end()))
+    };
+    rows.iter().map(line).collect()
+}

@@ -1,0 +1,334 @@
+//! Reads a generator. Every section is either understood, dropped with a warning, or refused by name.
+
+use super::states::States;
+use super::tokens::{Token, Tokens};
+use crate::automaton::{StateId, Transition};
+use crate::diagnostic::{Code, Span};
+use crate::formats::reading::{Read, Reader, shown};
+use crate::formats::{Located, Recorder};
+
+/// Sections that have no effect on which runs exist or on what is seen of them.
+const HARMLESS: [&str; 7] =
+    ["Colors", "Color", "FairnessConstraints", "RabinAcceptance", "Forcible", "HighLevel", "LowLevel"];
+
+struct Generator<'r, 't> {
+    tokens: Tokens<'r, 't>,
+    recorder: Recorder,
+    states: States,
+    transitions: Vec<(Transition, Span)>,
+    initial: Vec<StateId>,
+    marked: Vec<StateId>,
+    has_alphabet: bool,
+}
+
+pub(in crate::formats) fn read(reader: &mut Reader, stem: &str) -> Read<Located> {
+    let mut tokens = Tokens::new(reader);
+    let (open, span) = tokens.next()?;
+    if !matches!(open, Token::Open("Generator", _)) {
+        return Err(tokens.unexpected(span, "`<Generator>`"));
+    }
+    let name = match tokens.next()? {
+        (Token::Name(name), _) => Some(name.into_owned()),
+        (Token::Number(number), _) => Some(number.to_string()),
+        (other, span) => {
+            tokens.put_back(other, span);
+            open.attribute("name").map(str::to_owned)
+        }
+    };
+    // "Generator" is what libFAUDES calls one that has no name.
+    let recorder = Recorder::new(
+        name.as_deref().filter(|&name| !name.is_empty() && name != "Generator").unwrap_or(stem),
+        span,
+    );
+    let (transitions, initial, marked) = Default::default();
+    let mut generator = Generator {
+        tokens,
+        recorder,
+        states: States::default(),
+        transitions,
+        initial,
+        marked,
+        has_alphabet: false,
+    };
+    generator.sections()?;
+
+    let Generator { tokens, mut recorder, states, transitions, initial, marked, .. } = generator;
+    states.record(&mut recorder);
+    for (transition, span) in transitions {
+        tokens.reader.transition(&mut recorder, transition, span)?;
+    }
+    initial.into_iter().for_each(|state| recorder.builder.initial(state));
+    marked.into_iter().for_each(|state| recorder.builder.mark(state));
+    Ok(recorder.finish())
+}
+
+impl<'t> Generator<'_, 't> {
+    fn sections(&mut self) -> Read<()> {
+        while let Some((token, span)) = self.tokens.within("Generator")? {
+            match token {
+                Token::Open(name @ ("Alphabet" | "A"), _) => self.alphabet(name)?,
+                Token::Open(name @ ("States" | "StateSet" | "S"), _) => self.declare_states(name)?,
+                Token::Open(name @ ("TransRel" | "TransitionRelation" | "T"), _) => self.relation(name)?,
+                Token::Open(name @ ("InitStates" | "I"), _) => {
+                    self.some_states(name).map(|states| self.initial.extend(states))?
+                }
+                Token::Open(name @ ("MarkedStates" | "M"), _) => {
+                    self.some_states(name).map(|states| self.marked.extend(states))?
+                }
+                Token::Open(..) | Token::Flags(_) | Token::Bits(_) => self.extra(token, span)?,
+                _ => return Err(self.tokens.unexpected(span, "a section such as `<Alphabet>`")),
+            }
+        }
+        match self.tokens.next()? {
+            (Token::End, _) => Ok(()),
+            (_, span) => Err(self.tokens.unexpected(span, "nothing after `</Generator>`")),
+        }
+    }
+
+    /// Deals with flags or a section that desc has no use for.
+    fn extra(&mut self, token: Token<'t>, span: Span) -> Read<()> {
+        let name = match token {
+            Token::Open(name, _) => name,
+            Token::Flags(_) | Token::Bits(_) => {
+                self.tokens.reader.warn(
+                    Code::DroppedData,
+                    span,
+                    "flags other than controllable and observable are dropped",
+                );
+                return Ok(());
+            }
+            _ => return Err(self.tokens.unexpected(span, "a tag")),
+        };
+        let (mut depth, mut is_empty) = (1, true);
+        while depth > 0 {
+            match self.tokens.next()? {
+                (Token::Open(..), _) => (depth, is_empty) = (depth + 1, false),
+                (Token::Close(_), _) => depth -= 1,
+                (Token::End, _) => {
+                    return Err(self
+                        .tokens
+                        .reader
+                        .malformed(span, format!("{} is never closed", shown(name))));
+                }
+                _ => is_empty = false,
+            }
+        }
+        let what = match name {
+            "Clocks" if is_empty => return Ok(()),
+            _ if HARMLESS.contains(&name) => {
+                self.tokens.reader.warn(Code::DroppedData, span, &format!("the section `{name}` is dropped"));
+                return Ok(());
+            }
+            "Clocks" | "Invariant" | "Timing" | "Guard" | "Resets" => {
+                "clocks, with their guards and invariants"
+            }
+            _ => "anything but a plain automaton",
+        };
+        Err(self.tokens.reader.unsupported(span, format!("{what} ({})", shown(name))))
+    }
+
+    fn required(&self, tag: &Token, key: &str, span: Span) -> Read<String> {
+        let missing = || self.tokens.reader.malformed(span, format!("this tag needs the attribute `{key}`"));
+        tag.attribute(key).map(str::to_owned).ok_or_else(missing)
+    }
+
+    fn alphabet(&mut self, section: &str) -> Read<()> {
+        self.has_alphabet = true;
+        // Each event with its place, and whether it is controllable and observable.
+        let mut events: Vec<(String, Span, [bool; 2])> = Vec::new();
+        while let Some((token, span)) = self.tokens.within(section)? {
+            match (&token, events.last_mut()) {
+                (Token::Name(name), _) => events.push((name.to_string(), span, [false, true])),
+                (Token::Number(number), _) => events.push((number.to_string(), span, [false, true])),
+                (Token::Open("Event", _), _) => {
+                    events.push((self.required(&token, "name", span)?, span, self.event_element()?))
+                }
+                (Token::Flags(_) | Token::Bits(_), Some((_, _, flags))) => {
+                    self.event_flags(token, span, flags)?
+                }
+                _ => self.extra(token, span)?,
+            }
+        }
+        for (name, span, [controllable, observable]) in events {
+            let event = self.tokens.reader.event(&mut self.recorder, &name, observable, span)?;
+            self.recorder.builder.set_controllable(event, controllable);
+        }
+        Ok(())
+    }
+
+    fn event_flags(
+        &mut self,
+        token: Token<'t>,
+        span: Span,
+        [controllable, observable]: &mut [bool; 2],
+    ) -> Read<()> {
+        let has_others = match token {
+            Token::Bits(bits) => {
+                (*controllable, *observable) = (bits & 1 != 0, bits & 2 != 0);
+                // 8 is libFAUDES's default for the level of abstraction.
+                bits & !0b1011 != 0
+            }
+            Token::Flags(letters) => {
+                *controllable = (*controllable || letters.contains('C')) && !letters.contains('c');
+                *observable = (*observable || letters.contains('O')) && !letters.contains('o');
+                letters.contains(|letter| !"CcOo".contains(letter))
+            }
+            _ => true,
+        };
+        if has_others { self.extra(token, span) } else { Ok(()) }
+    }
+
+    fn event_element(&mut self) -> Read<[bool; 2]> {
+        let mut flags = [false, true];
+        while let Some((token, span)) = self.tokens.within("Event")? {
+            match (&token, token.attribute("value").unwrap_or("true")) {
+                (Token::Open(name @ ("Controllable" | "Observable"), _), value) => {
+                    flags[usize::from(*name == "Observable")] = match value {
+                        "true" | "1" => true,
+                        "false" | "0" => false,
+                        _ => {
+                            return Err(self.tokens.reader.malformed(
+                                span,
+                                format!("expected `true` or `false`, found {}", shown(value)),
+                            ));
+                        }
+                    };
+                    self.close(name)?;
+                }
+                _ => self.event_flags(token, span, &mut flags)?,
+            }
+        }
+        Ok(flags)
+    }
+
+    /// Reads to the end of an element, of which desc needs nothing more.
+    fn close(&mut self, name: &str) -> Read<()> {
+        while let Some((token, span)) = self.tokens.within(name)? {
+            self.extra(token, span)?;
+        }
+        Ok(())
+    }
+
+    /// The indices of a `<Consecutive>` range.
+    fn range(&mut self, open: Span) -> Read<std::ops::RangeInclusive<u64>> {
+        let ((first, _), (last, end)) = (self.tokens.next()?, self.tokens.next()?);
+        let (Token::Number(first), Token::Number(last)) = (first, last) else {
+            return Err(self
+                .tokens
+                .reader
+                .malformed(open, "`<Consecutive>` takes a first and a last number"));
+        };
+        let Some(more) = last.checked_sub(first) else {
+            return Err(self.tokens.reader.malformed(open.to(end), "this range ends before it starts"));
+        };
+        self.tokens.reader.admit_states(more.saturating_add(1), open.to(end))?;
+        self.close("Consecutive").map(|()| first..=last)
+    }
+
+    fn declare_states(&mut self, section: &str) -> Read<()> {
+        self.states.listed = true;
+        while let Some((token, span)) = self.tokens.within(section)? {
+            match token {
+                Token::Open("Consecutive", _) => {
+                    let range = self.range(span)?;
+                    self.tokens
+                        .reader
+                        .admit_states(self.states.len() as u64 + (range.end() - range.start()) + 1, span)?;
+                    for index in range {
+                        self.states.declare(self.tokens.reader, Some(index), None, span)?;
+                    }
+                }
+                Token::Open("State", _) => self.state_element(&token, span)?,
+                Token::Name(_) | Token::Number(_) => {
+                    _ = self.states.declare_token(self.tokens.reader, &token, span)?
+                }
+                _ => self.extra(token, span)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn state_element(&mut self, tag: &Token, span: Span) -> Read<()> {
+        let index = tag.attribute("id").map(str::parse).transpose();
+        let index =
+            index.map_err(|_| self.tokens.reader.malformed(span, "the `id` of a state is a number"))?;
+        let state = self.states.declare(self.tokens.reader, index, tag.attribute("name"), span)?;
+        while let Some((token, span)) = self.tokens.within("State")? {
+            match token {
+                Token::Open("Initial", _) => self.close("Initial").map(|()| self.initial.push(state))?,
+                Token::Open("Marked", _) => self.close("Marked").map(|()| self.marked.push(state))?,
+                _ => self.extra(token, span)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn some_states(&mut self, section: &str) -> Read<Vec<StateId>> {
+        let mut states = Vec::new();
+        while let Some((token, span)) = self.tokens.within(section)? {
+            if let Token::Open("Consecutive", _) = token {
+                for index in self.range(span)? {
+                    states.push(self.states.find(self.tokens.reader, &Token::Number(index), span)?);
+                }
+            } else {
+                states.push(self.states.find(self.tokens.reader, &token, span)?);
+            }
+            // Ranges may repeat, so the list itself needs the bound.
+            self.tokens
+                .reader
+                .admit_states((states.len() + self.initial.len().max(self.marked.len())) as u64 / 2, span)?;
+        }
+        Ok(states)
+    }
+
+    fn relation(&mut self, section: &str) -> Read<()> {
+        while let Some((token, span)) = self.tokens.within(section)? {
+            match token {
+                Token::Open("Transition", _) => {
+                    let state = |text: String| text.parse().map_or(Token::Name(text.into()), Token::Number);
+                    let [source, event, target] =
+                        ["x1", "event", "x2"].map(|key| self.required(&token, key, span));
+                    self.transition([
+                        (state(source?), span),
+                        (Token::Name(event?.into()), span),
+                        (state(target?), span),
+                    ])?;
+                    self.close("Transition")?;
+                }
+                Token::Name(_) | Token::Number(_) => {
+                    let (event, target) = (self.tokens.next()?, self.tokens.next()?);
+                    self.transition([(token, span), event, target])?;
+                }
+                _ => self.extra(token, span)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn transition(&mut self, [source, (event, at), target]: [(Token, Span); 3]) -> Read<()> {
+        let name = match event {
+            Token::Name(name) => name,
+            Token::Number(number) => number.to_string().into(),
+            _ => return Err(self.tokens.unexpected(at, "an event")),
+        };
+        let event = match self.recorder.builder.alphabet().find(&name) {
+            Some(event) => event,
+            None if self.has_alphabet => {
+                return Err(self.tokens.reader.error(
+                    Code::UndeclaredEvent,
+                    at,
+                    format!("{} is not in the alphabet", shown(&name)),
+                ));
+            }
+            None => {
+                let event = self.tokens.reader.event(&mut self.recorder, &name, true, at)?;
+                self.recorder.builder.set_controllable(event, false);
+                event
+            }
+        };
+        let from = self.states.find(self.tokens.reader, &source.0, source.1)?;
+        let to = self.states.find(self.tokens.reader, &target.0, target.1)?;
+        self.transitions.push(((from, event, to), source.1.to(target.1)));
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! The tokens of both forms. The token form only looks like XML, so an XML parser cannot read it.
+
+use std::borrow::Cow;
+
+use crate::diagnostic::Span;
+use crate::formats::reading::{Read, Reader, shown};
+use crate::formats::xml;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Token<'t> {
+    /// A tag with its attributes. An empty element is an opening and a closing token.
+    Open(&'t str, Vec<(&'t str, String)>),
+    Close(&'t str),
+    Name(Cow<'t, str>),
+    Number(u64),
+    /// The letters of `+Co+`.
+    Flags(&'t str),
+    /// Flags as `0x3`.
+    Bits(u64),
+    End,
+}
+
+impl Token<'_> {
+    pub(super) fn attribute(&self, key: &str) -> Option<&str> {
+        let Token::Open(_, attributes) = self else { return None };
+        attributes.iter().find(|attribute| attribute.0 == key).map(|attribute| &*attribute.1)
+    }
+}
+
+pub(super) struct Tokens<'r, 't> {
+    pub reader: &'r mut Reader<'t>,
+    rest: &'t str,
+    /// What comes before `rest`, last first.
+    ahead: Vec<(Token<'t>, Span)>,
+}
+
+impl<'r, 't> Tokens<'r, 't> {
+    pub(super) fn new(reader: &'r mut Reader<'t>) -> Self {
+        Tokens { rest: reader.text, reader, ahead: Vec::new() }
+    }
+
+    pub(super) fn put_back(&mut self, token: Token<'t>, span: Span) {
+        self.ahead.push((token, span));
+    }
+
+    pub(super) fn unexpected(&self, span: Span, expected: &str) -> Box<crate::diagnostic::Diagnostic> {
+        let found = if self.rest.is_empty() && span == Span::at(self.reader.end().end) {
+            "the end of the file".into()
+        } else {
+            shown(&self.reader.text[span.range()])
+        };
+        self.reader.malformed(span, format!("expected {expected}, found {found}"))
+    }
+
+    /// The next token, unless it closes `section`.
+    pub(super) fn within(&mut self, section: &str) -> Read<Option<(Token<'t>, Span)>> {
+        match self.next()? {
+            (Token::Close(name), _) if name == section => Ok(None),
+            (Token::Close(_) | Token::End, span) => {
+                Err(self.unexpected(span, &format!("`</{}>`", section.escape_debug())))
+            }
+            token => Ok(Some(token)),
+        }
+    }
+
+    pub(super) fn next(&mut self) -> Read<(Token<'t>, Span)> {
+        if let Some(token) = self.ahead.pop() {
+            return Ok(token);
+        }
+        self.skip_comments()?;
+        let Some(first) = self.rest.chars().next() else {
+            return Ok((Token::End, Span::at(self.reader.end().end)));
+        };
+        if first == '<' {
+            return self.tag();
+        }
+        let after = &self.rest[first.len_utf8()..];
+        let length = match first {
+            '"' | '\'' => {
+                after.find([first, '\n', '\r']).filter(|&at| after[at..].starts_with(first)).map(|at| at + 2)
+            }
+            '+' => after
+                .find(|c: char| !c.is_ascii_alphanumeric())
+                .filter(|&at| after[at..].starts_with('+'))
+                .map(|at| at + 2),
+            _ => Some(
+                self.rest
+                    .find(|c: char| c.is_whitespace() || c == '<' || c == '"')
+                    .unwrap_or(self.rest.len()),
+            ),
+        };
+        let unclosed = || {
+            self.reader.malformed(self.reader.span(&self.rest[..1]), format!("this `{first}` is not closed"))
+        };
+        let text = self.take(length.ok_or_else(unclosed)?);
+        let name =
+            |text: &'t str| Token::Name(quick_xml::escape::unescape(text).unwrap_or(Cow::Borrowed(text)));
+        let token = match first {
+            '"' | '\'' => name(&text[1..text.len() - 1]),
+            '+' => Token::Flags(&text[1..text.len() - 1]),
+            _ if text.bytes().all(|byte| byte.is_ascii_digit()) => {
+                Token::Number(text.parse().unwrap_or(u64::MAX))
+            }
+            _ => text
+                .strip_prefix("0x")
+                .and_then(|digits| u64::from_str_radix(digits, 16).ok())
+                .map_or_else(|| name(text), Token::Bits),
+        };
+        Ok((token, self.reader.span(text)))
+    }
+
+    fn take(&mut self, length: usize) -> &'t str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        taken
+    }
+
+    fn take_through(&mut self, end: &str) -> Read<&'t str> {
+        let unclosed = || {
+            self.reader.malformed(self.reader.span(&self.rest[..1]), format!("this is not closed by `{end}`"))
+        };
+        let length = self.rest.find(end).ok_or_else(unclosed)? + end.len();
+        Ok(self.take(length))
+    }
+
+    fn skip_comments(&mut self) -> Read<()> {
+        loop {
+            self.rest = self.rest.trim_start();
+            if self.rest.starts_with('%') {
+                self.take(self.rest.find(['\n', '\r']).unwrap_or(self.rest.len()));
+            } else if self.rest.starts_with("<!--") {
+                self.take_through("-->")?;
+            } else if self.rest.starts_with("<?") || self.rest.starts_with("<!") {
+                let declaration = self.take_through(">")?;
+                xml::refuse_entities(self.reader, declaration, self.reader.span(declaration))?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn tag(&mut self) -> Read<(Token<'t>, Span)> {
+        let mut quote = None;
+        let end = self.rest.find(|character| {
+            quote = match (quote, character) {
+                (None, '"' | '\'') => Some(character),
+                (Some(open), _) if open == character => None,
+                _ => quote,
+            };
+            character == '>' && quote.is_none()
+        });
+        let end = end.ok_or_else(|| {
+            self.reader.malformed(self.reader.span(&self.rest[..1]), "this tag is not closed")
+        })?;
+        let text = self.take(end + 1);
+        let (span, inside) = (self.reader.span(text), &text[1..end]);
+        if let Some(name) = inside.strip_prefix('/') {
+            return Ok((Token::Close(name.trim()), span));
+        }
+        let body = inside.strip_suffix('/').unwrap_or(inside);
+        let (name, mut rest) = body.split_once(char::is_whitespace).unwrap_or((body, ""));
+        if body.len() < inside.len() {
+            self.put_back(Token::Close(name), span);
+        }
+        let mut attributes = Vec::new();
+        while !rest.trim_start().is_empty() {
+            let pair = rest.split_once('=').and_then(|(key, value)| {
+                let quote =
+                    value.trim_start().chars().next().filter(|&quote| quote == '"' || quote == '\'')?;
+                Some((key.trim(), value.trim_start()[1..].split_once(quote)?))
+            });
+            let (key, (value, after)) =
+                pair.ok_or_else(|| self.reader.malformed(span, "an attribute is written `key=\"value\"`"))?;
+            attributes.push((key, xml::unescape(self.reader, value, span)?));
+            rest = after;
+        }
+        Ok((Token::Open(name, attributes), span))
+    }
+}

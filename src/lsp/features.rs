@@ -1,0 +1,185 @@
+//! The requests that look at one document.
+
+use serde_json::json;
+use tower_lsp::lsp_types::*;
+
+use super::convert::{self, Places};
+use super::document::View;
+use super::{commands, navigation};
+use crate::analysis::completion::{self, Sort};
+use crate::analysis::highlight::{self, Trait};
+use crate::analysis::{Standing, hover, outline};
+use crate::diagnostic::Span;
+use crate::semantic::Source;
+use crate::syntax;
+
+pub(super) fn hover(view: &View, at: Position) -> Option<Hover> {
+    let source = view.program().root();
+    let (span, value) = hover::hover(view.program(), &view.standings(), convert::offset(source, at))?;
+    let kind = if view.abilities.markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    Some(Hover {
+        contents: HoverContents::Markup(MarkupContent { kind, value }),
+        range: Some(convert::range(source, span)),
+    })
+}
+
+pub(super) fn completion(view: &View, at: Position) -> CompletionResponse {
+    let source = view.program().root();
+    let found = completion::complete(view.program(), convert::offset(source, at));
+    let range = convert::range(source, found.span);
+    let is_quoted = source.text[found.span.range()].starts_with('"');
+    let item = |(rank, proposal): (usize, completion::Proposal)| {
+        let snippet = proposal.snippet.filter(|_| view.abilities.snippets);
+        let bare = proposal.label.trim_matches('"');
+        CompletionItem {
+            kind: Some(match proposal.sort {
+                Sort::Keyword => CompletionItemKind::KEYWORD,
+                Sort::Notion => CompletionItemKind::FUNCTION,
+                Sort::Model => CompletionItemKind::CLASS,
+                Sort::State => CompletionItemKind::VARIABLE,
+                Sort::Event => CompletionItemKind::EVENT,
+            }),
+            detail: Some(proposal.detail),
+            sort_text: Some(format!("{rank:04}")),
+            filter_text: Some(if is_quoted { format!("\"{bare}\"") } else { bare.to_owned() }),
+            insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
+            text_edit: Some(TextEdit::new(range, snippet.unwrap_or_else(|| proposal.label.clone())).into()),
+            label: proposal.label,
+            ..Default::default()
+        }
+    };
+    CompletionList {
+        is_incomplete: found.is_cut,
+        items: found.proposals.into_iter().enumerate().map(item).collect(),
+    }
+    .into()
+}
+
+pub(super) fn document_symbols(view: &View) -> DocumentSymbolResponse {
+    let (source, entries) = (view.program().root(), outline::symbols(view.program()));
+    if view.abilities.symbol_trees {
+        return DocumentSymbolResponse::Nested(
+            entries.into_iter().map(|entry| symbol_tree(source, entry)).collect(),
+        );
+    }
+    DocumentSymbolResponse::Flat(navigation::flat_symbols(
+        source,
+        &view.snapshot.buffer.uri,
+        &entries,
+        &|_| true,
+        usize::MAX,
+    ))
+}
+
+#[expect(deprecated, reason = "the field `deprecated` has no default")]
+fn symbol_tree(source: &Source, entry: outline::Entry) -> DocumentSymbol {
+    DocumentSymbol {
+        name: entry.name,
+        detail: None,
+        kind: navigation::symbol_kind(entry.kind),
+        tags: None,
+        deprecated: None,
+        range: convert::range(source, entry.span),
+        selection_range: convert::range(source, entry.name_span),
+        children: (!entry.children.is_empty())
+            .then(|| entry.children.into_iter().map(|child| symbol_tree(source, child)).collect()),
+    }
+}
+
+pub(super) fn folding(view: &View) -> Vec<FoldingRange> {
+    let range = |fold: outline::Fold| FoldingRange {
+        start_line: fold.first,
+        end_line: fold.last,
+        kind: fold.is_comment.then_some(FoldingRangeKind::Comment),
+        ..Default::default()
+    };
+    outline::folds(view.program()).into_iter().map(range).collect()
+}
+
+/// One edit of the whole lines that differ, so that the cursor stays put and no CRLF is split. A file with
+/// syntax errors gets none.
+pub(super) fn formatting(view: &View) -> Option<Vec<TextEdit>> {
+    let source = view.program().root();
+    let old = &*source.text;
+    let new =
+        if old.starts_with('\u{feff}') { "\u{feff}" } else { "" }.to_owned() + &syntax::format(old).ok()?;
+    let same = |pairs: &mut dyn Iterator<Item = (&str, &str)>| {
+        pairs.take_while(|(a, b)| a == b).map(|(a, _)| a.len()).sum::<usize>()
+    };
+    let start = same(&mut old.split_inclusive('\n').zip(new.split_inclusive('\n')));
+    let tail =
+        same(&mut old[start..].split_inclusive('\n').rev().zip(new[start..].split_inclusive('\n').rev()));
+    let edit = TextEdit::new(
+        convert::range(source, Span::new(start, old.len() - tail)),
+        new[start..new.len() - tail].to_owned(),
+    );
+    Some(if old == new { Vec::new() } else { vec![edit] })
+}
+
+pub(super) fn semantic_tokens(view: &View) -> SemanticTokensResult {
+    let (source, mut data) = (view.program().root(), Vec::new());
+    // Where the last token starts.
+    let (mut line, mut offset) = (0, 0);
+    for found in highlight::highlights(view.program()) {
+        let units = |span: Span| source.text[span.range()].encode_utf16().count() as u32;
+        let delta_line = source.lines().line_of(found.span.start) - line;
+        line += delta_line;
+        let from = if delta_line == 0 { offset } else { source.lines().line_start(&source.text, line) };
+        offset = found.span.start;
+        // Types and modifiers are in the order of the legend.
+        let special = found.special.map_or(0, |special: Trait| 2 << special as u32);
+        data.push(SemanticToken {
+            delta_line,
+            delta_start: units(Span { start: from, end: offset }),
+            length: units(found.span),
+            token_type: found.class as u32,
+            token_modifiers_bitset: special | u32::from(found.is_declaration),
+        });
+    }
+    SemanticTokens { result_id: None, data }.into()
+}
+
+pub(super) fn inlay_hints(view: &View, within: Range) -> Vec<InlayHint> {
+    let (program, places) = (view.program(), Places::of(view));
+    let hints = program.all_checks().iter().zip(view.standings()).map(|(check, standing)| {
+        // An implied check has no text, so its hint names it, and stands after the statement of its secret.
+        let end = check.statement.filter(|span| !program.root().text[span.range()].contains(['\n', '\r']));
+        let secret = program
+            .root()
+            .tree
+            .path_to(check.site.span.start)
+            .last()
+            .filter(|statement| check.statement.is_none() && statement.block().is_none())
+            .map(|statement| statement.span);
+        let prefix =
+            if check.statement.is_none() { format!("{}: ", check.question.notion) } else { String::new() };
+        InlayHint {
+            position: places.range(check.site.file.at(end.or(secret).unwrap_or(check.site.span))).end,
+            label: (prefix + &standing.text()).into(),
+            kind: None,
+            text_edits: None,
+            tooltip: Some(check.question.notion.meaning().into()),
+            padding_left: Some(true),
+            padding_right: None,
+            data: None,
+        }
+    });
+    hints.filter(|hint| within.start <= hint.position && hint.position <= within.end).collect()
+}
+
+pub(super) fn code_lenses(view: &View) -> Vec<CodeLens> {
+    let (places, uri) = (Places::of(view), &view.snapshot.buffer.uri);
+    let lenses = view.program().all_checks().iter().zip(view.standings()).enumerate().map(
+        |(number, (check, standing))| {
+            let (verb, command, arguments) = match standing {
+                Standing::Running => ("cancel", commands::CANCEL, vec![json!(uri)]),
+                Standing::OutOfDate => ("verify", commands::VERIFY, vec![json!(uri), json!(number)]),
+                Standing::Done(_) => ("verify again", commands::VERIFY, vec![json!(uri), json!(number)]),
+            };
+            let command =
+                Command::new(format!("{} · {verb}", standing.text()), command.into(), Some(arguments));
+            CodeLens { range: places.range(check.site), command: Some(command), data: None }
+        },
+    );
+    lenses.collect()
+}

@@ -1,0 +1,250 @@
+//! Verifies a document's checks on a blocking thread: verdicts first, then further leaks, margins and repairs.
+//!
+//! It goes over all of that twice, the first time with a short time limit. So a check that cannot finish does
+//! not keep the others waiting.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::document::{Record, Wish, are_aligned, matching};
+use super::outbox::{Message, Progress};
+use super::snapshot::Snapshot;
+use super::workspace::Shared;
+use crate::analysis::actions::{Repair, vet_repair};
+use crate::analysis::{Answer, Outcome, check_title, guarded, verify};
+use crate::budget::{Budget, Meter, Stop};
+use crate::limits::DIAGNOSTICS;
+
+const FIRST_PASS: Duration = Duration::from_millis(100);
+/// Repairs offered for one check.
+const MOST_REPAIRS: usize = 8;
+
+pub(super) struct Order {
+    pub shared: Shared,
+    pub key: PathBuf,
+    pub number: u64,
+    pub snapshot: Arc<Snapshot>,
+    pub wishes: Vec<Wish>,
+    pub budget: Budget,
+}
+
+impl Order {
+    pub(super) fn run(self) {
+        let mut run = Run { records: self.records(), order: &self, is_last_pass: false, has_progress: false };
+        run.store();
+        if guarded::<_, Stop>(|| run.passes()).is_err() {
+            // After an edit nobody looks at these. After a cancellation or a fault they say what happened.
+            let stop = self.budget.start().poll().err().unwrap_or(Stop::Fault);
+            for at in
+                run.wanted().into_iter().filter(|&at| run.records[at].outcome.is_none()).collect::<Vec<_>>()
+            {
+                run.records[at].outcome =
+                    Some(Arc::new(Outcome::without_verdict(Answer::Undecided(stop), Duration::ZERO)));
+            }
+            run.store();
+        }
+        let mut workspace = self.shared.lock();
+        if run.has_progress {
+            _ = workspace.outbox.send(Message::Progress(self.number, Progress::End));
+        }
+        if let Some(document) = workspace.documents.get_mut(&self.key) {
+            document.job.take_if(|job| job.number == self.number);
+            document.changed.notify_one();
+        }
+    }
+
+    /// A record for each check, with what is known and still good.
+    fn records(&self) -> Vec<Record> {
+        let old = self
+            .shared
+            .lock()
+            .documents
+            .get(&self.key)
+            .map(|document| Arc::clone(&document.records))
+            .unwrap_or_default();
+        let checks = &self.snapshot.program().checks;
+        let aligned = are_aligned(&old, checks);
+        let is_good = |at: usize, record: &Record| {
+            let is_same_budget = (record.budget.timeout(), record.budget.max_memory_mib())
+                == (self.budget.timeout(), self.budget.max_memory_mib());
+            let wishes = || self.wishes.iter().filter(|wish| wish.covers(at));
+            wishes().all(|wish| *wish == Wish::Missing)
+                && match record.outcome.as_ref().map(|outcome| &outcome.answer) {
+                    Some(Answer::Undecided(stop)) => {
+                        wishes().next().is_none()
+                            || (is_same_budget && matches!(stop, Stop::Timeout | Stop::Memory))
+                    }
+                    other => other.is_some(),
+                }
+        };
+        let renew = |(at, known): (usize, Option<&Record>)| match known.filter(|record| is_good(at, record)) {
+            Some(record) => Record { repairs: record.repairs.clone().filter(|_| aligned), ..record.clone() },
+            None => Record {
+                question: Arc::new(checks[at].question.clone()),
+                outcome: None,
+                budget: self.budget.clone(),
+                repairs: None,
+            },
+        };
+        matching(&old, checks).into_iter().enumerate().map(renew).collect()
+    }
+}
+
+struct Run<'o> {
+    order: &'o Order,
+    records: Vec<Record>,
+    is_last_pass: bool,
+    has_progress: bool,
+}
+
+impl Run<'_> {
+    fn wanted(&self) -> Vec<usize> {
+        (0..self.records.len()).filter(|&at| self.order.wishes.iter().any(|wish| wish.covers(at))).collect()
+    }
+
+    /// Hands the records to the document, unless another job has taken over. A file with errors keeps its old
+    /// ones, for when the errors are mended.
+    fn store(&self) {
+        let mut workspace = self.order.shared.lock();
+        let document = workspace
+            .documents
+            .get_mut(&self.order.key)
+            .filter(|_| !self.order.snapshot.program().has_errors());
+        if let Some(document) = document
+            .filter(|document| document.job.as_ref().is_some_and(|job| job.number == self.order.number))
+        {
+            document.records = Arc::new(self.records.clone());
+            document.changed.notify_one();
+        }
+    }
+
+    fn passes(&mut self) -> Result<(), Stop> {
+        for is_last_pass in [false, true] {
+            self.is_last_pass = is_last_pass;
+            for phase in [Run::decide, Run::find_leaks, Run::find_margin, Run::find_repairs] {
+                self.wanted().into_iter().try_for_each(|at| phase(self, at))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts a piece of work. Only what outlasts the first pass is worth a progress report.
+    fn start(&mut self, at: usize, doing: &str) -> Meter {
+        let Order { shared, snapshot, budget, number, .. } = self.order;
+        if !self.is_last_pass {
+            return budget.clone().with_timeout(budget.timeout().min(FIRST_PASS)).start();
+        }
+        let (program, workspace) = (snapshot.program(), shared.lock());
+        let text = format!(
+            "{doing} {} of {}",
+            check_title(&program.checks[at]),
+            program.model(program.checks[at].model).name
+        );
+        if workspace.abilities.progress {
+            let progress = if std::mem::replace(&mut self.has_progress, true) {
+                Progress::Report(text)
+            } else {
+                Progress::Begin(text)
+            };
+            _ = workspace.outbox.send(Message::Progress(*number, progress));
+        }
+        budget.start()
+    }
+
+    /// Whether work that ended on `meter` counts. If the first pass cut it short, the second does it again.
+    fn counts(&self, meter: &Meter) -> Result<bool, Stop> {
+        match meter.poll() {
+            Err(Stop::Cancelled) => Err(Stop::Cancelled),
+            late => Ok(self.is_last_pass || late.is_ok()),
+        }
+    }
+
+    fn update(&mut self, at: usize, outcome: Outcome) {
+        self.records[at].outcome = Some(Arc::new(outcome));
+        self.store();
+    }
+
+    fn outcome(&self, at: usize, is_due: impl Fn(&Outcome) -> bool) -> Option<Outcome> {
+        self.records[at].outcome.as_deref().filter(|outcome| is_due(outcome)).cloned()
+    }
+
+    fn decide(&mut self, at: usize) -> Result<(), Stop> {
+        if self.records[at].outcome.is_none() {
+            let meter = self.start(at, "checking");
+            let outcome = verify(&self.records[at].question, &meter);
+            if self.counts(&meter)? {
+                self.update(at, outcome);
+            }
+        }
+        Ok(())
+    }
+
+    fn find_leaks(&mut self, at: usize) -> Result<(), Stop> {
+        let is_due = |outcome: &Outcome| {
+            outcome.all_leaks.is_none() && (1..DIAGNOSTICS).contains(&outcome.leaks().len())
+        };
+        let Some(mut outcome) = self.outcome(at, is_due) else { return Ok(()) };
+        let meter = self.start(at, "finding more leaks under");
+        while is_due(&outcome) {
+            outcome.find_next_leak(&meter);
+            if !self.counts(&meter)? {
+                break;
+            }
+            self.update(at, outcome.clone());
+        }
+        Ok(())
+    }
+
+    fn find_margin(&mut self, at: usize) -> Result<(), Stop> {
+        if let Some(mut outcome) =
+            self.outcome(at, |outcome| outcome.has_margin() && outcome.margin.is_none())
+        {
+            let meter = self.start(at, "finding the margin of");
+            outcome.find_margin(&meter);
+            if self.counts(&meter)? {
+                self.update(at, outcome);
+            }
+        }
+        Ok(())
+    }
+
+    fn find_repairs(&mut self, at: usize) -> Result<(), Stop> {
+        let Some(outcome) =
+            self.outcome(at, |outcome| !outcome.leaks().is_empty() && self.records[at].repairs.is_none())
+        else {
+            return Ok(());
+        };
+        let meter = self.start(at, "repairing");
+        let sets = outcome.find_repairs(&meter).unwrap_or_default().sets;
+        if !self.counts(&meter)? {
+            return Ok(());
+        }
+        // A check with no verdict yet may hold.
+        let may_hold: Vec<bool> = self
+            .records
+            .iter()
+            .map(|record| record.outcome.as_ref().is_none_or(|outcome| outcome.leaks().is_empty()))
+            .collect();
+        let (snapshot, meter, mut repairs) =
+            (&self.order.snapshot, self.start(at, "repairing"), Vec::<Repair>::new());
+        for set in sets.iter().take(MOST_REPAIRS) {
+            let names = set
+                .iter()
+                .map(|&event| self.records[at].question.blueprint.alphabet.name(event).to_owned())
+                .collect();
+            repairs.extend(vet_repair(
+                snapshot.program(),
+                (at, names),
+                &may_hold,
+                &*snapshot.buffers,
+                &meter,
+            ));
+        }
+        if self.counts(&meter)? {
+            self.records[at].repairs = Some(repairs);
+            self.store();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! The requests that may cross files: definition, references, rename and workspace symbols.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use tower_lsp::lsp_types::*;
+
+use super::convert::{self, Places};
+use super::document::View;
+use super::snapshot::Buffers;
+use crate::analysis::navigation::{self, Symbol};
+use crate::analysis::outline::{self, Entry, Kind};
+use crate::diagnostic::Edit;
+use crate::disk;
+use crate::semantic::{self, Files, Flags, Program, Source};
+
+const MOST_WORKSPACE_SYMBOLS: usize = 1_000;
+
+/// The files that may use a symbol: the open ones, and those in the workspace's folders.
+pub(super) struct Surroundings {
+    pub buffers: Arc<Buffers>,
+    pub folders: Vec<PathBuf>,
+}
+
+impl Surroundings {
+    /// Resolves each file whose text passes `test`. A file outside all folders has its own folder searched.
+    fn programs(&self, near: Option<&View>, test: impl Fn(&str) -> bool) -> impl Iterator<Item = Program> {
+        let own = near.map(|view| &view.snapshot.buffer).filter(|buffer| buffer.uri.scheme() == "file");
+        let lone = own
+            .filter(|buffer| !self.folders.iter().any(|folder| buffer.path.starts_with(folder)))
+            .and_then(|buffer| buffer.path.parent());
+        let on_disk = self
+            .folders
+            .iter()
+            .flat_map(|folder| disk::models_below(folder, None))
+            .chain(lone.into_iter().flat_map(|folder| disk::models_below(folder, Some(1))));
+        let mut paths: BTreeMap<PathBuf, PathBuf> =
+            on_disk.flatten().map(|path| (disk::identify(&path), path)).collect();
+        paths.extend(self.buffers.0.iter().map(|(identity, buffer)| (identity.clone(), buffer.path.clone())));
+        near.map(|view| paths.remove(&view.snapshot.buffer.identity));
+        paths.into_values().filter_map(move |path| {
+            let text = self.buffers.read(&path).ok().filter(|text| test(text))?;
+            Some(semantic::load(&path, text, &*self.buffers, &Flags::default()))
+        })
+    }
+
+    /// Runs `work` on the symbol at a position, as all files that import anything know it.
+    fn with_symbol<T>(&self, view: &View, at: Position, work: impl FnOnce(Symbol) -> T) -> Option<T> {
+        let offset = convert::offset(view.program().root(), at);
+        Symbol::at(view.program(), offset, &[], &*self.buffers)?;
+        let others: Vec<Program> = self.programs(Some(view), |text| text.contains("import")).collect();
+        Symbol::at(view.program(), offset, &others.iter().collect::<Vec<_>>(), &*self.buffers).map(work)
+    }
+
+    pub(super) fn references(
+        &self,
+        view: &View,
+        at: Position,
+        with_declaration: bool,
+    ) -> Option<Vec<Location>> {
+        self.with_symbol(view, at, |symbol| {
+            let mut locations = Vec::new();
+            for uses in symbol.uses() {
+                let Some(document) = convert::identifier(&self.buffers, uses.source) else { continue };
+                let spans =
+                    uses.spans.into_iter().filter(|&(_, is_declaration)| with_declaration || !is_declaration);
+                locations.extend(
+                    spans.map(|(span, _)| {
+                        Location::new(document.uri.clone(), convert::range(uses.source, span))
+                    }),
+                );
+            }
+            locations
+        })
+    }
+
+    pub(super) fn rename(&self, view: &View, at: Position, name: &str) -> Result<WorkspaceEdit, String> {
+        let renamed = self.with_symbol(view, at, |symbol| {
+            let (files, text) = symbol.rename(name)?;
+            let edits = files.into_iter().map(|uses| {
+                (uses.source, uses.spans.into_keys().map(|span| Edit::new(span, &text)).collect())
+            });
+            Ok(convert::workspace_edit(&self.buffers, view.abilities, edits))
+        });
+        renamed.unwrap_or_else(|| Err("only a model, a state or an event can be renamed".into()))
+    }
+
+    pub(super) fn symbols(&self, query: &str) -> Vec<SymbolInformation> {
+        let query = query.to_lowercase();
+        let matches = |name: &str| {
+            let mut rest = name.chars().flat_map(char::to_lowercase);
+            query.chars().all(|wanted| rest.any(|character| character == wanted))
+        };
+        let each = self.programs(None, |_| true).filter_map(|program| {
+            let uri = convert::identifier(&self.buffers, program.root())?.uri;
+            Some(flat_symbols(
+                program.root(),
+                &uri,
+                &outline::symbols(&program),
+                &matches,
+                MOST_WORKSPACE_SYMBOLS,
+            ))
+        });
+        each.flatten().take(MOST_WORKSPACE_SYMBOLS).collect()
+    }
+}
+
+pub(super) fn definition(view: &View, at: Position) -> Option<GotoDefinitionResponse> {
+    let (found, places) = (
+        navigation::definition(view.program(), convert::offset(view.program().root(), at)),
+        Places::of(view),
+    );
+    (!found.is_empty())
+        .then(|| found.into_iter().map(|site| places.location(site)).collect::<Vec<_>>().into())
+}
+
+fn local_symbol(view: &View, at: Position) -> Option<Symbol<'_>> {
+    Symbol::at(view.program(), convert::offset(view.program().root(), at), &[], &*view.snapshot.buffers)
+}
+
+pub(super) fn highlights(view: &View, at: Position) -> Option<Vec<DocumentHighlight>> {
+    let source = view.program().root();
+    let uses = local_symbol(view, at)?.uses().into_iter().find(|uses| std::ptr::eq(uses.source, source))?;
+    let kind = |is_declaration| {
+        Some(if is_declaration { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ })
+    };
+    Some(
+        uses.spans
+            .into_iter()
+            .map(|(span, is_declaration)| DocumentHighlight {
+                range: convert::range(source, span),
+                kind: kind(is_declaration),
+            })
+            .collect(),
+    )
+}
+
+pub(super) fn prepare_rename(view: &View, at: Position) -> Option<PrepareRenameResponse> {
+    let symbol = local_symbol(view, at)?;
+    Some(PrepareRenameResponse::RangeWithPlaceholder {
+        range: convert::range(view.program().root(), symbol.span),
+        placeholder: symbol.name,
+    })
+}
+
+pub(super) fn symbol_kind(kind: Kind) -> SymbolKind {
+    match kind {
+        Kind::Automaton => SymbolKind::CLASS,
+        Kind::System => SymbolKind::MODULE,
+        Kind::Import => SymbolKind::FILE,
+        Kind::Check => SymbolKind::FUNCTION,
+        Kind::State => SymbolKind::VARIABLE,
+        Kind::Event => SymbolKind::EVENT,
+    }
+}
+
+#[expect(deprecated, reason = "the field `deprecated` has no default")]
+pub(super) fn flat_symbols(
+    source: &Source,
+    uri: &Url,
+    entries: &[Entry],
+    test: &dyn Fn(&str) -> bool,
+    most: usize,
+) -> Vec<SymbolInformation> {
+    let inner = entries.iter().flat_map(|outer| outer.children.iter().map(move |entry| (entry, Some(outer))));
+    let found = entries.iter().map(|entry| (entry, None)).chain(inner).filter(|(entry, _)| test(&entry.name));
+    let symbol = |(entry, outer): (&Entry, Option<&Entry>)| SymbolInformation {
+        name: entry.name.clone(),
+        kind: symbol_kind(entry.kind),
+        tags: None,
+        deprecated: None,
+        location: Location::new(uri.clone(), convert::range(source, entry.span)),
+        container_name: outer.map(|outer| outer.name.clone()),
+    };
+    found.take(most).map(symbol).collect()
+}

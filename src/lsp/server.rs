@@ -1,0 +1,324 @@
+//! The handlers. Each takes what it needs from the workspace before its first `.await`, and does its work on a
+//! blocking thread, where a panic ends only that request.
+
+use std::path::Path;
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::lsp_types::*;
+use tower_lsp::{Client, LanguageServer};
+
+use super::capabilities::{self, Abilities};
+use super::document::{View, Wish};
+use super::navigation::{self, Surroundings};
+use super::outbox::{self, Message};
+use super::settings::Trigger;
+use super::workspace::{Shared, key};
+use super::{actions, commands, features};
+use crate::disk;
+
+/// How often imports are compared with the disk. Not every client watches files.
+const DISK_POLL: Duration = Duration::from_millis(500);
+const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
+
+pub(super) struct Backend {
+    client: Client,
+    shared: Shared,
+}
+
+fn failed(message: String) -> Error {
+    Error { code: REQUEST_FAILED, message: message.into(), data: None }
+}
+
+async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    let fault =
+        |_| Error { message: "desc hit an internal fault in this request".into(), ..Error::internal_error() };
+    tokio::task::spawn_blocking(work).await.map_err(fault)
+}
+
+/// A command's argument, which may be left out or null.
+fn argument<T: DeserializeOwned>(arguments: &[Value], at: usize) -> Result<Option<T>> {
+    let value = arguments.get(at).cloned().unwrap_or_default();
+    serde_json::from_value(value)
+        .map_err(|error| Error::invalid_params(format!("argument {}: {error}", at + 1)))
+}
+
+fn configure(shared: &Shared, settings: &Value) {
+    let mut workspace = shared.lock();
+    let before = workspace.settings;
+    for complaint in workspace.settings.update(settings) {
+        _ = workspace.outbox.send(Message::Complaint(complaint));
+    }
+    if workspace.settings != before {
+        // Work that began under the old budget starts again.
+        for key in workspace.keys(|_| true) {
+            workspace.renew(Some(&key), Path::new(""), Trigger::Save);
+        }
+    }
+}
+
+async fn watch_disk(shared: Shared) {
+    loop {
+        tokio::time::sleep(DISK_POLL).await;
+        let snapshots: Vec<_> = shared
+            .lock()
+            .documents
+            .iter()
+            .map(|(key, document)| (key.clone(), document.snapshot.clone()))
+            .collect();
+        let behind = blocking(|| {
+            snapshots.into_iter().filter(|(_, snapshot)| snapshot.is_behind_disk()).collect::<Vec<_>>()
+        });
+        for (key, _) in behind.await.unwrap_or_default() {
+            shared.lock().renew(Some(&key), Path::new(""), Trigger::Save);
+        }
+    }
+}
+
+impl Backend {
+    pub(super) fn new(client: Client) -> Backend {
+        let (sender, messages) = tokio::sync::mpsc::unbounded_channel();
+        tokio::spawn(outbox::deliver(client.clone(), messages));
+        Backend { client, shared: Shared::new(sender) }
+    }
+
+    pub(super) async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        self.shared.lock().cancel(|_, job| outbox::progress_token(job.number) == params.token);
+    }
+
+    /// The answer for a document that is not open is `None`.
+    async fn on<T: Send + 'static>(
+        &self,
+        uri: &Url,
+        work: impl FnOnce(&View) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        let view = self.shared.lock().view(uri);
+        blocking(move || work(&view?)).await
+    }
+
+    fn surroundings(&self) -> Surroundings {
+        let workspace = self.shared.lock();
+        Surroundings { buffers: workspace.buffers(), folders: workspace.folders.clone() }
+    }
+
+    fn pull_settings(&self) {
+        let (client, shared) = (self.client.clone(), self.shared.clone());
+        if self.shared.lock().abilities.configuration {
+            tokio::spawn(async move {
+                let sections = client
+                    .configuration(vec![ConfigurationItem { scope_uri: None, section: Some("desc".into()) }])
+                    .await;
+                sections.iter().flatten().for_each(|section| configure(&shared, section));
+            });
+        }
+    }
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Backend {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        {
+            let mut workspace = self.shared.lock();
+            let uris: Vec<Url> = params.workspace_folders.map_or_else(
+                || params.root_uri.into_iter().collect(),
+                |all| all.into_iter().map(|folder| folder.uri).collect(),
+            );
+            workspace.folders = uris.iter().filter_map(|uri| uri.to_file_path().ok()).collect();
+            workspace.abilities = Abilities::of(&params.capabilities);
+        }
+        configure(&self.shared, &params.initialization_options.unwrap_or_default());
+        let server_info =
+            Some(ServerInfo { name: "desc".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
+        Ok(InitializeResult { capabilities: capabilities::offered(), server_info })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        self.pull_settings();
+        tokio::spawn(watch_disk(self.shared.clone()));
+        if self.shared.lock().abilities.watches_files {
+            let (client, method) = (self.client.clone(), "workspace/didChangeWatchedFiles".to_owned());
+            let register_options = Some(json!({"watchers": [{"globPattern": "**/*.{des,fsm,gen,wmod}"}]}));
+            tokio::spawn(async move {
+                client
+                    .register_capability(vec![Registration {
+                        id: "desc/imports".into(),
+                        method,
+                        register_options,
+                    }])
+                    .await
+            });
+        }
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.shared.lock().documents.clear();
+        Ok(())
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        configure(&self.shared, &params.settings);
+        if params.settings.as_object().is_none_or(serde_json::Map::is_empty) {
+            self.pull_settings();
+        }
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let folders = &mut self.shared.lock().folders;
+        folders.retain(|folder| params.event.removed.iter().all(|removed| key(&removed.uri) != *folder));
+        folders.extend(params.event.added.iter().filter_map(|added| added.uri.to_file_path().ok()));
+    }
+
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        let mut workspace = self.shared.lock();
+        let buffers = workspace.buffers();
+        for identity in params
+            .changes
+            .iter()
+            .map(|change| disk::identify(&key(&change.uri)))
+            .filter(|identity| !buffers.0.contains_key(identity))
+        {
+            workspace.renew(None, &identity, Trigger::Save);
+        }
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        self.shared.open(params.text_document.uri, params.text_document.version, &params.text_document.text);
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.shared.lock().edit(
+            &params.text_document.uri,
+            params.text_document.version,
+            params.content_changes,
+        );
+    }
+
+    async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        self.shared.lock().save(&params.text_document.uri);
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        self.shared.lock().close(&params.text_document.uri);
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.on(&text_document.uri, move |view| features::hover(view, position)).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.on(&text_document.uri, move |view| Some(features::completion(view, position))).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.on(&text_document.uri, move |view| navigation::definition(view, position)).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let (TextDocumentPositionParams { text_document, position }, around) =
+            (params.text_document_position, self.surroundings());
+        self.on(&text_document.uri, move |view| {
+            around.references(view, position, params.context.include_declaration)
+        })
+        .await
+    }
+
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.on(&text_document.uri, move |view| navigation::highlights(view, position)).await
+    }
+
+    async fn prepare_rename(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
+        self.on(&params.text_document.uri, move |view| navigation::prepare_rename(view, params.position))
+            .await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let (TextDocumentPositionParams { text_document, position }, around) =
+            (params.text_document_position, self.surroundings());
+        self.on(&text_document.uri, move |view| Some(around.rename(view, position, &params.new_name)))
+            .await?
+            .transpose()
+            .map_err(failed)
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.on(&params.text_document.uri, |view| Some(features::document_symbols(view))).await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        let around = self.surroundings();
+        blocking(move || Some(around.symbols(&params.query))).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.on(&params.text_document.uri, |view| Some(features::folding(view))).await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.on(&params.text_document.uri, features::formatting).await
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        self.on(&params.text_document.uri, |view| Some(features::semantic_tokens(view))).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.on(&params.text_document.uri, move |view| Some(features::inlay_hints(view, params.range))).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.on(&params.text_document.uri, |view| Some(features::code_lenses(view))).await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.on(&params.text_document.uri.clone(), move |view| Some(actions::list(view, &params))).await
+    }
+
+    async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
+        let Some(ticket) = argument::<actions::Ticket>(action.data.as_slice(), 0)? else { return Ok(action) };
+        let edit = self
+            .on(&ticket.uri.clone(), move |view| ticket.is_current(view).then(|| ticket.redeem(view)))
+            .await?;
+        Ok(CodeAction { edit: Some(edit.ok_or_else(Error::content_modified)?.map_err(failed)?), ..action })
+    }
+
+    async fn execute_command(
+        &self,
+        ExecuteCommandParams { command, arguments, .. }: ExecuteCommandParams,
+    ) -> Result<Option<Value>> {
+        match (command.as_str(), argument::<Url>(&arguments, 0)?) {
+            (commands::CANCEL, uri) => {
+                self.shared.lock().cancel(|path, _| uri.as_ref().is_none_or(|uri| key(uri) == path))
+            }
+            (commands::VERIFY, Some(uri)) => {
+                self.shared.lock().verify(&key(&uri), Wish::Again(argument(&arguments, 1)?))
+            }
+            (commands::WITNESSES, Some(uri)) => {
+                return self.on(&uri, |view| Some(commands::witnesses(view))).await;
+            }
+            (commands::GRAPH, Some(uri)) => {
+                let (at, leak) = (argument(&arguments, 1)?, argument(&arguments, 2)?);
+                return self.on(&uri, move |view| Some(commands::graph(view, at, leak))).await;
+            }
+            (known, _) if commands::ALL.contains(&known) => {
+                return Err(Error::invalid_params(format!("{known} needs a document's URI")));
+            }
+            (unknown, _) => return Err(Error::invalid_params(format!("there is no command {unknown}"))),
+        }
+        Ok(None)
+    }
+}

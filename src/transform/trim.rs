@@ -1,0 +1,42 @@
+//! A problem over some of its states, as a plain automaton with the same question.
+
+use super::TransformError;
+use super::draft::{Draft, admit};
+use crate::automaton::{StateId, StateSet};
+use crate::opacity::{Pairs, Problem, Secret};
+
+pub(super) fn whole(problem: &Problem, most: usize) -> Result<Problem, TransformError> {
+    restrict(problem, &StateSet::full(problem.automaton.state_count()), most)
+}
+
+/// `keep` holds the initial states and all that they reach. Every event stays, since even an unused one
+/// blocks the other parts of a system.
+pub(super) fn restrict(problem: &Problem, keep: &StateSet, most: usize) -> Result<Problem, TransformError> {
+    let model = &problem.automaton;
+    admit(keep.len().max(keep.iter().map(|state| model.graph.row(state).len()).sum()), most)?;
+    let mut draft = Draft::empty(model);
+    model.events().for_each(|event| _ = draft.keep_event(event));
+    let mut kept = vec![StateId(0); model.state_count()];
+    keep.iter().for_each(|state| kept[state.index()] = draft.keep_state(state));
+    model.initial.iter().for_each(|state| draft.builder.initial(kept[state.index()]));
+    for (source, event, target) in model.transitions().filter(|transition| keep.contains(transition.0)) {
+        draft.builder.transition(kept[source.index()], event, kept[target.index()]);
+    }
+
+    let secret = match &problem.secret {
+        Secret::Pairs { secret, nonsecret } => {
+            let initial = StateSet::of(model.state_count(), model.initial.iter().copied());
+            let moved = |set: StateSet| StateSet::of(keep.len(), set.iter().map(|state| kept[state.index()]));
+            let each = |pairs: &Pairs| -> Result<Pairs, TransformError> {
+                let move_pair = |(from, to): &(StateSet, StateSet)| {
+                    (moved(from.intersection(&initial)), moved(to.intersection(keep)))
+                };
+                let pairs: Pairs = pairs.iter().map(move_pair).collect();
+                admit(pairs.iter().map(|(from, to)| from.len() * to.len()).sum(), most).map(|()| pairs)
+            };
+            Secret::Pairs { secret: each(secret)?, nonsecret: nonsecret.as_ref().map(each).transpose()? }
+        }
+        other => other.clone(),
+    };
+    Ok(Problem { automaton: draft.finish(), notion: problem.notion, secret })
+}
