@@ -9,6 +9,9 @@ mod names;
 mod state_set;
 mod tuples;
 
+#[cfg(test)]
+mod tests;
+
 use std::borrow::Cow;
 use std::sync::Arc;
 

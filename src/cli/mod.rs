@@ -15,6 +15,8 @@ mod transform;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+#[cfg(test)]
+pub(crate) use snippet::render;
 
 /// Checks whether an observer of a discrete-event system can work out its secret.
 #[derive(Parser)]

@@ -19,7 +19,7 @@ const CONTEXT: usize = 30;
 const MARK: char = '\u{1}';
 
 /// The drawing, and an empty line.
-pub(super) fn render(program: &Program, diagnostic: &Diagnostic) -> String {
+pub(crate) fn render(program: &Program, diagnostic: &Diagnostic) -> String {
     draw(program, diagnostic, "here")
 }
 
@@ -70,12 +70,7 @@ pub(super) fn draw(program: &Program, diagnostic: &Diagnostic, label: &str) -> S
     let sources = ariadne::FnCache::new(|_: &String| Err::<String, _>("not an excerpt")).with_sources(
         excerpts
             .iter()
-            .map(|(_, excerpt)| {
-                (
-                    excerpt.name.clone(),
-                    ariadne::Source::from(excerpt.text.clone()),
-                )
-            })
+            .map(|(_, excerpt)| (excerpt.name.clone(), ariadne::Source::from(excerpt.text.clone())))
             .collect(),
     );
     let mut drawn = Vec::new();
@@ -101,7 +96,7 @@ pub(super) fn draw(program: &Program, diagnostic: &Diagnostic, label: &str) -> S
 struct Excerpt {
     name: String,
     text: String,
-        /// Where each span of the file is in `text`. A span of several lines is cut to its first.
+    /// Where each span of the file is in `text`. A span of several lines is cut to its first.
     spans: BTreeMap<Span, Range<usize>>,
 }
 
@@ -111,8 +106,7 @@ impl Excerpt {
         let lines = source.lines();
         let spans: Vec<(u32, Span)> = spans.map(|span| (lines.line_of(span.start), span)).collect();
         let name = format!("{}{MARK}", printable(&crate::disk::tidy(&source.path).to_string_lossy()));
-        let mut excerpt =
-            Excerpt { name, text: String::new(),  spans: BTreeMap::new() };
+        let mut excerpt = Excerpt { name, text: String::new(), spans: BTreeMap::new() };
         let mut last = 0;
         for on_line in spans.chunk_by(|a, b| a.0 == b.0) {
             let number = on_line[0].0;

@@ -29,7 +29,9 @@ pub(super) fn read(reader: &mut Reader, stem: &str) -> Read<Located> {
         [states] => (states, None),
         [states, initial] => (states, Some(number(reader, initial, "the number of initial states")?)),
         _ => {
-            return Err(reader.malformed(reader.span(header), "the first line must hold the number of states"));
+            return Err(
+                reader.malformed(reader.span(header), "the first line must hold the number of states")
+            );
         }
     };
     let (states, header) = (number(reader, states, "the number of states")?, reader.span(header));
@@ -67,9 +69,9 @@ pub(super) fn read(reader: &mut Reader, stem: &str) -> Read<Located> {
             let is_state = |line: &&str| matches!(fields(line, 3)[..], [_, "0" | "1", last] if last != "0" && last.parse::<u64>().is_ok());
             let short = || {
                 format!(
-                    "{} announces {outgoing} transitions, but has {}",
+                    "{} has {}, but announces {outgoing}",
                     shown(name),
-                    count(done as usize, "line")
+                    count(done as usize, "transition")
                 )
             };
             moves.push((

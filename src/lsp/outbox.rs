@@ -13,6 +13,9 @@ use super::convert::Places;
 use super::document::{View, matching};
 use crate::analysis::{check_title, outcome_diagnostics};
 
+/// One condition can cover thousands of a system's states. This many of their leaks are shown on it.
+const MOST_STACKED: usize = 5;
+
 pub(super) enum Message {
     Diagnostics(Url, Vec<lsp::Diagnostic>, Option<i32>),
     /// The statuses of a document's checks have changed.
@@ -56,7 +59,13 @@ impl Report {
             let found = record.and_then(|record| {
                 Some(outcome_diagnostics(program, check, record.outcome.as_ref()?, &record.budget))
             });
-            diagnostics.extend(found.into_iter().flatten());
+            let mut stacked = std::collections::HashMap::<_, Vec<String>>::new();
+            diagnostics.extend(found.into_iter().flatten().filter(|diagnostic| {
+                let there = stacked.entry((diagnostic.location, diagnostic.code)).or_default();
+                let is_news = there.len() < MOST_STACKED && !there.contains(&diagnostic.message);
+                there.extend(is_news.then(|| diagnostic.message.clone()));
+                is_news
+            }));
         }
         let checks = program.all_checks().iter().zip(view.standings()).map(|(check, standing)| {
             let model = &program.model(check.model).name;
@@ -75,15 +84,16 @@ impl Report {
     /// Queues what differs from the `last` report. Diagnostics also go out when a job starts or a status changes,
     /// so that a client which knows nothing else sees an answer to each save.
     pub(super) fn send(&self, last: Option<&Report>, is_new_job: bool, outbox: &UnboundedSender<Message>) {
-        let is_new_status = last.is_none_or(|last| last.status != self.status);
-        if is_new_job || is_new_status || last.is_some_and(|last| last.diagnostics != self.diagnostics) {
+        let is_news =
+            last.is_none_or(|last| last.status != self.status || last.diagnostics != self.diagnostics);
+        if is_new_job || is_news {
             _ = outbox.send(Message::Diagnostics(
                 self.uri.clone(),
                 self.diagnostics.clone(),
                 Some(self.version),
             ));
         }
-        if is_new_status {
+        if is_news {
             _ = outbox.send(Message::Status(self.status.clone(), self.abilities));
         }
     }

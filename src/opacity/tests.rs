@@ -1,1 +1,245 @@
+//! Seeded property tests against the naive checker.
 
+use fastrand::Rng;
+
+use super::strategy::{Plan, Progress};
+use super::*;
+use crate::automaton::{AutomatonBuilder, EventId, Secrecy};
+use crate::budget::Monitor;
+use crate::testing::naive::{is_opaque, shortest_leak};
+use crate::testing::{meter, print, random};
+
+fn random_problems(count: u64) -> impl Iterator<Item = Problem> {
+    (0..count).map(|seed| random::problem(&mut Rng::with_seed(seed)))
+}
+
+/// Those that leak at exactly K and at K + 1, on both sides of every way to treat a bound.
+fn chains() -> impl Iterator<Item = Problem> {
+    (0..14).flat_map(|k| {
+        [k, k + 1].map(|steps| Problem::new(&random::chain(steps, 2), Notion::KStep(k)).unwrap())
+    })
+}
+
+/// The same problem among unreachable states, so that its sets of states span many words.
+fn diluted(problem: &Problem, gap: usize) -> Option<Problem> {
+    let (model, mut builder) = (&problem.automaton, AutomatonBuilder::new("Wide"));
+    let state = |state: crate::StateId| {
+        (0..gap).for_each(|filler| _ = builder.state(&format!("filler {} {filler}", state.index())));
+        let new = builder.state(&model.state_name(state));
+        builder.set_secrecy(new, model.secrecy(state));
+        new
+    };
+    let states: Vec<_> = model.states().map(state).collect();
+    model.events().for_each(|event| _ = builder.event(model.event_name(event), model.is_observable(event)));
+    model.initial.iter().for_each(|state| builder.initial(states[state.index()]));
+    model.transitions().for_each(|(source, event, target)| {
+        builder.transition(states[source.index()], event, states[target.index()])
+    });
+    Problem::new(&builder.build(), problem.notion).ok()
+}
+
+/// Runs one strategy alone in small turns. It gives the answer, if any, and the number of turns.
+fn run_alone(problem: &Problem, plan: Plan) -> (Option<Option<Witness>>, usize) {
+    let meter = meter();
+    let reduction = reduce::reduce(problem, &meter).unwrap();
+    let mut search = plan.start(&reduction.inclusion);
+    for turns in 1.. {
+        let answer = match search.advance(200) {
+            Progress::Pending => continue,
+            Progress::GaveUp => None,
+            Progress::Holds => Some(None),
+            Progress::Leaks(leak) => {
+                Some(Some(Witness::of(problem, &reduction.runs, leak, false).expect("a leak has a run")))
+            }
+        };
+        return (answer, turns);
+    }
+    unreachable!()
+}
+
+#[test]
+fn verdicts_and_witness_lengths_agree_with_the_definitions() {
+    let mut leaks = 0;
+    for problem in random_problems(4000).chain(chains()) {
+        let length = match check(&problem, &Budget::default()) {
+            Verdict::Opaque => None,
+            Verdict::NotOpaque(witness) => {
+                Some(witness.observation().len()).filter(|_| witness.is_shortest())
+            }
+            Verdict::Unknown(stop) => panic!("{stop}\n{}", print(&problem)),
+        };
+        assert_eq!(length, shortest_leak(&problem), "{}", print(&problem));
+        leaks += usize::from(length > Some(0));
+    }
+    assert!(leaks > 400, "the models are too tame to test anything: {leaks}");
+}
+
+#[test]
+fn each_strategy_alone_agrees_with_the_definitions() {
+    let plans: Vec<Plan> = race::DECIDERS.iter().chain(race::SHORTENERS).copied().collect();
+    let mut answers = vec![0; plans.len()];
+    for (at, problem) in random_problems(2500).chain(chains()).enumerate() {
+        let expected = shortest_leak(&problem);
+        let wide = (at % 8 == 0).then(|| diluted(&problem, [20, 70, 150][at / 8 % 3])).flatten();
+        for (problem, (number, &plan)) in [&problem]
+            .into_iter()
+            .chain(&wide)
+            .flat_map(|problem| plans.iter().enumerate().map(move |plan| (problem, plan)))
+        {
+            let Some(answer) = run_alone(problem, plan).0 else { continue };
+            answers[number] += 1;
+            assert_eq!(answer.is_some(), expected.is_some(), "{plan:?}\n{}", print(problem));
+            assert!(
+                answer.as_ref().is_none_or(|witness| replay::confirms(problem, witness)),
+                "{plan:?}\n{}",
+                print(problem)
+            );
+            if race::SHORTENERS.contains(&plan) {
+                assert_eq!(
+                    answer.map(|witness| witness.observation.len()),
+                    expected,
+                    "{plan:?}\n{}",
+                    print(problem)
+                );
+            }
+        }
+    }
+    assert!(answers.iter().all(|&answers| answers > 500), "{answers:?}");
+}
+
+#[test]
+fn a_huge_k_takes_the_work_of_infinite_step() {
+    for problem in random_problems(300).filter(|problem| problem.notion.is_about_states()) {
+        for (huge, infinite) in [
+            (Notion::KStep(10u64.pow(18)), Notion::InfiniteStep),
+            (Notion::StrongKStep(u64::MAX), Notion::StrongInfiniteStep),
+        ] {
+            for &plan in race::DECIDERS {
+                assert_eq!(
+                    run_alone(&problem.with_notion(huge), plan),
+                    run_alone(&problem.with_notion(infinite), plan)
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn work_does_not_grow_with_k() {
+    for problem in random_problems(200).filter(|problem| problem.notion.is_about_states()) {
+        for (notion, &plan) in [Notion::KStep(0), Notion::StrongKStep(0)]
+            .into_iter()
+            .flat_map(|notion| race::DECIDERS.iter().map(move |plan| (notion, plan)))
+        {
+            let turns = |k| run_alone(&problem.with_notion(notion.with_k(k)), plan).1;
+            assert_eq!(turns(10_000), turns(1_000_000_000), "{plan:?}");
+        }
+    }
+}
+
+#[test]
+fn the_margin_is_the_least_k_that_leaks() {
+    for problem in random_problems(800).chain(chains()).filter(|problem| problem.notion.is_k_step()) {
+        let leak = find_leak(&problem, Effort::Shortest, &meter()).unwrap();
+        let expected = match is_opaque(&problem.with_notion(Notion::InfiniteStep)) {
+            true => Margin::Never,
+            false => {
+                Margin::LeaksAt((0..).find(|&k| !is_opaque(&problem.with_notion(Notion::KStep(k)))).unwrap())
+            }
+        };
+        assert_eq!(margin(&problem, leak.as_ref(), &meter()), Ok(expected), "{}", print(&problem));
+    }
+}
+
+#[test]
+fn every_leaking_secret_state_gets_its_shortest_witness() {
+    for problem in random_problems(800)
+        .filter(|problem| problem.notion.is_k_step() || problem.notion == Notion::InitialState)
+    {
+        let mut witnesses: Vec<Witness> = Vec::new();
+        while let Some(next) = next_leak(&problem, &witnesses.iter().collect::<Vec<_>>(), &meter()).unwrap() {
+            witnesses.push(next);
+        }
+        for state in problem.automaton.secret.iter() {
+            let mut alone = problem.clone();
+            alone.automaton.secret = crate::automaton::StateSet::of(alone.automaton.state_count(), [state]);
+            let found = witnesses.iter().find(|witness| witness.secret_state() == state);
+            assert_eq!(
+                found.map(|witness| witness.observation.len()),
+                shortest_leak(&alone),
+                "{}",
+                print(&problem)
+            );
+        }
+    }
+}
+
+#[test]
+fn repairs_are_exactly_the_smallest_sets_that_help() {
+    let mut repaired = 0;
+    for problem in random_problems(2500) {
+        let Some(witness) = find_leak(&problem, Effort::Shortest, &meter()).unwrap() else { continue };
+        let events: Vec<EventId> = problem.automaton.alphabet.observable_events().collect();
+        let subsets = (1..1u32 << events.len()).map(|bits| {
+            (0..events.len()).filter(|at| bits >> at & 1 == 1).map(|at| events[at]).collect::<Vec<_>>()
+        });
+        let mut expected: Vec<Vec<EventId>> =
+            subsets.filter(|set| is_opaque(&problem.hiding(set.iter().copied()))).collect();
+        let least = expected.iter().map(Vec::len).min();
+        expected.retain(|set| Some(set.len()) == least);
+        expected.sort();
+        repaired += usize::from(least.is_some());
+        assert_eq!(
+            repair(&problem, &witness, &meter()),
+            Repairs { sets: expected, stopped: None },
+            "{}",
+            print(&problem)
+        );
+    }
+    assert!(repaired > 200);
+}
+
+#[test]
+fn the_replay_refuses_a_witness_that_is_wrong() {
+    let problem = Problem::new(&random::chain(3, 1), Notion::KStep(3)).unwrap();
+    let witness = find_leak(&problem, Effort::Shortest, &meter()).unwrap().unwrap();
+    assert!(replay::confirms(&problem, &witness));
+    assert!(!replay::confirms(&problem.with_notion(Notion::KStep(2)), &witness));
+    let covered = Witness {
+        observation: witness.observation[..2].to_vec(),
+        steps: witness.steps[..2].to_vec(),
+        ..witness.clone()
+    };
+    let no_run = Witness { steps: witness.steps.iter().rev().copied().collect(), ..witness.clone() };
+    let wrong_moment = Witness { secret_at: Some(1), ..witness };
+    assert!([covered, no_run, wrong_moment].iter().all(|wrong| !replay::confirms(&problem, wrong)));
+}
+
+#[test]
+fn out_of_budget_is_unknown() {
+    let problem = Problem::new(&random::chain(5, 1), Notion::KStep(2)).unwrap();
+    let monitor = Monitor::default();
+    monitor.cancel();
+    assert_eq!(check(&problem, &Budget::default()), Verdict::Opaque);
+    assert_eq!(
+        check(&problem, &Budget::default().with_timeout(std::time::Duration::ZERO)),
+        Verdict::Unknown(Stop::Timeout)
+    );
+    assert_eq!(check(&problem, &Budget::default().with_max_memory_mib(0)), Verdict::Unknown(Stop::Memory));
+    assert_eq!(check(&problem, &Budget::default().with_monitor(monitor)), Verdict::Unknown(Stop::Cancelled));
+}
+
+#[test]
+fn a_problem_that_would_hold_for_no_reason_is_refused() {
+    let mut builder = AutomatonBuilder::new("G");
+    let state = builder.state("q");
+    builder.set_secrecy(state, Secrecy::Secret);
+    assert_eq!(
+        Problem::new(&builder.build(), Notion::CurrentState),
+        Err(ProblemError::NoInitialState("G".into()))
+    );
+    assert_eq!(
+        Problem::new(&random::chain(1, 1), Notion::Language),
+        Err(ProblemError::NotAboutStates(Notion::Language))
+    );
+}

@@ -126,7 +126,10 @@ fn resolve(
         let alphabet = &model.blueprint.alphabet;
         let found = match flag {
             Flag::Unobservable => match alphabet.find(name) {
-                Some(event) => { change.events.push(event); Ok(()) }
+                Some(event) => {
+                    change.events.push(event);
+                    Ok(())
+                }
                 None => Err(Box::new(undeclared(
                     Code::UndeclaredEvent,
                     NOWHERE,
@@ -135,13 +138,16 @@ fn resolve(
                     alphabet.names(),
                 ))),
             },
-            _ => state(program, &model, name).and_then(|state| match state.0 {
-                _ if flag != Flag::Initial || state.0.as_state().is_some() => { change.states.push(state); Ok(()) }
-                _ => Err(Box::new(Diagnostic::new(
-                    Code::InvalidSecret,
-                    NOWHERE,
-                    "it takes states, not conditions",
-                ))),
+            _ => state(program, &model, name).and_then(|state| {
+                if flag == Flag::Initial && state.0.as_state().is_none() {
+                    return Err(Box::new(Diagnostic::new(
+                        Code::InvalidSecret,
+                        NOWHERE,
+                        "it takes states, not conditions",
+                    )));
+                }
+                change.states.push(state);
+                Ok(())
             }),
         };
         failure = failure.or(found.err());

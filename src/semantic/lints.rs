@@ -14,7 +14,11 @@ pub(super) fn whole_file(program: &mut Program, diagnostics: &mut Diagnostics) {
     missing_initial_states(program, FileId::ROOT, diagnostics);
     // An event that such a model declares and never allows blocks the others, which is a way to model.
     let systems = program.models.iter().filter(|model| model.blueprint.is_system);
-    let specs = program.checks.iter().flat_map(|check| &check.specs).map(|&spec| program.model(spec));
+    let specs = program
+        .checks
+        .iter()
+        .flat_map(|check| check.specs.iter().flat_map(|&spec| [spec, check.model]))
+        .map(|id| program.model(id));
     let composed: HashSet<ModelId> =
         systems.chain(specs).flat_map(|model| &model.leaves).map(|leaf| leaf.defined).collect();
 

@@ -9,6 +9,9 @@ mod models;
 mod overrides;
 mod question;
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};

@@ -2,8 +2,8 @@
 
 use super::editing::{add_to_list, insert_statement, lists};
 use super::{Action, Repair, hiding, removal};
-use crate::analysis::{Outcome, leak_diagnostic, leak_site};
-use crate::diagnostic::{Diagnostic, Edit, FileId, Fix, Span};
+use crate::analysis::{Outcome, leak_diagnostic, leak_site, occurrences};
+use crate::diagnostic::{Code, Diagnostic, Edit, FileId, Fix, Span};
 use crate::opacity::Margin;
 use crate::semantic::{Check, ModelId, Program};
 use crate::syntax::{Block, Form, Keyword, Name, spell};
@@ -21,6 +21,9 @@ pub(super) fn for_diagnostic(program: &Program, diagnostic: &Diagnostic, all: &m
     let name = || spell(&Name { span }.text(text)).into_owned();
     for fix in &diagnostic.fixes {
         match (fix, model_at(program, span.start)) {
+            // A name that stands several times is hardly a slip, and changing one would break the others.
+            (Fix::Replace(_), _)
+                if diagnostic.code == Code::UnreachableState && !is_named_once(program, span) => {}
             (Fix::Replace(new), _) if new.is_empty() => {
                 offer("Delete the character".into(), vec![Edit::new(span, "")])
             }
@@ -52,6 +55,15 @@ pub(super) fn for_diagnostic(program: &Program, diagnostic: &Diagnostic, all: &m
             _ => {}
         }
     }
+}
+
+fn is_named_once(program: &Program, span: Span) -> bool {
+    let (text, role) = (&program.root().text, occurrences::at(program, span.start).map(|found| found.role));
+    let (name, mut count) = (Name { span }.text(text), 0);
+    occurrences::walk_file(program, FileId::ROOT, &mut |other| {
+        count += usize::from(Some(other.role) == role && other.name.text(text) == name)
+    });
+    count == 1
 }
 
 /// Offered on the leak's warning, and on its check.

@@ -7,6 +7,9 @@ mod removal;
 mod transforms;
 
 #[cfg(test)]
+mod tests;
+
+#[cfg(test)]
 pub(crate) use editing::apply;
 pub(crate) use hiding::{Repair, vet_repair};
 

@@ -1,0 +1,226 @@
+//! Each quick fix on a fixture, and every action on random models.
+
+use fastrand::Rng;
+use insta::assert_snapshot;
+
+use super::*;
+use crate::analysis::tests::{OFFICE, fixture, standings};
+use crate::testing::naive::is_opaque;
+use crate::testing::{Memory, load, meter, print, problems, random};
+
+/// The actions for a range, once everything about the file is known.
+fn offered(program: &Program, range: Span) -> Vec<Action<'_>> {
+    let standings = standings(program);
+    let holds: Vec<bool> = standings.iter().map(|standing| standing.key() == "holds").collect();
+    let repairs = program.checks.iter().zip(&standings).enumerate().map(|(at, (check, standing))| {
+        let sets =
+            standing.outcome().and_then(|outcome| outcome.find_repairs(&meter())).unwrap_or_default().sets;
+        let names = |set: &Vec<_>| {
+            set.iter().map(|&event| check.question.blueprint.alphabet.name(event).to_owned()).collect()
+        };
+        sets.iter()
+            .filter_map(|set| vet_repair(program, (at, names(set)), &holds, &Memory(&[]), &meter()))
+            .collect()
+    });
+    actions(program, &standings, &repairs.collect::<Vec<_>>(), range)
+}
+
+/// The text after the first action at the cursor whose title holds `title`.
+#[track_caller]
+fn after(text: &str, title: &str) -> String {
+    let (program, offset) = fixture(text);
+    let all = offered(&program, Span::at(offset));
+    let titles: Vec<&String> = all.iter().map(|action| &action.title).collect();
+    let action =
+        all.iter().find(|action| action.title.contains(title)).unwrap_or_else(|| panic!("{titles:#?}"));
+    apply(&program.root().text, &action.edits(Patience::Chosen).unwrap())
+}
+
+#[test]
+fn declares_an_event_either_way() {
+    let text = "automaton G {\r\n\tobservable a // seen\r\n\tinitial 0\r\n\t0 -a, $0go-> 0\r\n}";
+    assert_eq!(
+        after(text, "as observable"),
+        "automaton G {\r\n\tobservable a, go // seen\r\n\tinitial 0\r\n\t0 -a, go-> 0\r\n}"
+    );
+    assert_eq!(
+        after(text, "as unobservable"),
+        "automaton G {\r\n\tobservable a // seen\r\n\tunobservable go\r\n\tinitial 0\r\n\t0 -a, go-> 0\r\n}"
+    );
+    assert_eq!(
+        after("automaton G { initial 0; 0 -$0go-> 0 }", "as observable"),
+        "automaton G { observable go; initial 0; 0 -go-> 0 }"
+    );
+}
+
+#[test]
+fn takes_a_suggestion_or_adds_the_state() {
+    assert_eq!(
+        after("automaton G { initial vault; secret $0valut }", "Change to"),
+        "automaton G { initial vault; secret vault }"
+    );
+    assert_eq!(
+        after("automaton G { initial a; secret $0b }", "Add the state"),
+        "automaton G { states a, b; initial a; secret b }"
+    );
+    assert_eq!(
+        after("automaton G { observable a; initial 0; 0 -a$0→ 0 }", "Change to"),
+        "automaton G { observable a; initial 0; 0 -a-> 0 }"
+    );
+}
+
+#[test]
+fn removes_what_is_unreachable_unused_or_duplicate() {
+    let text = "automaton G {\n  observable a,  // first\n    b\n  initial 0\n  nonsecret 9\n  0, 9 -a-> 0, 1\n  9 -a-> 8\n  0 -a-> 1, 2\n}\n";
+    assert_snapshot!(after(&text.replace("0, 9", "0, $09"), "Remove the unreachable"), @r"
+    automaton G {
+      observable a,  // first
+        b
+      initial 0
+      nonsecret
+      0 -a-> 0, 1
+      0 -a-> 1, 2
+    }
+    ");
+    assert!(
+        after(&text.replace("    b", "    $0b"), "Remove the unused")
+            .starts_with("automaton G {\n  observable a  // first\n\n  initial")
+    );
+    assert!(after(&text.replace("1, 2", "$01, 2"), "Remove the duplicate").ends_with("  0 -a-> 2\n}\n"));
+}
+
+#[test]
+fn adds_a_check_and_keeps_the_implied_ones() {
+    assert_snapshot!(after("automaton $0A {\n    initial 0\n}\nautomaton B { initial 0; secret 0 }\n", "Add a check"), @r"
+    automaton A {
+        initial 0
+
+        check current_state
+    }
+
+    check current_state of B
+    automaton B { initial 0; secret 0 }
+    ");
+}
+
+#[test]
+fn lowers_k_to_the_largest_that_holds() {
+    assert!(after(&OFFICE.replace("k_step(1)", "$0k_step(7)"), "Lower K to 0").contains("check k_step(0)"));
+    assert!(
+        after(&OFFICE.replace("k_step(1)", "$0infinite_step"), "Lower K to 0").contains("check k_step(0)")
+    );
+}
+
+#[test]
+fn a_repair_hides_the_event_where_it_can() {
+    let office = OFFICE.replace("secret vault", "secret $0vault");
+    assert!(
+        after(&office, "Make `door` unobservable")
+            .contains("    observable badge\n    unobservable stairs, door\n")
+    );
+    let shared = format!(
+        "{office}automaton Door {{ observable door; initial 0; 0 -door-> 0 }}\nsystem S = Office || Door\n"
+    );
+    assert!(
+        after(&shared, "Make `door` unobservable in the check")
+            .contains("check k_step(1) { unobservable door }")
+    );
+    let own_view = office.replace("k_step(1)", "k_step(1) { observable door, badge }");
+    assert!(
+        after(&own_view, "Make `door` unobservable in the check")
+            .contains("check k_step(1) { observable badge }")
+    );
+}
+
+#[test]
+fn a_repair_says_which_check_it_breaks() {
+    let text = "automaton G {\n observable a, b, c\n initial s, n, 0\n s -a-> s1; n -a-> n1; s1 -b-> s2; 0 -a-> leak\n 0 -c-> 0
+ check k_step(1) { secret s; nonsecret n }\n $0check current_state { secret leak; nonsecret 0 }\n}";
+    assert!(after(text, "Make `a` unobservable (breaks k_step(1) on line 6)").contains("unobservable a"));
+}
+
+#[test]
+fn a_transformation_goes_beside_the_model_or_in_its_place() {
+    let text = "/// Kept.\nautomaton $0G { observable a; initial 0; secret 1; 0 -a-> 1, 2; check k_step(1); check infinite_step }  // too\n// End.\n";
+    assert_snapshot!(after(text, "(`determinize`): replace"), @r"
+    /// Kept.
+    automaton G {
+        // Made by `desc transform determinize` from k_step(1) of G.
+        observable a
+        unobservable u1, u2
+        initial 0
+        secret 1
+
+        0 -u1-> 0_1
+        0 -u2-> 0_2
+        0_1 -a-> 1
+        0_2 -a-> 2
+
+        check k_step(1)
+        check infinite_step
+    }  // too
+    // End.
+    ");
+    assert_snapshot!(after(text, "(`observer`): add beside"), @r#"
+    /// Kept.
+    automaton G { observable a; initial 0; secret 1; 0 -a-> 1, 2; check k_step(1); check infinite_step }  // too
+
+    // Made by `desc transform observer` from G.
+    automaton G_observer {
+        observable a
+        initial "{0}"
+
+        "{0}" -a-> "{1,2}"
+    }
+    // End.
+    "#);
+}
+
+#[test]
+fn actions_work_in_a_file_with_errors_elsewhere() {
+    let text = format!("automaton Broken {{ 0 -> }}\n{}", OFFICE.replace("check", "$0check"));
+    assert!(after(&text, "(`to-cso`): add beside").contains("automaton Office_cso {"));
+}
+
+#[test]
+fn every_offered_action_leaves_a_sound_file_with_the_same_verdict() {
+    let mut applied = 0;
+    for seed in 0..120 {
+        let mut problem = random::problem(&mut Rng::with_seed(seed));
+        problem.notion = problem.notion.with_k(problem.notion.k().unwrap_or(0).min(2));
+        let text = format!("// Before.\n{}// After.\n", print(&problem))
+            .replace('\n', if seed % 2 == 0 { "\n" } else { "\r\n" });
+        let (program, holds) = (load(&text), is_opaque(&problem));
+        let model = program.model(program.checks[0].model).span;
+        for action in offered(&program, model) {
+            let result = apply(
+                &text,
+                &action
+                    .edits(Patience::Chosen)
+                    .unwrap_or_else(|why| panic!("{}: {why}\n{text}", action.title)),
+            );
+            let verdicts: Vec<bool> = problems(&result).iter().map(is_opaque).collect();
+            let is_view = action.title.contains("`project`") || action.title.contains("`observer`");
+            let is_cure = action.title.starts_with("Make") || action.title.starts_with("Lower");
+            match action.kind {
+                Kind::Replace if is_view => {}
+                Kind::Beside if !is_view => {
+                    assert_eq!(verdicts, [holds, holds], "{}\n{result}", action.title)
+                }
+                _ if action.title.starts_with("Change to") => {}
+                _ => assert_eq!(verdicts, [holds || is_cure], "{}\n{result}", action.title),
+            }
+            assert!(
+                result.starts_with(&text[..model.start as usize])
+                    && result.ends_with(&text[model.end as usize..]),
+                "{result}"
+            );
+            assert_eq!(
+                result.matches('\n').count(),
+                result.matches(crate::syntax::line_ending(&text)).count()
+            );
+            applied += 1;
+        }
+    }
+    assert!(applied > 1000);
+}

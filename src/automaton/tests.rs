@@ -1,0 +1,69 @@
+//! Composition against its definition.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::testing::{meter, random};
+
+type Tuple = Vec<StateId>;
+
+/// Every way to pick one state from each list.
+fn tuples(choices: impl Iterator<Item = Vec<StateId>>) -> Vec<Tuple> {
+    choices.fold(vec![Vec::new()], |heads, tails| {
+        heads.iter().flat_map(|head| tails.iter().map(move |&tail| [&head[..], &[tail]].concat())).collect()
+    })
+}
+
+#[test]
+fn the_product_is_the_reachable_part_of_the_definition() {
+    for seed in 0..400 {
+        let rng = &mut Rng::with_seed(seed);
+        let part = |_| {
+            random::automaton(rng, "Part", random::Shape { most_states: 4, observable: 2, neutral: true })
+        };
+        let parts: Vec<Automaton> = (0..2 + seed % 2).map(part).collect();
+        let blueprints: Vec<Blueprint> = parts.iter().cloned().map(Blueprint::of_automaton).collect();
+        let product =
+            Blueprint::of_system("S", &blueprints.iter().collect::<Vec<_>>()).build(&meter()).unwrap();
+
+        let initial = tuples(parts.iter().map(|part| part.initial.clone()));
+        let (mut open, mut states, mut moves) = (initial.clone(), BTreeSet::new(), BTreeSet::new());
+        while let Some(source) = open.pop() {
+            for event in product.events().filter(|_| !states.contains(&source)) {
+                let targets = parts.iter().zip(&source).map(|(part, &state)| {
+                    match part.find_event(product.event_name(event)) {
+                        Some(own) => {
+                            part.transitions().filter(|t| (t.0, t.1) == (state, own)).map(|t| t.2).collect()
+                        }
+                        None => vec![state],
+                    }
+                });
+                for target in tuples(targets) {
+                    moves.insert((source.clone(), event, target.clone()));
+                    open.push(target);
+                }
+            }
+            states.insert(source);
+        }
+
+        let tuple = |state| (0..parts.len()).map(|part| product.part_state(state, part)).collect::<Tuple>();
+        assert_eq!(product.state_count(), states.len());
+        assert_eq!(product.initial.iter().map(|&state| tuple(state)).collect::<Vec<_>>(), initial);
+        assert_eq!(
+            product.transitions().map(|(p, e, q)| (tuple(p), e, tuple(q))).collect::<BTreeSet<_>>(),
+            moves
+        );
+        for state in product.states() {
+            let each = || parts.iter().zip(tuple(state));
+            assert_eq!(product.secret.contains(state), each().any(|(part, own)| part.secret.contains(own)));
+            assert_eq!(
+                product.nonsecret.contains(state),
+                each().all(|(part, own)| part.nonsecret.contains(own))
+            );
+            assert_eq!(product.is_marked(state), each().all(|(part, own)| part.is_marked(own)));
+            assert_eq!(product.find_state(&product.state_name(state)), Some(state));
+        }
+    }
+}
