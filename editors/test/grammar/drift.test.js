@@ -102,7 +102,14 @@ test("tree-sitter rejects what the parser rejects", () => {
 });
 
 test("in TextMate, a half-typed statement does not spoil the next model", () => {
-  for (const statement of ["p -a", 'secret "open', "check k_step(", "check current_state {", "p -a-> q\n}}"]) {
+  for (const statement of [
+    "p -a",
+    'secret "open',
+    "check k_step(",
+    "check current_state {",
+    "check language {",
+    "p -a-> q\n}}",
+  ]) {
     const lines = `automaton A {\n${statement}\nautomaton B {\nsecret q\n}`.split("\n");
     const line = lines.length - 3;
     const kinds = textMate({

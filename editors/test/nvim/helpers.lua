@@ -4,6 +4,7 @@ local M = { messages = {} }
 
 local fixtures = vim.fs.joinpath(vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h"), "fixtures")
 
+vim.o.showmode = false
 vim.notify = function(message)
   table.insert(M.messages, message)
 end

@@ -12,6 +12,7 @@ import { Workbench } from "./workbench.js";
 const QUIET = {
   "workbench.startupEditor": "none",
   "workbench.tips.enabled": false,
+  "workbench.quickOpen.closeOnFocusLost": false,
   "workbench.colorTheme": "Default Dark Modern",
   "security.workspace.trust.startupPrompt": "never",
   "chat.commandCenter.enabled": false,

@@ -7,20 +7,24 @@ import { after, afterEach, describe, test } from "node:test";
 import { launch, workspace } from "./code-server.js";
 import { eventually } from "./workbench.js";
 
+const COVER_LINE = 11;
+
 const folder = workspace();
+const office = readFileSync(path.join(folder, "office.des"), "utf8");
+const automaton = (name, ...lines) => `automaton ${name} {\nobservable a\ninitial 0\n${lines.join("\n")}\n}\n`;
+const moves = (count, targets) => Array.from({ length: count }, (_, n) => `${n} -a-> ${targets(n)}`);
+const written = {
+  "round-trip.des": office,
+  "stepping.des": office,
+  "importing.des": 'import "looks.des"\ncheck current_state "imported" of Looks\n',
+  "long.des": automaton("Long", "secret 30", ...moves(400, (n) => n + 1)),
+  "tangle.des": automaton("Tangle", ...moves(140, (n) => [n + 1, n * 7, n * n, n * 31 + 5].map((to) => to % 140))),
+};
+for (const [name, text] of Object.entries(written)) writeFileSync(path.join(folder, name), text);
+
 const code = await launch(folder);
 const { preview, keyboard, inPreview, states } = code;
 after(code.close);
-
-const office = readFileSync(path.join(folder, "office.des"), "utf8");
-const COVER_LINE = 11;
-let copies = 0;
-
-async function openText(text) {
-  const name = `copy${(copies += 1)}.des`;
-  writeFileSync(path.join(folder, name), text);
-  await code.open(name);
-}
 
 const next = () => preview.locator("#next").click();
 
@@ -28,7 +32,7 @@ describe("the editor", () => {
   afterEach(() => code.closeEditors());
 
   test("edit into a leak, save, transform, undo, fix, save", async () => {
-    await openText(office);
+    await code.open("round-trip.des");
     await eventually(code.status, "desc: 1 check holds");
     await eventually(code.lenses, /^holds/);
     await code.command("View: Focus Problems");
@@ -37,7 +41,7 @@ describe("the editor", () => {
     await eventually(code.status, "desc: out of date");
     await eventually(code.lenses, /^out of date/);
     await code.save();
-    await eventually(code.problems, /vault.*badge door.*not-opaque/);
+    await eventually(code.problems, /badge door.*vault.*not-opaque.*Ln 6, Col 12/);
     await eventually(code.warnings, 1);
     await eventually(code.status, "desc: 1 of 1 check leaks");
     await eventually(code.lenses, /^leaks/);
@@ -51,7 +55,7 @@ describe("the editor", () => {
       .click({ force: true });
     await eventually(code.text, /^(?![^]*check k_step)/);
     await code.save();
-    await eventually(async () => readFileSync(path.join(folder, "copy1.des"), "utf8"), /check current_state/);
+    await eventually(async () => readFileSync(path.join(folder, "round-trip.des"), "utf8"), /check current_state/);
     await eventually(code.status, "desc: 1 of 1 check leaks");
     await keyboard.press("Control+Z");
     await eventually(code.text, leaky);
@@ -65,7 +69,7 @@ describe("the editor", () => {
   });
 
   test("the command and the lens verify text that is not saved; an error takes the verdict away", async () => {
-    await openText(office);
+    await code.open("office.des");
     await eventually(code.lenses, /^holds/);
     await code.goTo(COVER_LINE);
     await keyboard.press("Control+/");
@@ -90,7 +94,7 @@ describe("the editor", () => {
     await code.pick("des", "DES");
     await eventually(code.status, "desc: no checks");
     await code.command("Snippets: Insert Snippet");
-    await code.pick("model", "Model with a secret");
+    await code.pick("model", "A complete automaton");
     await eventually(code.text, /start -a-> hidden, cover/);
     await code.command("desc: Verify File");
     await eventually(code.status, "desc: 1 check holds");
@@ -114,7 +118,7 @@ describe("the preview", () => {
   afterEach(() => code.closeEditors());
 
   test("follows edits, steps through the witness and goes to the source", async () => {
-    await openText(office);
+    await code.open("stepping.des");
     await code.openPreview();
     await eventually(states(""), ["hall", "lab", "vault"]);
     await eventually(inPreview("#checks li"), /^k_step\(1\) holds/);
@@ -124,7 +128,7 @@ describe("the preview", () => {
     await eventually(inPreview("#checks li"), "k_step(1) out of date");
     await eventually(() => preview.locator(".edge.observable").count(), 3);
     await code.save();
-    await eventually(inPreview("#leak"), "k_step(1) leaks on badge door");
+    await eventually(inPreview("#leak"), "k_step(1): vault leaks on badge door");
     await eventually(states(".current"), ["hall"]);
     await eventually(states(".estimate"), ["hall"]);
 
@@ -172,10 +176,11 @@ describe("the preview", () => {
     assert.equal(await preview.locator(".edge.start").count(), 1);
     assert.match(await inPreview("#legend li")(), /initial\nsecret\nneutral\nmarked\nunobservable/);
 
-    await preview.locator("#leak").selectOption({ index: 1 });
-    await eventually(inPreview("#run .name"), "first\nright");
-    await next();
-    await eventually(states(".current"), ["right"]);
+    for (const [state, event] of Object.entries({ left: "a", right: "b" })) {
+      await preview.locator("#leak").selectOption({ label: `current_state: ${state} leaks on ${event}` });
+      await next();
+      await eventually(states(".current"), [state]);
+    }
   });
 
   test("draws the model under the cursor, a system too", async () => {
@@ -185,23 +190,32 @@ describe("the preview", () => {
     await eventually(inPreview("#model"), "Guard");
     await code.goTo(12);
     await eventually(inPreview("#model"), "Building");
-    await eventually(inPreview("#leak"), "current_state leaks on door badge");
+    await eventually(inPreview("#leak"), /^current_state: \(safe,open\) leaks on door badge/);
     await preview.locator("#run button").last().click();
     await eventually(states(".current.secret"), ["(safe,open)"]);
     await eventually(states(".estimate"), ["(safe,open)", "(safe,shut)"]);
 
     await preview.locator(".state.current").click();
-    await eventually(code.cursor, /^Ln 8, .*4 selected/);
-    await next();
-    await preview.locator("#previous").click();
-    await eventually(inPreview("#position"), "Step 1 of 2");
+    await eventually(code.cursor, "Ln 11, Col 16 (8 selected)");
+  });
+
+  test("stays on the witness when a click on a state opens an imported file", async () => {
+    await code.open("importing.des");
+    await code.goTo(2);
+    await code.openPreview();
+    await eventually(inPreview("#checks li"), /"imported" leaks/);
+    await preview.getByRole("link", { name: "grey" }).click();
+    await eventually(code.text, /automaton Looks/);
+    await eventually(code.cursor, "Ln 10, Col 26 (4 selected)");
     await code.page.waitForTimeout(500);
-    assert.equal(await inPreview("#model")(), "Building");
+    assert.match(await inPreview("#checks li")(), /"imported" leaks/);
+
+    await keyboard.press("ArrowUp");
+    await eventually(inPreview("#checks li"), /^current_state leaks/);
   });
 
   test("cuts a large model to the witness, says so, and keeps the run in view", async () => {
-    const chain = Array.from({ length: 400 }, (_, n) => `${n} -a-> ${n + 1}`).join("\n");
-    await openText(`automaton Long {\nobservable a\ninitial 0\nsecret 30\n${chain}\n}\n`);
+    await code.open("long.des");
     await code.openPreview();
     await eventually(inPreview("#leak"), /leaks on a a a/);
     await eventually(inPreview("#notice"), /\b401\b/);
@@ -222,11 +236,7 @@ describe("the preview", () => {
   });
 
   test("draws a tangle that is too much for a layered layout", async () => {
-    const tangle = Array.from(
-      { length: 140 },
-      (_, n) => `${n} -a-> ${[n + 1, n * 7, n * n, n * 31 + 5].map((to) => to % 140)}`,
-    );
-    await openText(`automaton Tangle {\nobservable a\ninitial 0\n${tangle.join("\n")}\n}\n`);
+    await code.open("tangle.des");
     await code.openPreview();
     assert.equal((await states("")()).length, 140);
   });

@@ -14,7 +14,9 @@ const [program, pidFile] = ["own-desc", "pid"].map((name) => path.join(folder, n
 writeFileSync(program, `#!/bin/sh\necho $$ > '${pidFile}'\nexec '${given("DESC")}' "$@"\n`, { mode: 0o755 });
 writeJson(path.join(folder, ".vscode/settings.json"), { "desc.path": program });
 
-const code = await launch(folder, { trusted: false, descOnPath: false });
+// With no other provider of lenses, VS Code would keep showing desc's after the server has gone.
+const settings = { "merge-conflict.codeLens.enabled": false };
+const code = await launch(folder, { settings, trusted: false, descOnPath: false });
 after(code.close);
 
 test("with no desc, it says how to install one", async () => {
@@ -53,6 +55,8 @@ test("no verdict outlives its server", async () => {
   await eventually(code.status, "desc: not running");
   await eventually(code.inPreview("#empty"), /cannot be drawn.*stopped/);
   await eventually(code.inPreview("#checks li"), "");
+  // VS Code clears the lenses for a moment in any case, and then draws those that it remembers.
+  await code.page.waitForTimeout(2000);
   await eventually(code.lenses, "", 5000);
 
   await code.command("desc: Restart Server");

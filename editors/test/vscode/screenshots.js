@@ -7,6 +7,7 @@ import { launch } from "./code-server.js";
 import { eventually } from "./workbench.js";
 
 const MODEL = "office.des";
+const [HEIGHT, PROBLEMS_HEIGHT] = [730, 150];
 const THEMES = { "vscode.png": "Default Dark Modern", "vscode-light.png": "Default Light Modern" };
 
 // The browser takes the font of VS Code's interface from fontconfig.
@@ -22,12 +23,27 @@ const folder = path.join(scratch(), "examples");
 mkdirSync(folder);
 copyFileSync(path.join(ROOT, "examples", MODEL), path.join(folder, MODEL));
 
+async function shrinkPanel(page) {
+  const { y, height } = await page.locator(".part.panel").boundingBox();
+  await page.mouse.move(300, y);
+  await page.mouse.down();
+  await page.mouse.move(300, y + height - PROBLEMS_HEIGHT, { steps: 4 });
+  await page.mouse.up();
+}
+
 for (const [picture, theme] of Object.entries(THEMES)) {
   const code = await launch(folder, {
-    screen: { viewport: { width: 1280, height: 720 }, deviceScaleFactor: 1.5 },
+    screen: { viewport: { width: 1280, height: HEIGHT }, deviceScaleFactor: 1.5 },
     settings: {
       "workbench.colorTheme": theme,
       "workbench.activityBar.location": "hidden",
+      "workbench.layoutControl.enabled": false,
+      "window.commandCenter": false,
+      "window.customTitleBarVisibility": "never",
+      "editor.renderLineHighlight": "none",
+      "editor.scrollBeyondLastLine": false,
+      "editor.fontSize": 15,
+      "editor.cursorBlinking": "solid",
       "breadcrumbs.enabled": false,
       "editor.fontFamily": "JetBrains Mono",
       "editor.wordWrap": "on",
@@ -37,9 +53,17 @@ for (const [picture, theme] of Object.entries(THEMES)) {
     await code.open(MODEL);
     await code.command("View: Toggle Primary Side Bar Visibility");
     await code.openPreview();
+    await code.command("View: Focus Problems");
+    await shrinkPanel(code.page);
     await code.preview.locator("#next").click();
     await eventually(code.inPreview("#position"), /^Step 1/);
-    await code.page.waitForTimeout(1000);
+    await code.command("View: Focus First Editor Group");
+    await code.page.mouse.move(640, HEIGHT - 8);
+    await eventually(code.lenses, /^leaks/m);
+    await eventually(code.problems, /not-opaque/);
+    await eventually(code.status, /leaks/);
+    // Scroll bars and the progress bar fade out.
+    await code.page.waitForTimeout(2000);
     await code.page.screenshot({ path: path.join(ROOT, "docs/images", picture) });
   } finally {
     await code.close();

@@ -49,17 +49,18 @@ export class Workbench {
   /** The names of the drawn states that match a selector, sorted. */
   states = (selector) => async () => (await this.preview.locator(`.state${selector} text`).allTextContents()).sort();
 
-  async quickInput(text, row) {
-    await this.keyboard.press("F1");
-    await this.pick(text, row);
+  /** The palette lists what applies as it opens, so it is opened anew until `row` is there. */
+  quickInput(text, row) {
+    return eventually(async () => {
+      await this.keyboard.press("F1");
+      await this.pick(text, row, 2000);
+    }, undefined);
   }
 
-  /** Types into the open quick pick, and takes the top row once it shows `row`. */
-  async pick(text, row) {
-    const input = this.page.locator(".quick-input-box input");
-    await input.fill(text);
-    await this.page.locator(".quick-input-list .monaco-list-row.focused", { hasText: row }).waitFor();
-    await input.press("Enter");
+  /** Types into the open quick pick, and takes the row that shows `row`. */
+  async pick(text, row, timeout = PATIENCE_MS) {
+    await this.page.locator(".quick-input-box input").fill(text, { timeout });
+    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: row }).first().click({ timeout });
   }
 
   command(title) {
@@ -68,7 +69,7 @@ export class Workbench {
 
   async open(name) {
     await this.quickInput(name, name);
-    await this.page.locator(".editor-group-container.active .tab.active", { hasText: name }).waitFor();
+    await this.page.locator(`.monaco-editor.focused[data-uri$="/${name}"]`).waitFor();
   }
 
   async goTo(line, column = 1) {

@@ -1,6 +1,6 @@
 // Fills dist/ with all that the .vsix runs: the bundles, the grammar and the licences.
 
-import { copyFile, readdir, rm, writeFile } from "node:fs/promises";
+import { copyFile, rm, writeFile } from "node:fs/promises";
 import { build } from "esbuild";
 import { notices } from "./notices.mjs";
 
@@ -19,7 +19,5 @@ const host = await build({
 await build({ ...common, entryPoints: ["webview/main.ts", "webview/main.css"], target: "es2022" });
 
 await copyFile("../../grammar/des.tmLanguage.json", "dist/des.tmLanguage.json");
-for (const name of await readdir("../..")) {
-  if (name.startsWith("LICENSE-")) await copyFile(`../../${name}`, `dist/${name}`);
-}
+for (const name of ["LICENSE-MIT", "LICENSE-APACHE"]) await copyFile(`../../${name}`, `dist/${name}`);
 await writeFile("dist/THIRD-PARTY-NOTICES.txt", await notices(Object.keys(host.metafile.inputs)));

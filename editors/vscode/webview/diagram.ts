@@ -29,6 +29,7 @@ export class Diagram {
       const state = this.parts.get(id);
       if (state) this.equip(state, name, hasSource);
     }
+    byId("zoom").hidden = drawing.nodes.length === 0;
     this.viewport.show(svg, previous?.model === drawing.model);
   }
 

@@ -16,9 +16,12 @@ const diagram = new Diagram((id) => {
   post({ kind: "goToState", id });
 });
 
+/** How often the user has chosen a leak. */
+let choice = 0;
+
 const witness = new Witness({
   chooseLeak(leak) {
-    post({ kind: "chooseLeak", leak });
+    post({ kind: "chooseLeak", leak, choice: (choice += 1) });
   },
   runChanged(run, byUser) {
     diagram.light(run);
@@ -43,6 +46,8 @@ function showEmpty(reason: string | null): void {
 function receive(message: ToPage): void {
   switch (message.kind) {
     case "drawing":
+      // This one crossed the user's choice on its way, and would undo it. Another follows.
+      if (message.drawing.choice < choice) break;
       showEmpty(null);
       say("model", message.drawing.model);
       say("notice", message.drawing.notice);

@@ -5,7 +5,7 @@ import { byId } from "./dom";
 const ZOOM_STEP = 1.25;
 const [MIN_SCALE, MAX_SCALE] = [0.02, 6];
 /** Left alone, a drawing fills the panel within these scales: text stays readable, and a tiny model stays modest. */
-const [MIN_AUTO_SCALE, MAX_AUTO_SCALE] = [0.6, 1.5];
+const [MIN_AUTO_SCALE, MAX_AUTO_SCALE] = [0.8, 1.6];
 const MARGIN = 16;
 
 const clamp = (value: number, low: number, high: number) => Math.min(Math.max(value, low), high);

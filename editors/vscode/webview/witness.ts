@@ -12,10 +12,17 @@ interface Listener {
   runChanged(run: Step[], byUser: boolean): void;
 }
 
-function title({ check, observation }: Leak): string {
-  if (observation.length === 0) return `${check} leaks before any event`;
-  const more = observation.length > EVENTS_IN_TITLE ? " …" : "";
-  return `${check} leaks on ${observation.slice(0, EVENTS_IN_TITLE).join(" ")}${more}`;
+function title({ check, observation, steps }: Leak): string {
+  const secret = steps.find((step) => step.secret)?.state;
+  const seen = [...observation.slice(0, EVENTS_IN_TITLE), ...(observation.length > EVENTS_IN_TITLE ? ["…"] : [])];
+  const when = seen.length > 0 ? `on ${seen.join(" ")}` : "before any event";
+  return `${check}: ${secret ?? "the secret"} leaks ${when}`;
+}
+
+/** A sentence of the server's, with what it puts in backticks set as code. A quoted name may hold backticks itself. */
+function prose(sentence: string): (Node | string)[] {
+  const parts = sentence.split(/`((?:"(?:[^"\\]|\\.)*"|[^`"])*)`/);
+  return parts.map((part, index) => (index % 2 === 1 ? element("code", "", part) : part));
 }
 
 /** What stays the same when a witness only moves in the file. */
@@ -25,12 +32,14 @@ function identity(leak: Leak | undefined): string {
 
 export class Witness {
   private readonly chooser = byId("leak") as HTMLSelectElement;
+  private leaks: Leak[] = [];
   private leak: Leak | undefined;
   private step = 0;
 
   constructor(private readonly listener: Listener) {
     this.chooser.addEventListener("change", () => {
       listener.chooseLeak(this.chooser.selectedIndex);
+      this.show(this.leaks, this.chooser.selectedIndex);
     });
     byId("previous").addEventListener("click", () => {
       this.go(this.step - 1);
@@ -49,6 +58,7 @@ export class Witness {
   show(leaks: Leak[], chosen: number): void {
     const leak = leaks[chosen];
     const isNew = identity(leak) !== identity(this.leak);
+    this.leaks = leaks;
     this.leak = leak;
     byId("witness").hidden = !leak;
 
@@ -95,14 +105,14 @@ export class Witness {
       }
       if (byUser) byId("run").children[this.step]?.scrollIntoView({ block: "nearest", inline: "center" });
 
-      say("story", step.text);
+      say("story", step.node ? step.text : `${step.text} · outside the drawing`);
       const unnamed = step.estimateSize - step.estimate.length;
       byId("estimate").replaceChildren(
         "The intruder's estimate:",
         ...step.estimate.map((state) => element("span", "name", state)),
         unnamed > 0 ? ` and ${unnamed.toLocaleString("en")} more` : "",
       );
-      say("conclusion", this.leak.conclusion);
+      byId("conclusion").replaceChildren(...prose(this.leak.conclusion));
       byId("conclusion").classList.toggle("reached", atEnd);
     }
     this.listener.runChanged(steps.slice(0, this.step + 1), byUser);

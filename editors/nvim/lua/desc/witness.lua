@@ -72,7 +72,7 @@ function M.show()
       vim.ui.select(choices, {
         prompt = "Which leak?",
         format_item = function(leak)
-          return ("%s: %s"):format(leak.check, leak.message:match("[^\n]*"))
+          return leak.message
         end,
       }, function(leak)
         if leak then

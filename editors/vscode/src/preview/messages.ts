@@ -10,6 +10,8 @@ export interface Drawing {
   leaks: Leak[];
   /** The index of the leak that the drawing is made for. */
   leak: number;
+  /** The number of the last "chooseLeak" that it takes into account. */
+  choice: number;
 }
 
 export type ToPage =
@@ -22,6 +24,6 @@ export type ToPage =
 
 export type FromPage =
   | { kind: "ready" }
-  | { kind: "chooseLeak"; leak: number }
+  | { kind: "chooseLeak"; leak: number; choice: number }
   | { kind: "step"; step: number }
   | { kind: "goToState"; id: string };

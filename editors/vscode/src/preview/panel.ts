@@ -20,6 +20,7 @@ export class Preview {
   private target: { document: vscode.TextDocument; position: vscode.Position; column?: vscode.ViewColumn } | undefined;
   private shown: { document: vscode.TextDocument; graph: Graph } | undefined;
   private leak = 0;
+  private choice = 0;
   private timer: NodeJS.Timeout | undefined;
   /** Counts the reasons to redraw, so that the answer to an earlier one is dropped. */
   private round = 0;
@@ -74,7 +75,7 @@ export class Preview {
   }
 
   private follow(editor: vscode.TextEditor | undefined): void {
-    // A click on a state of a system goes to one of its parts, and must not swap the drawing for that part.
+    // A click on a state may open an imported file, and must not swap the witness for what that file shows.
     if (!editor || !isServed(editor.document) || this.source.movedCursorOf(editor)) return;
     this.target = { document: editor.document, position: editor.selection.active, column: editor.viewColumn };
     this.invalidate();
@@ -88,6 +89,7 @@ export class Preview {
         break;
       case "chooseLeak":
         this.leak = message.leak;
+        this.choice = message.choice;
         this.source.highlight(null);
         this.invalidate();
         break;
@@ -153,7 +155,7 @@ export class Preview {
     this.panel.title = `Preview ${model}`;
     this.post({
       kind: "drawing",
-      drawing: { model, svg, notice, nodes, leaks, leak: this.leak },
+      drawing: { model, svg, notice, nodes, leaks, leak: this.leak, choice: this.choice },
       checks: this.checks(),
     });
   }
