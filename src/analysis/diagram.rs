@@ -57,8 +57,14 @@ pub(crate) fn picture<'a>(automaton: &'a Automaton, leak: Option<&Leak>) -> (Pic
     }
     let (picture, centre) = match leak {
         Some(leak) => {
-            let start = [leak.witness.secret_state(), leak.witness.start];
-            (Picture::around(automaton, &start, leak.witness.transitions(), MOST), "the witness")
+            // Of a long run, the steps nearest to its start, its secret and its end.
+            let (witness, mut run) =
+                (&leak.witness, leak.witness.transitions().enumerate().collect::<Vec<_>>());
+            run.sort_by_key(|&(at, _)| {
+                at.min(at.abs_diff(witness.secret_step)).min(witness.steps.len() - at)
+            });
+            let start = [witness.secret_state(), witness.start];
+            (Picture::around(automaton, &start, run.into_iter().map(|step| step.1), MOST), "the witness")
         }
         None => {
             (Picture::around(automaton, &automaton.initial, std::iter::empty(), MOST), "the initial states")

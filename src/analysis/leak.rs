@@ -129,7 +129,7 @@ impl Leak {
             }
             (Notion::StrongKStep(k), _) if k < length as u64 => {
                 return format!(
-                    "the system passed some secret state within the last {}",
+                    "the system was in some secret state at most {} ago",
                     count(k as usize, "event")
                 );
             }

@@ -259,7 +259,7 @@ fn a_conclusion_claims_no_more_than_the_intruder_knows() {
     assert_eq!(model("secret 0; check initial_state"), "the system started in `0`");
     assert_eq!(
         model("secret 1, 2; check strong_k_step(1)"),
-        "the system passed some secret state within the last 1 event"
+        "the system was in some secret state at most 1 event ago"
     );
     assert_eq!(
         model("check initial_final { secret (0, 0) }"),

@@ -28,7 +28,7 @@ impl Default for Graph {
 impl Graph {
     /// The graph of `transitions`, which may come in any order and repeat.
     pub(crate) fn new(states: usize, transitions: &[Transition]) -> Graph {
-        let mut graph = Graph::grouped(states, || transitions.iter().copied());
+        let mut graph = Graph::grouped(states, transitions);
         let mut kept = 0;
         for state in 0..states {
             let row = graph.starts[state] as usize..graph.starts[state + 1] as usize;
@@ -47,14 +47,14 @@ impl Graph {
     }
 
     /// Groups transitions by source with a counting sort. Rows keep the order of the input.
-    fn grouped<I: Iterator<Item = Transition>>(states: usize, transitions: impl Fn() -> I) -> Graph {
+    fn grouped(states: usize, transitions: &[Transition]) -> Graph {
         let mut starts = vec![0u32; states + 2];
-        transitions().for_each(|(source, ..)| starts[source.index() + 2] += 1);
+        transitions.iter().for_each(|(source, ..)| starts[source.index() + 2] += 1);
         for at in 1..starts.len() {
             starts[at] += starts[at - 1];
         }
         let mut edges = vec![Edge { event: EventId(0), target: StateId(0) }; starts[states + 1] as usize];
-        transitions().for_each(|(source, event, target)| {
+        transitions.iter().for_each(|&(source, event, target)| {
             let next = &mut starts[source.index() + 1];
             edges[*next as usize] = Edge { event, target };
             *next += 1;
@@ -98,7 +98,12 @@ impl Graph {
     #[inline]
     pub(crate) fn row_on(&self, state: StateId, event: EventId) -> &[Edge] {
         let row = self.row(state);
-        let rest = &row[row.partition_point(|edge| edge.event < event)..];
+        let is_before = |edge: &Edge| edge.event < event;
+        let rest = &row[if row.len() <= 16 {
+            row.iter().take_while(|edge| is_before(edge)).count()
+        } else {
+            row.partition_point(is_before)
+        }..];
         &rest[..rest.iter().take_while(|edge| edge.event == event).count()]
     }
 
@@ -125,13 +130,20 @@ impl Graph {
 
     /// The graph with every edge turned round.
     pub(crate) fn reversed(&self) -> Graph {
-        let turned = || self.transitions().map(|(source, event, target)| (target, event, source));
-        let mut graph = Graph::grouped(self.state_count(), turned);
-        for row in graph.starts.windows(2) {
-            let row = &mut graph.edges[row[0] as usize..row[1] as usize];
-            row.sort_unstable_by_key(|edge| u64::from(edge.event.0) << 32 | u64::from(edge.target.0));
+        // Two stable counting sorts, by event and then by target, leave each new row in order.
+        let events = self.edges.iter().map(|edge| edge.event.index() + 1).max().unwrap_or(0);
+        let mut next = vec![0u32; events + 1];
+        self.edges.iter().for_each(|edge| next[edge.event.index() + 1] += 1);
+        (1..events).for_each(|at| next[at] += next[at - 1]);
+        let mut turned = vec![(StateId(0), EventId(0), StateId(0)); self.edges.len()];
+        for source in StateId::all(self.state_count()) {
+            for edge in self.row(source) {
+                let at = &mut next[edge.event.index()];
+                turned[*at as usize] = (edge.target, edge.event, source);
+                *at += 1;
+            }
         }
-        graph
+        Graph::grouped(self.state_count(), &turned)
     }
 
     /// The states that `from` reaches, itself included, along edges that pass `follow`.

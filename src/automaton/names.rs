@@ -7,6 +7,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// `name` in Unicode NFC, the form in which names are compared.
+#[inline]
 pub(crate) fn normalize(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || is_nfc(name) { Cow::Borrowed(name) } else { Cow::Owned(name.nfc().collect()) }
 }
@@ -16,8 +17,32 @@ pub(crate) struct Names {
     /// All names, one after another.
     text: String,
     ends: Vec<usize>,
-    table: HashTable<u32>,
+    table: HashTable<Slot>,
     hasher: DefaultHashBuilder,
+}
+
+/// A name's last seven bytes and its length. A short name is then found without a look at the text, which in a
+/// large model would miss the cache twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Key([u8; 8]);
+
+impl Key {
+    #[inline]
+    fn of(name: &str) -> Key {
+        let tail = name.bytes().rev().take(7).fold(0, |packed, byte| packed << 8 | u64::from(byte));
+        Key((tail << 8 | name.len().min(255) as u64).to_le_bytes())
+    }
+
+    #[inline]
+    fn is_whole(self) -> bool {
+        self.0[0] <= 7
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    key: Key,
+    id: u32,
 }
 
 impl PartialEq for Names {
@@ -44,23 +69,45 @@ impl Names {
         (0..self.len() as u32).map(|id| self.get(id))
     }
 
+    /// The hash of a name, and a test for its slot.
+    #[inline]
+    fn probe<'s>(&'s self, name: &'s str) -> (u64, Key, impl Fn(&Slot) -> bool + 's) {
+        let key = Key::of(name);
+        let hash = if key.is_whole() {
+            self.hasher.hash_one(u64::from_le_bytes(key.0))
+        } else {
+            self.hasher.hash_one(name)
+        };
+        (hash, key, move |slot: &Slot| slot.key == key && (key.is_whole() || self.get(slot.id) == name))
+    }
+
+    #[inline]
     pub(crate) fn find(&self, name: &str) -> Option<u32> {
         let name = &*normalize(name);
-        self.table.find(self.hasher.hash_one(name), |&id| self.get(id) == name).copied()
+        let (hash, _, is_it) = self.probe(name);
+        self.table.find(hash, is_it).map(|slot| slot.id)
     }
 
     /// The number of `name`, which is added if it is new.
+    #[inline]
     pub(crate) fn intern(&mut self, name: &str) -> u32 {
         let name = &*normalize(name);
-        let Names { text, ends, table, hasher } = self;
-        let hash = hasher.hash_one(name);
-        if let Some(&id) = table.find(hash, |&id| slice(text, ends, id) == name) {
-            return id;
+        let (hash, key, is_it) = self.probe(name);
+        if let Some(slot) = self.table.find(hash, is_it) {
+            return slot.id;
         }
+        let Names { text, ends, table, hasher } = self;
         let id = ends.len() as u32;
         text.push_str(name);
         ends.push(text.len());
-        table.insert_unique(hash, id, |&id| hasher.hash_one(slice(text, ends, id)));
+        let rehash = |slot: &Slot| {
+            if slot.key.is_whole() {
+                hasher.hash_one(u64::from_le_bytes(slot.key.0))
+            } else {
+                hasher.hash_one(slice(text, ends, slot.id))
+            }
+        };
+        table.insert_unique(hash, Slot { key, id }, rehash);
         id
     }
 }

@@ -81,19 +81,17 @@ impl Report {
         }
     }
 
-    /// Queues what differs from the `last` report. Diagnostics also go out when a job starts or a status changes,
-    /// so that a client which knows nothing else sees an answer to each save.
+    /// Queues it if it differs from the `last` report, or if a job starts, so that each save gets an answer.
     pub(super) fn send(&self, last: Option<&Report>, is_new_job: bool, outbox: &UnboundedSender<Message>) {
-        let is_news =
-            last.is_none_or(|last| last.status != self.status || last.diagnostics != self.diagnostics);
-        if is_new_job || is_news {
+        if is_new_job
+            || last.is_none_or(|last| last.status != self.status || last.diagnostics != self.diagnostics)
+        {
             _ = outbox.send(Message::Diagnostics(
                 self.uri.clone(),
                 self.diagnostics.clone(),
                 Some(self.version),
             ));
-        }
-        if is_news {
+
             _ = outbox.send(Message::Status(self.status.clone(), self.abilities));
         }
     }

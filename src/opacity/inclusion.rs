@@ -5,7 +5,6 @@
 //! K-step opacity the first goals are the secret and the non-secret states, and the second stage is at most
 //! K events long. The definition is symmetric in time, so each search can also run backward.
 
-use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use crate::automaton::{Alphabet, EventId, Graph, StateId, StateSet};
@@ -15,9 +14,20 @@ use crate::automaton::{Alphabet, EventId, Graph, StateId, StateSet};
 pub(super) struct Moves {
     pub seen: Arc<Graph>,
     pub silent: Option<Graph>,
+    event_index: OnceLock<Vec<u64>>,
 }
 
 impl Moves {
+    fn new(seen: Arc<Graph>, silent: Option<Graph>) -> Moves {
+        Moves { seen, silent, event_index: OnceLock::new() }
+    }
+
+    /// See [`super::step::event_index`].
+    #[inline]
+    pub(super) fn event_index(&self, events: usize) -> &[u64] {
+        self.event_index.get_or_init(|| super::step::event_index(self, events))
+    }
+
     /// The targets of unobservable transitions.
     #[inline]
     pub(super) fn silent(&self, state: StateId) -> impl Iterator<Item = StateId> + '_ {
@@ -35,10 +45,10 @@ pub(super) struct Track {
 impl Track {
     pub(super) fn new(graph: &Arc<Graph>, alphabet: &Alphabet) -> Arc<Track> {
         let forward = if alphabet.events().all(|event| alphabet.is_observable(event)) {
-            Moves { seen: Arc::clone(graph), silent: None }
+            Moves::new(Arc::clone(graph), None)
         } else {
             let part = |seen: bool| graph.filtered(|_, edge| alphabet.is_observable(edge.event) == seen);
-            Moves { seen: Arc::new(part(true)), silent: Some(part(false)) }
+            Moves::new(Arc::new(part(true)), Some(part(false)))
         };
         Arc::new(Track { forward, backward: OnceLock::new() })
     }
@@ -46,9 +56,11 @@ impl Track {
     fn moves(&self, direction: Direction) -> &Moves {
         match direction {
             Direction::Forward => &self.forward,
-            Direction::Backward => self.backward.get_or_init(|| Moves {
-                seen: Arc::new(self.forward.seen.reversed()),
-                silent: self.forward.silent.as_ref().map(Graph::reversed),
+            Direction::Backward => self.backward.get_or_init(|| {
+                Moves::new(
+                    Arc::new(self.forward.seen.reversed()),
+                    self.forward.silent.as_ref().map(Graph::reversed),
+                )
             }),
         }
     }
@@ -115,6 +127,7 @@ pub(super) const FAR: u32 = u32::MAX;
 /// A stage, as a search in one direction sees it.
 #[derive(Clone, Copy)]
 pub(super) struct Leg<'a> {
+    pub events: usize,
     pub left: &'a Moves,
     pub right: &'a Moves,
     pub left_goal: &'a StateSet,
@@ -143,7 +156,6 @@ impl<'a> Leg<'a> {
 pub(super) struct View<'a> {
     pub direction: Direction,
     pub states: usize,
-    pub events: usize,
     pub start: &'a Sides<StateSet>,
     pub legs: Vec<Leg<'a>>,
 }
@@ -178,8 +190,8 @@ impl Inclusion {
             }
         }
         let graphs = tracks.iter().map(|track| match &track.forward {
-            Moves { seen, silent: Some(silent) } => 2 * (seen.bytes() + silent.bytes()),
-            Moves { seen, silent: None } => seen.bytes(),
+            Moves { seen, silent: Some(silent), .. } => 2 * (seen.bytes() + silent.bytes()),
+            Moves { seen, silent: None, .. } => seen.bytes(),
         });
         graphs.sum::<usize>() + 2 * self.stages.len() * self.states * size_of::<u32>()
     }
@@ -204,6 +216,7 @@ impl Inclusion {
             Arc::ptr_eq(&stage.tracks.left, &stage.tracks.right) && goal.left.is_subset(&goal.right)
         };
         let legs = route.iter().zip(guides).enumerate().map(|(at, ((stage, goal), guide))| Leg {
+            events: self.events,
             left: stage.tracks.left.moves(direction),
             right: stage.tracks.right.moves(direction),
             left_goal: &goal.left,
@@ -215,7 +228,7 @@ impl Inclusion {
             relevant: &guide.relevant,
             copies: route[at..].iter().all(copies),
         });
-        View { direction, states: self.states, events: self.events, start, legs: legs.collect() }
+        View { direction, states: self.states, start, legs: legs.collect() }
     }
 
     /// Works from the last goal to the start, so `against` is the opposite of the search's direction.
@@ -253,29 +266,32 @@ fn distances(moves: &Moves, sources: &[(u32, StateId)]) -> Vec<u32> {
     }
     let mut distance = vec![FAR; states];
     sources.iter().for_each(|&(start, state)| distance[state.index()] = start);
-    let (mut sources, mut queue) = (sources.iter().copied().peekable(), VecDeque::<(u32, StateId)>::new());
-    loop {
-        let front = queue.front().map_or(FAR, |front| front.0);
-        let Some((here, state)) = sources.next_if(|source| source.0 <= front).or_else(|| queue.pop_front())
-        else {
-            return distance;
-        };
-        if distance[state.index()] < here {
-            continue;
-        }
-        for target in moves.silent(state) {
-            if here < distance[target.index()] {
-                distance[target.index()] = here;
-                queue.push_front((here, target));
+    let (mut waiting, mut level, mut next, mut here) = (sources, Vec::new(), Vec::new(), 0);
+    while !(level.is_empty() && waiting.is_empty()) {
+        here = if level.is_empty() { waiting[0].0 } else { here + 1 };
+        let (starting, later) = waiting.split_at(waiting.partition_point(|source| source.0 <= here));
+        level.extend(starting.iter().map(|source| source.1));
+        waiting = later;
+        while let Some(state) = level.pop() {
+            if distance[state.index()] < here {
+                continue;
+            }
+            for target in moves.silent(state) {
+                if here < distance[target.index()] {
+                    distance[target.index()] = here;
+                    level.push(target);
+                }
+            }
+            for edge in moves.seen.row(state) {
+                if here + 1 < distance[edge.target.index()] {
+                    distance[edge.target.index()] = here + 1;
+                    next.push(edge.target);
+                }
             }
         }
-        for edge in moves.seen.row(state) {
-            if here + 1 < distance[edge.target.index()] {
-                distance[edge.target.index()] = here + 1;
-                queue.push_back((here + 1, edge.target));
-            }
-        }
+        std::mem::swap(&mut level, &mut next);
     }
+    distance
 }
 
 /// `set` with all that it reaches.
@@ -283,12 +299,18 @@ fn reach(moves: &Moves, mut set: StateSet) -> StateSet {
     let mut stack: Vec<StateId> = set.iter().collect();
     let mut missing = moves.seen.state_count() - stack.len();
     while let Some(state) = stack.pop().filter(|_| missing > 0) {
-        for target in moves.seen.row(state).iter().map(|edge| edge.target).chain(moves.silent(state)) {
-            if set.insert(target) {
-                stack.push(target);
-                missing -= 1;
+        let before = stack.len();
+        for edges in
+            [Some(&*moves.seen), moves.silent.as_ref()].into_iter().flatten().map(|graph| graph.row(state))
+        {
+            for edge in edges {
+                if !set.contains(edge.target) {
+                    set.insert(edge.target);
+                    stack.push(edge.target);
+                }
             }
         }
+        missing -= stack.len() - before;
     }
     set
 }

@@ -11,6 +11,7 @@ mod reduce;
 mod repair;
 mod replay;
 mod sets;
+mod step;
 mod strategy;
 mod witness;
 
@@ -59,13 +60,8 @@ pub(crate) enum Effort {
 pub(crate) fn find_leak(problem: &Problem, effort: Effort, meter: &Meter) -> Result<Option<Witness>, Stop> {
     meter.poll()?;
     let reduction = reduce::reduce(problem, meter)?;
-    let Some(any) = race::decide(&reduction.inclusion, race::DECIDERS, meter)? else { return Ok(None) };
-    let shortest = match effort {
-        Effort::Any => None,
-        Effort::Shortest => race::shorten(&reduction.inclusion, race::SHORTENERS, meter)?,
-    };
-    let is_shortest = shortest.is_some();
-    let witness = Witness::of(problem, &reduction.runs, shortest.unwrap_or(any), is_shortest);
+    let Some((leak, is_shortest)) = race::run(&reduction.inclusion, effort, meter)? else { return Ok(None) };
+    let witness = Witness::of(problem, &reduction.runs, leak, is_shortest);
     witness.filter(|witness| replay::confirms(problem, witness)).map(Some).ok_or(Stop::Fault)
 }
 

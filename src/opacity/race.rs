@@ -1,51 +1,53 @@
-//! Runs the strategies side by side until one decides, then looks for the shortest leak.
+//! Runs the strategies side by side, on two threads, until one decides.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::Effort;
 use super::inclusion::Direction::{Backward, Forward};
 use super::inclusion::{Inclusion, Leak};
-use super::strategy::{Order, Plan, Progress, Strategy};
+use super::strategy::{Plan, Progress, Strategy};
 use crate::budget::{Lease, Meter, Stop};
 
-/// The strategies that decide, in the order of their first turns.
-pub(super) const DECIDERS: &[Plan] = &[
-    Plan::Antichain(Forward, Order::Smallest),
-    Plan::Simulation(Forward),
-    Plan::Antichain(Backward, Order::Smallest),
-    Plan::Estimates(Forward),
+/// The strategies in the order of their first turns, each with what its time costs: one that costs 2 gets half
+/// the time of one that costs 1. Algorithm 1 seldom wins, but any fixed share keeps its worst-case bound.
+pub(super) const FIELD: &[(Plan, u32)] = &[
+    (Plan::Antichain, 1),
+    (Plan::Meeting, 1),
+    (Plan::Simulation(Forward), 3),
+    (Plan::Simulation(Backward), 6),
+    (Plan::Estimates(Backward), 4),
+    (Plan::Estimates(Forward), 24),
 ];
 
-/// The strategies whose first leak is a shortest one.
-pub(super) const SHORTENERS: &[Plan] =
-    &[Plan::Antichain(Forward, Order::Shortest), Plan::Antichain(Backward, Order::Shortest)];
-
 /// The fuel of one turn.
-const TURN: usize = 50_000;
-/// The turns that each shortener gets: the fixed amount of work past which a witness is not shortened.
-const SHORTENING_TURNS: usize = 1_000;
-/// A second thread joins after this long. Starting one costs more than a small model does.
-const ALONE: Duration = Duration::from_micros(300);
+const TURN: usize = 30_000;
+/// The fixed amount of work, in turns, past which the search for a shortest leak is given up.
+const SHORTENING_TURNS: usize = 5_000;
+/// The first strategy runs alone for this long. Starting a thread and the others costs more than a small model does.
+const HEAD_START: Duration = Duration::from_micros(350);
+/// Once memory has run out, the smaller searches get this long, and twice the time that has passed.
+const LAST_CHANCE: Duration = Duration::from_secs(1);
 
 struct Runner<'a> {
+    number: usize,
     plan: Plan,
     search: Option<Box<dyn Strategy + 'a>>,
     memory: Lease<'a>,
+    cost: u32,
     spent: Duration,
+    turns: usize,
 }
 
 impl<'a> Runner<'a> {
-    fn all(plans: &[Plan], meter: &'a Meter) -> Vec<Runner<'a>> {
-        plans
-            .iter()
-            .map(|&plan| Runner { plan, search: None, memory: meter.lease(), spent: Duration::ZERO })
-            .collect()
-    }
-
     fn turn(&mut self, inclusion: &'a Inclusion) -> Result<Progress, Stop> {
         let search = self.search.get_or_insert_with(|| self.plan.start(inclusion));
+        // Setting up is not charged: it is mostly work that the others share.
+        let started = Instant::now();
         let progress = search.advance(TURN);
+        self.spent += started.elapsed() * self.cost;
+        self.turns += 1;
         if matches!(progress, Progress::Pending) {
             self.memory.resize(search.bytes())?;
         }
@@ -56,89 +58,140 @@ impl<'a> Runner<'a> {
 struct Race<'a> {
     inclusion: &'a Inclusion,
     meter: &'a Meter,
-    /// The runners that no thread has in hand, each with its number.
-    waiting: Mutex<Vec<(usize, Runner<'a>)>>,
+    /// The runners that no thread has in hand.
+    waiting: Mutex<Vec<Runner<'a>>>,
+    /// The memory of each runner.
     sizes: Vec<AtomicUsize>,
+    /// When memory first ran out, and what is still counted for the runners that it stopped.
+    exhausted: OnceLock<Duration>,
+    ruins: Mutex<Vec<Lease<'a>>>,
+    /// The first answer.
     result: OnceLock<Result<Option<Leak>, Stop>>,
-    over: AtomicBool,
+    /// The answer of the strategy whose leaks are shortest, if it has come to one.
+    shortest: OnceLock<Option<Leak>>,
 }
 
-/// A leak, or `None` if the inclusion holds.
-pub(super) fn decide(inclusion: &Inclusion, plans: &[Plan], meter: &Meter) -> Result<Option<Leak>, Stop> {
+/// A leak, and whether it is a shortest one; or `None` if the inclusion holds.
+pub(super) fn run(
+    inclusion: &Inclusion,
+    effort: Effort,
+    meter: &Meter,
+) -> Result<Option<(Leak, bool)>, Stop> {
+    let runner = |(number, &(plan, cost))| Runner {
+        number,
+        plan,
+        search: None,
+        memory: meter.lease(),
+        cost,
+        spent: Duration::ZERO,
+        turns: 0,
+    };
     let race = Race {
         inclusion,
         meter,
-        waiting: Mutex::new(Runner::all(plans, meter).into_iter().enumerate().collect()),
-        sizes: plans.iter().map(|_| AtomicUsize::new(0)).collect(),
+        waiting: Mutex::new(FIELD.iter().enumerate().map(runner).collect()),
+        sizes: FIELD.iter().map(|_| AtomicUsize::new(0)).collect(),
+        exhausted: OnceLock::new(),
+        ruins: Mutex::default(),
         result: OnceLock::new(),
-        over: AtomicBool::new(false),
+        shortest: OnceLock::new(),
     };
-    let started = Instant::now();
-    race.run(|| started.elapsed() < ALONE);
+    race.give_turns(|waiting| {
+        waiting.iter().position(|runner| runner.number == 0 && runner.spent < HEAD_START)
+    });
+
     if race.result.get().is_none() {
         std::thread::scope(|scope| {
             // If no thread can be had, this one does all the work.
-            drop(std::thread::Builder::new().spawn_scoped(scope, || race.run(|| true)));
-            race.run(|| true);
+            drop(std::thread::Builder::new().spawn_scoped(scope, || race.give_turns(cheapest)));
+            race.give_turns(cheapest);
         });
     }
+
     // Only a lack of memory makes every complete strategy drop out.
-    race.result.into_inner().unwrap_or(Err(Stop::Memory))
+    let first = race.result.into_inner().unwrap_or(Err(Stop::Memory))?;
+    let shortest = race.shortest.into_inner().or_else(|| {
+        let mut runners = race.waiting.into_inner().unwrap_or_else(PoisonError::into_inner);
+        runners.retain(|runner| runner.plan == Plan::Meeting);
+        finish(runners.pop().filter(|_| first.is_some() && effort == Effort::Shortest)?, inclusion, meter)
+    });
+    match (first, shortest) {
+        (Some(_), Some(Some(leak))) => Ok(Some((leak, true))),
+        (first, None) => Ok(first.map(|leak| (leak, false))),
+        (None, Some(None)) => Ok(None),
+        // Two strategies disagree, so neither answer can be trusted.
+        _ => Err(Stop::Fault),
+    }
+}
+
+/// The runner that has cost the least so far. The one that ran last, which is last in the list, may get a quarter
+/// ahead, since each change empties the processor's cache.
+fn cheapest(waiting: &[Runner]) -> Option<usize> {
+    let handicap = |at: usize| if at + 1 == waiting.len() { 4 } else { 5 };
+    (0..waiting.len()).min_by_key(|&at| waiting[at].spent * handicap(at))
+}
+
+/// Lets a runner go on alone to its answer, unless the fixed amount of work or the budget runs out first.
+fn finish<'a>(mut runner: Runner<'a>, inclusion: &'a Inclusion, meter: &Meter) -> Option<Option<Leak>> {
+    while runner.turns < SHORTENING_TURNS {
+        match meter.poll().and_then(|()| runner.turn(inclusion)).ok()? {
+            Progress::Pending => {}
+            Progress::Leaks(leak) => return Some(Some(leak)),
+            Progress::Holds => return Some(None),
+            Progress::GaveUp => break,
+        }
+    }
+    None
 }
 
 impl Race<'_> {
-    /// Gives turns, each to the runner that has had the least time.
-    fn run(&self, go_on: impl Fn() -> bool) {
+    /// Gives turns for as long as there is no answer and `pick` names a runner.
+    fn give_turns(&self, pick: impl Fn(&[Runner]) -> Option<usize>) {
         let mut in_hand = None;
-        while !self.over.load(Relaxed) {
-            let (number, mut runner) = {
+        loop {
+            let mut runner = {
                 let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
                 waiting.extend(in_hand.take());
-                match (0..waiting.len()).min_by_key(|&at| waiting[at].1.spent).filter(|_| go_on()) {
+                match pick(&waiting).filter(|_| self.result.get().is_none()) {
                     Some(next) => waiting.remove(next),
                     None => return,
                 }
             };
-            if let Err(stop) = self.meter.poll() {
-                return self.finish(Err(stop));
+            let exhausted = self.exhausted.get().map(|&at| self.meter.elapsed() > 3 * at + LAST_CHANCE);
+            match (self.meter.poll(), exhausted) {
+                (Err(Stop::Timeout), Some(_)) | (Ok(()), Some(true)) => {
+                    return drop(self.result.set(Err(Stop::Memory)));
+                }
+                (Err(stop), _) => return drop(self.result.set(Err(stop))),
+                (Ok(()), _) => {}
             }
-            let started = Instant::now();
             let progress = runner.turn(self.inclusion);
-            runner.spent += started.elapsed();
             let size = runner.memory.bytes();
-            self.sizes[number].store(size, Relaxed);
+            self.sizes[runner.number].store(size, Relaxed);
             // When memory runs out the largest search drops out, which leaves room for the others.
             let is_largest = || self.sizes.iter().all(|other| other.load(Relaxed) <= size);
             match progress {
-                Ok(Progress::Holds) => self.finish(Ok(None)),
-                Ok(Progress::Leaks(leak)) => self.finish(Ok(Some(leak))),
-                Ok(Progress::Pending) => in_hand = Some((number, runner)),
-                Err(_) if !is_largest() => in_hand = Some((number, runner)),
-                Ok(Progress::GaveUp) | Err(_) => self.sizes[number].store(0, Relaxed),
+                Ok(Progress::Holds) => self.answer(runner.plan, None),
+                Ok(Progress::Leaks(leak)) => self.answer(runner.plan, Some(leak)),
+                Ok(Progress::Pending) => in_hand = Some(runner),
+                Err(_) if !is_largest() => in_hand = Some(runner),
+                Ok(Progress::GaveUp) => self.sizes[runner.number].store(0, Relaxed),
+                Err(_) => {
+                    _ = self.exhausted.set(self.meter.elapsed());
+                    self.sizes[runner.number].store(0, Relaxed);
+                    runner.search = None;
+                    // The allocator cannot reuse all that is freed, so half of it stays counted.
+                    _ = runner.memory.resize(size / 2);
+                    self.ruins.lock().unwrap_or_else(PoisonError::into_inner).push(runner.memory);
+                }
             }
         }
     }
 
-    fn finish(&self, result: Result<Option<Leak>, Stop>) {
-        self.result.get_or_init(|| result);
-        self.over.store(true, Relaxed);
-    }
-}
-
-/// A shortest leak of an inclusion that is known to fail. Turns are counted and never timed, so the result
-/// is the same on every run. It is `None` if the work or the budget runs out first.
-pub(super) fn shorten(inclusion: &Inclusion, plans: &[Plan], meter: &Meter) -> Result<Option<Leak>, Stop> {
-    let mut runners = Runner::all(plans, meter);
-    for _ in 0..SHORTENING_TURNS {
-        for runner in &mut runners {
-            match meter.poll().and_then(|()| runner.turn(inclusion)) {
-                Ok(Progress::Pending) => {}
-                Ok(Progress::Leaks(leak)) => return Ok(Some(leak)),
-                // Two strategies disagree, so neither answer can be trusted.
-                Ok(Progress::Holds) => return Err(Stop::Fault),
-                Ok(Progress::GaveUp) | Err(_) => return Ok(None),
-            }
+    fn answer(&self, plan: Plan, leak: Option<Leak>) {
+        if plan == Plan::Meeting {
+            _ = self.shortest.set(leak.clone());
         }
+        _ = self.result.set(Ok(leak));
     }
-    Ok(None)
 }

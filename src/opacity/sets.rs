@@ -5,19 +5,42 @@
 //! states.
 
 use super::inclusion::Leg;
+use super::step::Draft;
 use crate::automaton::{EventId, StateId, StateSet, states_in_word};
 use crate::table::{IdTable, hash_words};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct SetId(pub u32);
 
+/// Two words of a set, which settle most comparisons without reading the rest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Signature {
+    /// All its words folded into one, which tells sparse sets apart.
+    folded: u64,
+    /// Its first word, which tells dense sets apart.
+    first: u64,
+}
+
+impl Signature {
+    /// False only if the set is no subset of the other.
+    #[inline]
+    pub(super) fn may_be_within(self, other: Signature) -> bool {
+        (self.folded & !other.folded) | (self.first & !other.first) == 0
+    }
+
+    /// False only if the sets share a state.
+    #[inline]
+    pub(super) fn may_avoid(self, other: Signature) -> bool {
+        self.first & other.first == 0
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Header {
     start: usize,
     len: u32,
     size: u32,
-    /// If one set is in another, so are the bits of its signature.
-    signature: u64,
+    signature: Signature,
     meets_goal: bool,
 }
 
@@ -30,30 +53,9 @@ pub(super) struct Sets<'a> {
     table: IdTable,
     /// Recent steps, by a hash of their set and event. A clash only costs the step again.
     memo: Vec<(u64, SetId)>,
-    draft: Draft,
+    draft: Draft<'a>,
     /// Work done since the owner last took it, in units of roughly a nanosecond.
     pub work: usize,
-}
-
-/// The set being built: dense, and all zeros between uses.
-struct Draft {
-    words: Vec<u64>,
-    touched: Vec<u32>,
-    unclosed: Vec<StateId>,
-}
-
-impl Draft {
-    #[inline]
-    fn add(&mut self, state: StateId, leg: &Leg) {
-        let (word, bit) = (&mut self.words[state.index() / 64], 1 << (state.0 % 64));
-        if *word == 0 {
-            self.touched.push(state.0 / 64);
-        }
-        if leg.right.silent.is_some() && *word & bit == 0 {
-            self.unclosed.push(state);
-        }
-        *word |= bit;
-    }
 }
 
 const NO_STEP: (u64, SetId) = (u64::MAX, SetId(0));
@@ -68,11 +70,7 @@ impl<'a> Sets<'a> {
             places: Vec::new(),
             table: IdTable::default(),
             memo: vec![NO_STEP; 256],
-            draft: Draft {
-                words: vec![0; leg.useful.words().len()],
-                touched: Vec::new(),
-                unclosed: Vec::new(),
-            },
+            draft: Draft::new(leg.right, leg.events),
             work: 0,
         }
     }
@@ -84,7 +82,7 @@ impl<'a> Sets<'a> {
     pub(super) fn bytes(&self) -> usize {
         let sets =
             size_of_val(&self.headers[..]) + size_of_val(&self.words[..]) + size_of_val(&self.places[..]);
-        sets + self.table.bytes() + size_of_val(&self.memo[..])
+        sets + self.draft.bytes() + self.table.bytes() + size_of_val(&self.memo[..])
     }
 
     #[inline]
@@ -93,7 +91,7 @@ impl<'a> Sets<'a> {
     }
 
     #[inline]
-    pub(super) fn signature(&self, set: SetId) -> u64 {
+    pub(super) fn signature(&self, set: SetId) -> Signature {
         self.headers[set.0 as usize].signature
     }
 
@@ -143,25 +141,19 @@ impl<'a> Sets<'a> {
     }
 
     #[inline]
-    pub(super) fn is_subset(&mut self, small: SetId, large: SetId) -> bool {
-        if small == large {
-            return true;
-        }
-        let ((places, words), (their_places, their_words)) = (self.parts(small), self.parts(large));
-        let mut at = 0;
-        let subset = places.iter().zip(words).all(|(&place, &word)| {
-            while their_places.get(at).is_some_and(|&theirs| theirs < place) {
-                at += 1;
-            }
-            their_places.get(at) == Some(&place) && word & !their_words[at] == 0
-        });
-        self.work += 8 + at;
-        subset
+    pub(super) fn is_subset(&self, small: SetId, large: SetId, work: &mut usize) -> bool {
+        agree(self.parts(small), self.parts(large), work, |ours, theirs| ours & !theirs == 0)
+    }
+
+    /// Whether `set` has no state of the set `other`, which is one of `others`.
+    #[inline]
+    pub(super) fn is_disjoint(&self, set: SetId, others: &Sets, other: SetId, work: &mut usize) -> bool {
+        agree(self.parts(set), others.parts(other), work, |ours, theirs| ours & theirs == 0)
     }
 
     /// The closure of `states`.
     pub(super) fn of(&mut self, states: &StateSet) -> SetId {
-        states.iter().for_each(|state| self.draft.add(state, &self.leg));
+        states.iter().for_each(|state| self.draft.add(state));
         self.finish()
     }
 
@@ -174,13 +166,8 @@ impl<'a> Sets<'a> {
     /// Like [`Sets::step`], for a search that never asks twice.
     pub(super) fn step_afresh(&mut self, set: SetId, event: EventId) -> SetId {
         let Header { start, len, size, .. } = self.headers[set.0 as usize];
-        let graph = &*self.leg.right.seen;
-        for at in start..start + len as usize {
-            for state in states_in_word(self.places[at], self.words[at]) {
-                graph.targets(state, event).for_each(|target| self.draft.add(target, &self.leg));
-            }
-        }
-        self.work += 10 * size as usize;
+        let words = start..start + len as usize;
+        self.draft.step((&self.places[words.clone()], &self.words[words]), size as usize, event);
         self.finish()
     }
 
@@ -189,7 +176,7 @@ impl<'a> Sets<'a> {
     pub(super) fn enter(&mut self, before: &Sets, set: SetId) -> SetId {
         self.memoized(u64::from(set.0) << 32 | u64::from(u32::MAX - 1), |sets| {
             for state in before.members(set).filter(|&state| before.leg.right_goal.contains(state)) {
-                sets.draft.add(state, &sets.leg);
+                sets.draft.add(state);
             }
             sets.work += 3 * before.size(set) as usize;
             sets.finish()
@@ -214,22 +201,15 @@ impl<'a> Sets<'a> {
 
     /// Closes the draft and interns it. It is written at the end of the store, and taken back if it is known.
     fn finish(&mut self) -> SetId {
-        while let Some(state) = self.draft.unclosed.pop() {
-            self.leg.right.silent(state).for_each(|target| self.draft.add(target, &self.leg));
-            self.work += 5;
-        }
-        self.draft.touched.sort_unstable();
-        let start = self.words.len();
-        for place in self.draft.touched.drain(..) {
-            let word = std::mem::take(&mut self.draft.words[place as usize])
-                & self.leg.useful.words()[place as usize];
-            if word != 0 {
+        let (start, useful) = (self.words.len(), self.leg.useful.words());
+        self.draft.drain(|place, word| {
+            if word & useful[place as usize] != 0 {
                 self.places.push(place);
-                self.words.push(word);
+                self.words.push(word & useful[place as usize]);
             }
-        }
+        });
         let (places, words) = (&self.places[start..], &self.words[start..]);
-        self.work += 30 + 8 * words.len();
+        self.work += 30 + 8 * words.len() + std::mem::take(&mut self.draft.work);
         let hash = hash_words(
             places
                 .iter()
@@ -246,13 +226,45 @@ impl<'a> Sets<'a> {
             self.places.truncate(start);
             return SetId(known);
         }
-        let mut header = Header { start, len: words.len() as u32, size: 0, signature: 0, meets_goal: false };
+        let mut header = Header {
+            start,
+            len: words.len() as u32,
+            size: 0,
+            signature: Signature::default(),
+            meets_goal: false,
+        };
         for (&place, &word) in places.iter().zip(words) {
             header.size += word.count_ones();
-            header.signature |= word.rotate_left(place.wrapping_mul(23));
+            header.signature.folded |= word.rotate_left(place.wrapping_mul(23));
+            header.signature.first |= if place == 0 { word } else { 0 };
             header.meets_goal |= word & self.leg.right_goal.words()[place as usize] != 0;
         }
         self.headers.push(header);
         SetId(new)
     }
+}
+
+/// Whether `test` passes for each word of one set and the word at the same place in another.
+#[inline]
+fn agree(
+    (places, words): (&[u32], &[u64]),
+    (their_places, their_words): (&[u32], &[u64]),
+    work: &mut usize,
+    test: impl Fn(u64, u64) -> bool,
+) -> bool {
+    let first = their_places.first().copied().unwrap_or(0);
+    let is_dense = their_places.last().is_none_or(|&last| (last - first) as usize + 1 == their_places.len());
+    *work += 8;
+    let mut at = 0;
+    places.iter().zip(words).all(|(&place, &word)| {
+        *work += 2;
+        if is_dense {
+            return test(word, their_words.get(place.wrapping_sub(first) as usize).copied().unwrap_or(0));
+        }
+        // Places rise by at least 1 each, so the wanted one is no further than its distance.
+        let rest = &their_places[at..];
+        let reach = rest.first().map_or(0, |&next| place.saturating_sub(next) as usize).min(rest.len());
+        at += rest[..reach].partition_point(|&theirs| theirs < place);
+        test(word, if their_places.get(at) == Some(&place) { their_words[at] } else { 0 })
+    })
 }

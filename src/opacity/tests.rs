@@ -9,6 +9,10 @@ use crate::budget::Monitor;
 use crate::testing::naive::{is_opaque, shortest_leak};
 use crate::testing::{meter, print, random};
 
+fn plans() -> impl Iterator<Item = Plan> {
+    race::FIELD.iter().map(|entrant| entrant.0)
+}
+
 fn random_problems(count: u64) -> impl Iterator<Item = Problem> {
     (0..count).map(|seed| random::problem(&mut Rng::with_seed(seed)))
 }
@@ -76,7 +80,7 @@ fn verdicts_and_witness_lengths_agree_with_the_definitions() {
 
 #[test]
 fn each_strategy_alone_agrees_with_the_definitions() {
-    let plans: Vec<Plan> = race::DECIDERS.iter().chain(race::SHORTENERS).copied().collect();
+    let plans: Vec<Plan> = plans().collect();
     let mut answers = vec![0; plans.len()];
     for (at, problem) in random_problems(2500).chain(chains()).enumerate() {
         let expected = shortest_leak(&problem);
@@ -94,7 +98,7 @@ fn each_strategy_alone_agrees_with_the_definitions() {
                 "{plan:?}\n{}",
                 print(problem)
             );
-            if race::SHORTENERS.contains(&plan) {
+            if plan == Plan::Meeting {
                 assert_eq!(
                     answer.map(|witness| witness.observation.len()),
                     expected,
@@ -114,7 +118,7 @@ fn a_huge_k_takes_the_work_of_infinite_step() {
             (Notion::KStep(10u64.pow(18)), Notion::InfiniteStep),
             (Notion::StrongKStep(u64::MAX), Notion::StrongInfiniteStep),
         ] {
-            for &plan in race::DECIDERS {
+            for plan in plans() {
                 assert_eq!(
                     run_alone(&problem.with_notion(huge), plan),
                     run_alone(&problem.with_notion(infinite), plan)
@@ -127,9 +131,9 @@ fn a_huge_k_takes_the_work_of_infinite_step() {
 #[test]
 fn work_does_not_grow_with_k() {
     for problem in random_problems(200).filter(|problem| problem.notion.is_about_states()) {
-        for (notion, &plan) in [Notion::KStep(0), Notion::StrongKStep(0)]
+        for (notion, plan) in [Notion::KStep(0), Notion::StrongKStep(0)]
             .into_iter()
-            .flat_map(|notion| race::DECIDERS.iter().map(move |plan| (notion, plan)))
+            .flat_map(|notion| plans().map(move |plan| (notion, plan)))
         {
             let turns = |k| run_alone(&problem.with_notion(notion.with_k(k)), plan).1;
             assert_eq!(turns(10_000), turns(1_000_000_000), "{plan:?}");

@@ -10,7 +10,7 @@ use crate::automaton::{Condition, EventId, Names, Secrecy, StateId};
 use crate::diagnostic::{Code, Diagnostic, Fix, Location, Severity, Span, suggest, thousands};
 use crate::formats::Recorder;
 use crate::limits;
-use crate::syntax::{self, Form, Keyword, Name, Transition, body, spell};
+use crate::syntax::{self, Form, Keyword, Name, Statement, Transition, Tree, body, spell};
 
 /// The error for `name`, which is none of `known`: the states or the events of the model called `model`.
 pub(super) fn undeclared(
@@ -37,6 +37,34 @@ pub(super) fn conflict(code: Code, name: &str, mut sites: [Location; 2]) -> Diag
 }
 
 impl Resolver<'_> {
+    /// Counts the file's transitions before any is built, so that a few long lists are refused at once.
+    pub(super) fn admit_transitions(&mut self, tree: &Tree) {
+        let mut total = 0;
+        for statement in
+            tree.statements.iter().filter_map(Statement::block).flat_map(|block| &block.statements)
+        {
+            let Form::Transition(Transition { sources, events, targets }) = &statement.form else { continue };
+            let count = sources.len().saturating_mul(events.len()).saturating_mul(targets.len());
+            total += count.min(limits::FILE_TRANSITIONS);
+            let (what, limit) = if count > limits::STATEMENT_TRANSITIONS {
+                (
+                    format!("this statement stands for {} transitions,", thousands(count)),
+                    limits::STATEMENT_TRANSITIONS,
+                )
+            } else if total > limits::FILE_TRANSITIONS {
+                ("with this statement the file's transitions are".into(), limits::FILE_TRANSITIONS)
+            } else {
+                continue;
+            };
+            self.is_too_large = true;
+            return self.error(
+                Code::LimitExceeded,
+                statement.span,
+                format!("{what} past the limit of {}", thousands(limit)),
+            );
+        }
+    }
+
     pub(super) fn automaton(&mut self, syntax: &syntax::Model, span: Span) -> Model {
         let name = syntax.name.text(self.text);
         let recorder = Recorder::new(&name, syntax.name.span);
@@ -178,33 +206,15 @@ impl Body<'_, '_> {
             transition.events.iter().filter_map(|&name| self.event(name)).collect();
         let targets: SmallVec<[StateId; 4]> =
             transition.targets.iter().filter_map(|&name| self.state(name, true)).collect();
-        let count = sources.len().saturating_mul(events.len()).saturating_mul(targets.len());
-        let (in_file, limit) =
-            (self.resolver.transitions, |limit| format!("past the limit of {}", thousands(limit)));
-        let refusal = if count > limits::STATEMENT_TRANSITIONS {
-            format!(
-                "this statement stands for {} transitions, {}",
-                thousands(count),
-                limit(limits::STATEMENT_TRANSITIONS)
-            )
-        } else if in_file > limits::FILE_TRANSITIONS {
+        if self.resolver.is_too_large {
             self.is_broken = true;
             return;
-        } else if in_file + count > limits::FILE_TRANSITIONS {
-            self.resolver.transitions += count;
-            format!("with this statement the file's transitions are {}", limit(limits::FILE_TRANSITIONS))
-        } else {
-            self.resolver.transitions += count;
-            for &source in &sources {
-                for &event in &events {
-                    targets
-                        .iter()
-                        .for_each(|&target| self.recorder.transition((source, event, target), span));
-                }
+        }
+        for &source in &sources {
+            for &event in &events {
+                targets.iter().for_each(|&target| self.recorder.transition((source, event, target), span));
             }
-            return;
-        };
-        self.report(Diagnostic::new(Code::LimitExceeded, self.resolver.file.at(span), refusal));
+        }
     }
 
     #[inline]

@@ -14,8 +14,8 @@ pub(super) struct Resolver<'a> {
     pub file: FileId,
     pub text: &'a str,
     pub diagnostics: &'a mut Diagnostics,
-    /// Transitions that the file's automata have so far.
-    pub transitions: usize,
+    /// Whether the file has too many transitions to build them.
+    pub is_too_large: bool,
     /// Names that a broken statement may have meant as models.
     excused: HashSet<String>,
     /// Whether a failed import may have been meant to bring any name at all.
@@ -34,7 +34,7 @@ impl<'a> Resolver<'a> {
             file,
             text,
             diagnostics,
-            transitions: 0,
+            is_too_large: false,
             excused: HashSet::new(),
             incomplete: false,
         }
@@ -118,6 +118,7 @@ impl<'a> Resolver<'a> {
 
     /// Defines the file's models, and gives its checks in source order.
     pub(super) fn resolve(&mut self, tree: &Tree) -> Vec<Check> {
+        self.admit_transitions(tree);
         let (mut defined, mut systems) = (Vec::new(), Vec::new());
         for statement in &tree.statements {
             match &statement.form {

@@ -66,9 +66,9 @@ fn one_run_reports_every_syntax_error() {
     6:7: error[syntax-error]: expected a state after `->`; a transition is written `p -a-> q`
     7:3: error[syntax-error]: `secrets` starts no statement; did you mean `secret`?
     8:15: error[syntax-error]: expected a number after `(`
-    9:3: error[syntax-error]: expected a notion such as `current_state`, `,` or `-` after `check`
+    9:3: error[syntax-error]: expected a notion such as `current_state` after `check`
     11:1: error[syntax-error]: this `}` closes nothing
-    12:11: error[syntax-error]: expected a name, `,` or `-`, found `{`
+    12:11: error[syntax-error]: expected a name, found `{`
     14:14: error[syntax-error]: expected a model after `||`
     ");
 }

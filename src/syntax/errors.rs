@@ -130,8 +130,17 @@ fn explain(failure: Failure, tokens: &[Token], text: &str, file: FileId) -> Diag
         }
     }
 
-    let wanted: Vec<&str> =
-        WORDING.iter().filter(|(what, _)| failure.expects(*what)).map(|(_, words)| *words).collect();
+    // A keyword could also be the first state of a transition, but that is seldom what was meant.
+    let is_unlikely = |what| {
+        before.len() == 1
+            && matches!(previous.kind, Kind::Keyword(keyword) if keyword.starts_statement())
+            && matches!(what, Expected::Comma | Expected::Dash)
+    };
+    let wanted: Vec<&str> = WORDING
+        .iter()
+        .filter(|&&(what, _)| failure.expects(what) && !is_unlikely(what))
+        .map(|(_, words)| *words)
+        .collect();
     let wanted = either(&wanted);
     let diagnostic = match found.kind {
         Kind::Newline | Kind::End => {

@@ -2,10 +2,10 @@
 
 mod antichain;
 mod estimates;
+mod meeting;
+mod pairs;
 mod simulation;
 mod trail;
-
-pub(super) use antichain::Order;
 
 use super::inclusion::{Direction, Inclusion, Leak};
 
@@ -27,7 +27,8 @@ pub(super) trait Strategy: Send {
 /// Names a strategy, so that it is set up only once it gets a turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Plan {
-    Antichain(Direction, Order),
+    Meeting,
+    Antichain,
     Estimates(Direction),
     Simulation(Direction),
 }
@@ -35,9 +36,11 @@ pub(super) enum Plan {
 impl Plan {
     pub(super) fn start(self, inclusion: &Inclusion) -> Box<dyn Strategy + '_> {
         match self {
-            Plan::Antichain(direction, order) => {
-                Box::new(antichain::Antichain::new(inclusion.view(direction), order))
-            }
+            Plan::Meeting => Box::new(meeting::Meeting::new(
+                inclusion.view(Direction::Forward),
+                inclusion.view(Direction::Backward),
+            )),
+            Plan::Antichain => Box::new(antichain::Antichain::new(inclusion.view(Direction::Forward), false)),
             Plan::Estimates(direction) => Box::new(estimates::Estimates::new(inclusion.view(direction))),
             Plan::Simulation(direction) => Box::new(simulation::Simulation::new(inclusion.view(direction))),
         }

@@ -1,0 +1,6 @@
+//! `desc lsp` over real pipes.
+
+mod client;
+mod features;
+mod scheduling;
+mod traps;

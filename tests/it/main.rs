@@ -1,0 +1,10 @@
+//! Tests of the `desc` binary as users run it. They are one crate, so that they are linked once.
+
+mod check;
+mod commands;
+mod examples;
+mod files;
+mod formats;
+mod limits;
+mod lsp;
+mod sandbox;

@@ -1,0 +1,106 @@
+"""Has the real tools read what desc writes: peers.py DESC SARIF_SCHEMA. It needs faudes, jsonschema, dot and pdflatex."""
+
+import contextlib
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import jsonschema
+
+with contextlib.redirect_stdout(None):
+    import faudes
+
+DESC = str(Path(sys.argv[1]).resolve())
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+NAMES = [
+    'a"b',
+    "a\\",
+    "\\N",
+    "<b>",
+    "&lt;",
+    "50%",
+    "%",
+    "$x_1^{2}$",
+    "#1",
+    "~",
+    "it's",
+    "two\nlines",
+    "a b",
+    "1",
+    "+C+",
+    "0x3",
+    "σ₁",
+    "café",
+    "]]>",
+]
+
+
+def run(*command, cwd=None):
+    return subprocess.run(command, capture_output=True, check=False, text=True, cwd=cwd, errors="replace")
+
+
+def must(*command, cwd=None):
+    done = run(*command, cwd=cwd)
+    assert done.returncode == 0, (command, done.stdout[-2000:], done.stderr)
+    return done.stdout
+
+
+def texts(svg):
+    return {element.text for element in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")}
+
+
+def check_names(folder):
+    pictures = []
+    for number, name in enumerate(NAMES):
+        quoted, model = json.dumps(name), folder / "m.des"
+        model.write_text(f"automaton G {{ unobservable {quoted}; initial {quoted}; {quoted} -{quoted}-> z }}")
+        shown = quoted if "\n" in name else name
+        must(DESC, "convert", model, "-o", folder / "m.dot")
+        assert shown in texts(must("dot", "-Tsvg", folder / "m.dot")), name
+        assert shown in texts(must(DESC, "convert", model, "--to", "svg")), name
+        module = ElementTree.fromstring(must(DESC, "convert", model, "--to", "wmod"))
+        assert name in {element.get("Name") for element in module.iter()}, name
+        must(DESC, "convert", model, "-o", folder / f"{number}.tikz")
+        pictures.append(f"{number}.tikz")
+
+        written = run(DESC, "convert", model, "-o", folder / "m.gen")
+        if written.returncode != 0:
+            assert "cannot be written" in written.stderr and json.dumps(name, ensure_ascii=False) in written.stderr, (
+                written.stderr
+            )
+            continue
+        system = faudes.System(str(folder / "m.gen"))
+        assert (system.Size(), system.TransRelSize(), system.UnobservableEvents().Size()) == (2, 1, 1), name
+        assert system.ExistsState(name) and system.ExistsEvent(name), name
+    return pictures
+
+
+def check_latex(folder, pictures):
+    for example in ["clinic.des", "warehouse/warehouse.des", "paper/observable_c.des"]:
+        pictures.append(Path(example).stem + ".tikz")
+        must(DESC, "convert", EXAMPLES / example, "-o", folder / pictures[-1])
+    inputs = "".join(f"\\input{{{picture}}}\\par\n" for picture in pictures)
+    (folder / "paper.tex").write_text(
+        f"\\documentclass{{article}}\\usepackage{{tikz}}\\begin{{document}}\n{inputs}\\end{{document}}\n"
+    )
+    must("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex", cwd=folder)
+
+
+def check_sarif(folder):
+    (folder / "bad [1].des").write_text("automaton G { initial a; secret b; nonsecret a, a }\nautomaton G")
+    report = json.loads(
+        run(DESC, "check", "--format", "sarif", EXAMPLES, "bad [1].des", "missing.des", cwd=folder).stdout
+    )
+    jsonschema.validate(report, json.loads(Path(sys.argv[2]).read_text()))
+    assert {"not-opaque", "undeclared-state", "unreadable-file"} <= {
+        result["ruleId"] for result in report["runs"][0]["results"]
+    }
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    check_latex(Path(scratch), check_names(Path(scratch)))
+    check_sarif(Path(scratch))
+print("peers: Graphviz, LaTeX, libFAUDES and the SARIF schema accept what desc writes")
