@@ -25,3 +25,18 @@ pub(super) fn plain(text: &str) -> String {
     }
     escaped
 }
+
+/// Markdown of this module's making, for a client that shows it as it stands.
+pub(crate) fn as_plain_text(markdown: &str) -> String {
+    let lines = markdown.lines().filter(|line| !line.starts_with("|--"));
+    let (mut text, mut is_escaped, mut is_code) = (String::new(), false, false);
+    for character in lines.collect::<Vec<_>>().join("\n").chars() {
+        match (std::mem::take(&mut is_escaped), character) {
+            (false, '`') => is_code = !is_code,
+            (false, '\\') if !is_code => is_escaped = true,
+            (false, '*') if !is_code => {}
+            _ => text.push(character),
+        }
+    }
+    text
+}

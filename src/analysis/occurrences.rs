@@ -140,7 +140,30 @@ impl<'p> Walker<'p, '_> {
                     check.model.into_iter().for_each(|name| visit(name, Role::Model(inner.model)));
                     self.block(body(&check.block), inner);
                 }
-                Form::Broken(_) => {}
+                // A rename must not leave these behind. They have no role, but most names can only be one thing.
+                Form::Broken(broken) => {
+                    let model = scope.model.map(|id| program.model(id));
+                    for &name in &broken.names[broken.names.len().min(broken.keyword.is_some().into())..] {
+                        let text = name.text(&source.text);
+                        let state = model.and_then(|model| {
+                            model
+                                .leaves
+                                .iter()
+                                .zip(&model.blueprint.parts)
+                                .find(|(_, part)| part.find_state(&text).is_some())
+                        });
+                        match (
+                            state,
+                            model.and_then(|model| model.blueprint.alphabet.find(&text)),
+                            named(source, name),
+                        ) {
+                            (Some((leaf, _)), None, _) => visit(name, Role::State(Some(leaf.defined))),
+                            (None, Some(_), _) => visit(name, Role::Event(scope.model)),
+                            (None, None, model @ Some(_)) => visit(name, Role::Model(model)),
+                            _ => {}
+                        }
+                    }
+                }
             }
         }
     }
@@ -178,6 +201,10 @@ impl Terms<'_> {
                 let name = part.text(&self.source.text);
                 let leaf = model.and_then(|model| {
                     model.leaves.iter().find(|leaf| self.program.model(leaf.named).name == name)
+                });
+                // A system with errors has no parts, but the file may still know the automaton.
+                let leaf = leaf.or_else(|| {
+                    self.program.model(named(self.source, *part).filter(|_| model.is_none())?).leaves.first()
                 });
                 visit(*part, Role::Model(leaf.map(|leaf| leaf.named)));
                 visit(*state, Role::State(leaf.map(|leaf| leaf.defined)));

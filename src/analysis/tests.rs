@@ -186,6 +186,12 @@ fn rename_follows_an_event_through_the_systems_of_other_files() {
 }
 
 #[test]
+fn rename_reaches_into_statements_with_errors() {
+    let text = "automaton A { observable a; initial $0q; q -a-> q,, }\nsystem S = A || Nope { secret A.q }";
+    assert_eq!(renamed(&[("a.des", text)], "z"), Ok(text.replace("$0", "").replace('q', "z")));
+}
+
+#[test]
 fn rename_is_refused_with_its_reason() {
     assert_eq!(
         renamed(&[("a.des", &OFFICE.replace("lab,", "$0lab,"))], "hall"),

@@ -47,7 +47,9 @@ fn check_file(path: &Path, arguments: &Arguments, flags: &Flags, activity: &Acti
     let budget = activity.start(format!("reading {}", path.display()), &arguments.limits.budget());
     let program = input::load(path, flags);
     let (mut general, mut outcomes) = (program.diagnostics.clone(), Vec::new());
-    if program.checks.is_empty() && !program.has_errors() {
+    let is_explained =
+        general.iter().any(|diagnostic| diagnostic.is_error() || diagnostic.code == Code::NothingToCheck);
+    if program.checks.is_empty() && !is_explained {
         general.push(nothing_to_check(&program));
     }
     for check in &program.checks {

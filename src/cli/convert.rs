@@ -1,17 +1,18 @@
 //! `desc convert`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::input::{self, Limits, Overrides};
 use super::{Ending, Exit, terminal};
 use crate::automaton::{Automaton, BuildError};
 use crate::budget::Meter;
 use crate::diagnostic::Code;
+use crate::disk;
 use crate::formats::des::free_name;
-use crate::formats::{self, Format};
+use crate::formats::{self, Format, Written};
 use crate::limits::RESULT_SIZE;
 use crate::opacity::Notion;
-use crate::semantic::{Flags, ModelId, Program};
+use crate::semantic::{Check, Flags, ModelId, Program};
 use crate::syntax::{self, spell};
 use crate::transform::TransformError;
 
@@ -61,7 +62,16 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
     let flags = arguments.overrides.flags();
     let program = input::load_sound(&arguments.file, &flags)?;
     let source = program.root();
-    if format == Format::Des && !source.is_foreign && arguments.model.is_none() && flags == Flags::default() {
+    // Imports are relative, so text that has some is no good in another folder.
+    let folder = |path: &Path| disk::identify(path).parent().map(Path::to_owned);
+    let can_stay = source.imports.is_empty()
+        || arguments.output.as_deref().is_none_or(|output| folder(output) == folder(&source.path));
+    if format == Format::Des
+        && !source.is_foreign
+        && arguments.model.is_none()
+        && flags == Flags::default()
+        && can_stay
+    {
         let text = syntax::format(&source.text).unwrap_or_else(|_| source.text.to_string());
         return terminal::product(&text, arguments.output.as_deref()).map(|()| Exit::Fine);
     }
@@ -76,26 +86,53 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
         format = Format::Veip;
     }
     let mut written = formats::write(format, &automata, system)?;
-    let mut checks = program.checks.iter().filter(|check| named.is_none_or(|id| id == check.model));
-    if let (Format::Des, Some(notion)) = (format, flags.notion) {
-        let checked = checks
-            .map(|check| &program.model(check.model).name)
-            .filter(|name| system == Some(name) || automata.iter().any(|one| one.name == **name));
-        written.text.extend(checked.map(|name| format!("\ncheck {notion} of {}\n", spell(name))));
-    } else if !format.is_picture()
-        && checks.any(|check| {
-            check.question.notion != Notion::CurrentState
-                || check.statement.is_some_and(|span| span != check.site.span)
-        })
-    {
-        written.losses.push(
-            "the checks are left out; `desc check` will test current_state unless it is given `--notion`"
-                .into(),
-        );
+    if !format.is_picture() {
+        let is_written = |name: &str| {
+            system == Some(name) || (system.is_none() && automata.iter().any(|one| one.name == name))
+        };
+        let checks = program.checks.iter().filter(|check| named.is_none_or(|id| id == check.model));
+        add_checks(&program, checks, |name| format == Format::Des && is_written(name), &mut written);
     }
     terminal::product(&written.text, arguments.output.as_deref())?;
     written.losses.iter().for_each(|loss| terminal::warning(Code::DroppedData, loss));
     Ok(Exit::Fine)
+}
+
+/// Writes the checks that need no more than a notion and a model that `takes` one, and counts the others as lost.
+fn add_checks<'p>(
+    program: &Program,
+    checks: impl Iterator<Item = &'p Check> + Clone,
+    takes: impl Fn(&str) -> bool,
+    written: &mut Written,
+) {
+    let is_plain = |check: &Check| check.statement.is_none_or(|span| span == check.site.span);
+    if checks.clone().all(|check| {
+        check.question.notion == Notion::CurrentState && check.label.is_none() && is_plain(check)
+    }) {
+        return;
+    }
+    let (kept, lost): (Vec<&Check>, Vec<&Check>) =
+        checks.partition(|check| is_plain(check) && takes(&program.model(check.model).name));
+    for check in &kept {
+        let label =
+            check.label.as_ref().map(|label| format!(" {}", syntax::quote(label))).unwrap_or_default();
+        written.text += &format!(
+            "\ncheck {}{label} of {}\n",
+            check.question.notion,
+            spell(&program.model(check.model).name)
+        );
+    }
+    if kept.is_empty() {
+        written.losses.push(
+            "the checks are left out; `desc check` will test current_state unless it is given `--notion`"
+                .into(),
+        );
+    } else if let Some(first) = lost.first() {
+        written.losses.push(format!(
+            "checks with overrides are left out, the first on line {}",
+            program.line(first.site)
+        ));
+    }
 }
 
 fn format(arguments: &Arguments) -> Result<Format, String> {

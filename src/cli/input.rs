@@ -22,6 +22,11 @@ fn names(list: &str) -> Result<Names, String> {
     split_names(list).map(Names)
 }
 
+/// An empty list is most likely an unset shell variable, and would make every check hold.
+fn some_names(list: &str) -> Result<Names, String> {
+    names(list).and_then(|names| if names.0.is_empty() { Err("it names no state".into()) } else { Ok(names) })
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Overrides (names are comma-separated, and quoted where they hold a comma)")]
 pub(super) struct Overrides {
@@ -29,13 +34,13 @@ pub(super) struct Overrides {
     #[arg(long, value_parser = parse_notion)]
     notion: Option<Notion>,
     /// The secret states; the others become non-secret
-    #[arg(long, value_name = "STATES", value_parser = names)]
+    #[arg(long, value_name = "STATES", value_parser = some_names)]
     secret: Vec<Names>,
     /// The non-secret states; those in neither list become neutral
     #[arg(long, value_name = "STATES", value_parser = names)]
     nonsecret: Vec<Names>,
     /// The initial states
-    #[arg(long, value_name = "STATES", value_parser = names)]
+    #[arg(long, value_name = "STATES", value_parser = some_names)]
     initial: Vec<Names>,
     /// Events to hide from the intruder, besides those already hidden
     #[arg(long, value_name = "EVENTS", value_parser = names)]
@@ -122,6 +127,16 @@ pub(super) fn read(path: &Path) -> (&Path, Result<(String, Encoding), Diagnostic
 
 pub(super) fn load(path: &Path, flags: &Flags) -> Program {
     match read(path) {
+        // The command before it in the pipe has failed.
+        (name, Ok((text, _))) if text.is_empty() && is_standard_input(path) => Program::failed(
+            name,
+            "".into(),
+            vec![Diagnostic::new(
+                Code::UnreadableFile,
+                FileId::ROOT.at(Span::default()),
+                "the input is empty",
+            )],
+        ),
         (name, Ok((text, _))) => semantic::load(name, text.into(), &Disk, flags),
         (name, Err(error)) => Program::failed(name, "".into(), vec![error]),
     }

@@ -10,7 +10,7 @@ use super::terminal::{self, BAD, FAINT, GOOD, STRONG, UNSURE, paint};
 use super::{Ending, Exit, Failure, snippet};
 use crate::analysis::{Answer, check_title, outcome_diagnostics, verify};
 use crate::budget::{Budget, Stop};
-use crate::diagnostic::{Diagnostic, count, printable};
+use crate::diagnostic::{Code, Diagnostic, count, printable};
 use crate::semantic::{Check, Program};
 use crate::syntax::spell;
 
@@ -64,8 +64,16 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
         Failure::Reported
     })?;
 
-    if program.checks.is_empty() {
-        terminal::aside(&snippet::render(&program, &super::check::nothing_to_check(&program)));
+    let doubts = program
+        .diagnostics
+        .iter()
+        .filter(|warning| matches!(warning.code, Code::VacuousCheck | Code::NothingToCheck))
+        .cloned();
+    for warning in doubts.chain(program.checks.is_empty().then(|| super::check::nothing_to_check(&program))) {
+        terminal::aside(&snippet::render(&program, &warning));
+    }
+    if program.checks.is_empty() && arguments.overrides.flags().notion.is_some() {
+        return Ok(Exit::Error);
     }
     if arguments.format == Format::Json {
         let checks = serde_json::to_string(&failing).map_err(|error| error.to_string())?;

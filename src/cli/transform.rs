@@ -7,6 +7,7 @@ use super::{Ending, Exit, terminal};
 use crate::analysis::check_title;
 use crate::analysis::transformed::{Request, transformed};
 use crate::diagnostic::count;
+use crate::formats::Format;
 use crate::limits::RESULT_SIZE;
 use crate::opacity::Notion;
 use crate::semantic::{Check, Program};
@@ -74,6 +75,11 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Ending {
     let transform = transform(arguments)?;
+    if arguments.output.as_deref().and_then(Format::of_path).is_some_and(Format::is_foreign) {
+        return Err("the result is .des text; for another format, pipe it to `desc convert - -o FILE`"
+            .to_owned()
+            .into());
+    }
     let program = input::load_sound(&arguments.file, &arguments.overrides.flags())?;
     let (check, with_check) = subject(&program, arguments, transform)?;
     let request =

@@ -39,10 +39,10 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
         bytes.drain(..if mark { 3 } else { 0 });
         match String::from_utf8(bytes) {
             Ok(text) => (text, Encoding::Utf8 { mark }),
-            Err(error) if mark => {
+            Err(error) if mark || is_mostly_utf8(error.as_bytes()) => {
                 return Err(format!(
-                    "it starts as UTF-8, but byte {} is not",
-                    error.utf8_error().valid_up_to() + 4
+                    "it is UTF-8 but for some bytes, the first at offset {}",
+                    error.utf8_error().valid_up_to() + 3 * usize::from(mark)
                 ));
             }
             Err(error) => (
@@ -56,6 +56,15 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
         return Err(BINARY.into());
     }
     Ok((text, encoding))
+}
+
+/// Read as Windows-1252, such a file would have all its accented names garbled.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let each = bytes
+        .utf8_chunks()
+        .map(|chunk| (chunk.valid().chars().filter(|c| !c.is_ascii()).count(), chunk.invalid().len()));
+    let (sound, stray) = each.fold((0, 0), |sums, (sound, stray)| (sums.0 + sound, sums.1 + stray));
+    sound >= stray
 }
 
 const BINARY: &str =
@@ -91,6 +100,14 @@ mod tests {
         for encoding in encodings {
             assert_eq!(decode(encoding.encode(text)), Ok((text.to_owned(), encoding)));
         }
+    }
+
+    #[test]
+    fn one_stray_byte_does_not_garble_a_utf8_file() {
+        assert_eq!(
+            decode(["Démü ".as_bytes(), b"\xe9"].concat()),
+            Err("it is UTF-8 but for some bytes, the first at offset 7".into())
+        );
     }
 
     #[test]

@@ -89,7 +89,7 @@ fn name<'t>(reader: &Reader, value: &'t RawValue) -> Read<(Cow<'t, str>, Span)> 
     Ok((text.map_err(|_| reader.malformed(span, "a name must be a string"))?, span))
 }
 
-fn automaton(reader: &mut Reader, entry: &Entry) -> Read<Located> {
+fn automaton<'t>(reader: &mut Reader, entry: &Entry<'t>) -> Read<Located> {
     let (title, span) = name(reader, entry.name)?;
     let mut recorder = Recorder::new(&title, span);
     for (names, observable) in [(&entry.observable, true), (&entry.unobservable, false)] {
@@ -142,18 +142,10 @@ fn automaton(reader: &mut Reader, entry: &Entry) -> Read<Located> {
     for value in &entry.uncontrollable {
         recorder.builder.set_controllable(event(reader, &recorder, value)?, false);
     }
-    let states = |names: &Names<'_>| -> Read<StateSet> {
+    let states = |names: &Names<'t>| -> Read<StateSet> {
         let mut set = StateSet::empty(recorder.state_count());
-        for value in names {
-            let (text, span) = name(reader, value)?;
-            let unknown = || {
-                reader.error(
-                    Code::UndeclaredState,
-                    span,
-                    format!("{} is not a state of {}", shown(&text), shown(&title)),
-                )
-            };
-            set.insert(recorder.builder.find_state(&text).ok_or_else(unknown)?);
+        for &value in names {
+            set.insert(state(reader, &recorder, value)?);
         }
         Ok(set)
     };

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::Recorder;
 use crate::automaton::{EventId, Transition};
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Span, shorten, thousands};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Span, shorten, suggest, thousands};
 use crate::limits;
 use crate::syntax::spell;
 
@@ -63,6 +63,20 @@ impl<'t> Reader<'t> {
         {
             self.warnings.push(*self.error(code, span, message));
         }
+    }
+
+    /// Refuses an attribute that is none of `known`. It may be one of them misspelt, whose default would then hold.
+    pub(super) fn admit_attributes<'k>(
+        &self,
+        mut keys: impl Iterator<Item = &'k str>,
+        known: &[&str],
+        span: Span,
+    ) -> Read<()> {
+        let Some(key) = keys.find(|key| !known.contains(key) && !key.contains(':') && *key != "xmlns") else {
+            return Ok(());
+        };
+        let hint = suggest(key, known).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+        Err(self.malformed(span, format!("this tag has no attribute {}{hint}", shown(key))))
     }
 
     /// Refuses a count or a range that stands for too many states.

@@ -16,6 +16,10 @@ pub(super) struct Element {
 }
 
 impl Element {
+    pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.attributes.iter().map(|attribute| &*attribute.0)
+    }
+
     pub(super) fn attribute(&self, key: &str) -> Option<&str> {
         self.attributes.iter().find(|attribute| attribute.0 == key).map(|attribute| &*attribute.1)
     }

@@ -35,7 +35,8 @@ fn edit(view: &View, action: &Action, patience: Patience) -> Result<WorkspaceEdi
     ))
 }
 
-pub(super) fn list(view: &View, params: &CodeActionParams) -> CodeActionResponse {
+/// `is_imported` says whether an open file imports this one.
+pub(super) fn list(view: &View, params: &CodeActionParams, is_imported: bool) -> CodeActionResponse {
     let (places, buffer) = (Places::of(view), &view.snapshot.buffer);
     let convert = |action: Action| {
         let kind = match action.kind {
@@ -62,7 +63,12 @@ pub(super) fn list(view: &View, params: &CodeActionParams) -> CodeActionResponse
             data: is_lazy.then(|| serde_json::to_value(ticket).unwrap_or_default()),
             kind: Some(kind),
             diagnostics: action.diagnostic.as_ref().map(|diagnostic| vec![places.diagnostic(diagnostic)]),
-            title: action.title,
+            title: action.title
+                + if is_imported && action.changes_model {
+                    " (may affect the files that import this one)"
+                } else {
+                    ""
+                },
             ..Default::default()
         }))
     };

@@ -8,7 +8,7 @@ use super::document::View;
 use super::{commands, navigation};
 use crate::analysis::completion::{self, Sort};
 use crate::analysis::highlight::{self, Trait};
-use crate::analysis::{Standing, hover, outline};
+use crate::analysis::{Standing, as_plain_text, hover, outline};
 use crate::diagnostic::Span;
 use crate::semantic::Source;
 use crate::syntax;
@@ -16,7 +16,11 @@ use crate::syntax;
 pub(super) fn hover(view: &View, at: Position) -> Option<Hover> {
     let source = view.program().root();
     let (span, value) = hover::hover(view.program(), &view.standings(), convert::offset(source, at))?;
-    let kind = if view.abilities.markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    let (kind, value) = if view.abilities.markdown {
+        (MarkupKind::Markdown, value)
+    } else {
+        (MarkupKind::PlainText, as_plain_text(&value))
+    };
     Some(Hover {
         contents: HoverContents::Markup(MarkupContent { kind, value }),
         range: Some(convert::range(source, span)),

@@ -285,7 +285,16 @@ impl LanguageServer for Backend {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.on(&params.text_document.uri.clone(), move |view| Some(actions::list(view, &params))).await
+        let identity = disk::identify(&key(&params.text_document.uri));
+        let is_imported = !self
+            .shared
+            .lock()
+            .keys(|other| other.has_read_imports() && other.may_import(&identity))
+            .is_empty();
+        self.on(&params.text_document.uri.clone(), move |view| {
+            Some(actions::list(view, &params, is_imported))
+        })
+        .await
     }
 
     async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
@@ -305,7 +314,7 @@ impl LanguageServer for Backend {
                 self.shared.lock().cancel(|path, _| uri.as_ref().is_none_or(|uri| key(uri) == path))
             }
             (commands::VERIFY, Some(uri)) => {
-                self.shared.lock().verify(&key(&uri), Wish::Again(argument(&arguments, 1)?))
+                self.shared.lock().verify_afresh(&key(&uri), Wish::Again(argument(&arguments, 1)?))
             }
             (commands::WITNESSES, Some(uri)) => {
                 return self.on(&uri, |view| Some(commands::witnesses(view))).await;
@@ -320,5 +329,16 @@ impl LanguageServer for Backend {
             (unknown, _) => return Err(Error::invalid_params(format!("there is no command {unknown}"))),
         }
         Ok(None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_ends_one_request_with_an_error() {
+        assert_eq!(blocking::<()>(|| panic!("a fault")).await.unwrap_err().code, ErrorCode::InternalError);
+        assert_eq!(blocking(|| 7).await, Ok(7));
     }
 }

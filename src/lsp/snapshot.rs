@@ -43,27 +43,32 @@ impl Files for Buffers {
     }
 }
 
-/// What tells that a file on the disk has changed; `None` if it is not there.
-type Stamp = Option<(SystemTime, u64)>;
+/// What tells that an import has changed: the file that its path leads to, and unless that is open or missing,
+/// its time and size.
+type Stamp = (PathBuf, Option<(SystemTime, u64)>);
 
-fn stamp(path: &Path) -> Stamp {
-    let metadata = std::fs::metadata(path).ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
+impl Buffers {
+    fn stamp(&self, path: &Path) -> Stamp {
+        let identity = disk::identify(path);
+        let metadata = std::fs::metadata(path).ok().filter(|_| !self.0.contains_key(&identity));
+        (identity, metadata.and_then(|metadata| Some((metadata.modified().ok()?, metadata.len()))))
+    }
 }
 
 pub(super) struct Snapshot {
     pub buffer: Buffer,
     pub buffers: Arc<Buffers>,
     program: OnceLock<Program>,
-    /// The imports that were looked for on the disk, each as it was just before.
+    /// The imports, each as it was just before it was read.
     stamps: Mutex<Vec<(PathBuf, Stamp)>>,
 }
 
 impl Files for Snapshot {
     fn read(&self, path: &Path) -> Result<Arc<str>, String> {
-        if !self.buffers.0.contains_key(&disk::identify(path)) {
-            self.stamps.lock().unwrap_or_else(PoisonError::into_inner).push((path.to_owned(), stamp(path)));
-        }
+        self.stamps
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push((path.to_owned(), self.buffers.stamp(path)));
         self.buffers.read(path)
     }
 
@@ -106,9 +111,13 @@ impl Snapshot {
         }
     }
 
+    pub(super) fn has_read_imports(&self) -> bool {
+        self.program.get().is_some_and(|program| !program.dependencies.is_empty())
+    }
+
     /// Whether an import has changed on the disk since it was read.
     pub(super) fn is_behind_disk(&self) -> bool {
         let stamps = self.stamps.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        stamps.iter().any(|(path, then)| stamp(path) != *then)
+        stamps.iter().any(|(path, then)| self.buffers.stamp(path) != *then)
     }
 }

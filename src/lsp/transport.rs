@@ -130,3 +130,27 @@ fn without_lone_surrogates(json: &str) -> String {
     }
     mended + rest
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fuzzed_messages_are_passed_on_sound_or_refused() {
+        let body =
+            r#"{"jsonrpc": "2.0", "id": 1, "method": "m", "params": {"text": "\ud83c\udf0d \ud83c \\u"}}"#;
+        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        crate::testing::fuzz::fuzz(
+            |_| String::from_utf8(framed(body.as_bytes())).unwrap().repeat(2),
+            |_, text| {
+                let mut stream = text.as_bytes();
+                while let Some(body) = runtime.block_on(read_message(&mut stream)) {
+                    match mend(&body) {
+                        Ok(message) => assert_eq!(mend(message.to_string().as_bytes()).map(drop), Ok(())),
+                        Err(refusal) => assert!(refusal["error"]["code"].is_i64()),
+                    }
+                }
+            },
+        );
+    }
+}

@@ -151,26 +151,38 @@ impl Workspace {
     }
 
     pub(super) fn save(&mut self, uri: &Url) {
-        let Some(saved) = self.documents.get(&key(uri)).map(|document| Arc::clone(&document.snapshot)) else {
-            return;
-        };
-        if saved.is_behind_disk() {
-            self.renew(Some(&key(uri)), Path::new(""), Trigger::Save);
+        let saved = self.documents.get(&key(uri)).map(|document| document.snapshot.buffer.identity.clone());
+        if let Some(saved) = saved.filter(|_| self.settings.verify >= Trigger::Save) {
+            let is_affected =
+                |snapshot: &Snapshot| snapshot.buffer.identity == saved || snapshot.may_import(&saved);
+            self.keys(is_affected).iter().for_each(|key| self.verify_afresh(key, Wish::Missing));
         }
-        if self.settings.verify >= Trigger::Save {
-            let is_affected = |snapshot: &Snapshot| {
-                snapshot.buffer.identity == saved.buffer.identity
-                    || snapshot.may_import(&saved.buffer.identity)
-            };
-            self.keys(is_affected).iter().for_each(|key| self.verify(key, Wish::Missing));
+    }
+
+    /// Reads the imports again first, since not every change to a file shows in its time and size. Only a job
+    /// that is under way is not thrown away for that.
+    pub(super) fn verify_afresh(&mut self, key: &Path, wish: Wish) {
+        let buffers = self.buffers();
+        if let Some(document) =
+            self.documents.get_mut(key).filter(|document| document.snapshot.has_read_imports())
+            && (document.job.is_none() || wish != Wish::Missing || document.snapshot.is_behind_disk())
+        {
+            document.snapshot = Snapshot::new(document.snapshot.buffer.clone(), buffers);
+            if document.job.take().is_some() {
+                self.verify(key, Wish::Missing);
+            }
         }
+        self.verify(key, wish);
     }
 
     pub(super) fn close(&mut self, uri: &Url) {
         let Some(document) = self.documents.remove(&key(uri)) else { return };
         document.changed.notify_one();
         _ = self.outbox.send(Message::Diagnostics(document.snapshot.buffer.uri.clone(), Vec::new(), None));
-        self.renew(None, &document.snapshot.buffer.identity, Trigger::Save);
+        let Buffer { uri, version, identity, .. } = &document.snapshot.buffer;
+        let status = serde_json::json!({"uri": uri, "version": version, "hasErrors": false, "checks": []});
+        _ = self.outbox.send(Message::Status(status, self.abilities));
+        self.renew(None, identity, Trigger::Save);
     }
 
     pub(super) fn keys(&self, test: impl Fn(&Snapshot) -> bool) -> Vec<PathBuf> {
@@ -199,7 +211,7 @@ impl Workspace {
     }
 
     /// A job that already does what is wished goes on. Otherwise a new one takes over its work.
-    pub(super) fn verify(&mut self, key: &Path, wish: Wish) {
+    fn verify(&mut self, key: &Path, wish: Wish) {
         let Some(document) = self.documents.get_mut(key) else { return };
         let old = document
             .job

@@ -180,8 +180,8 @@ impl Race<'_> {
                     _ = self.exhausted.set(self.meter.elapsed());
                     self.sizes[runner.number].store(0, Relaxed);
                     runner.search = None;
-                    // The allocator cannot reuse all that is freed, so half of it stays counted.
-                    _ = runner.memory.resize(size / 2);
+                    // The allocator cannot reuse all that is freed, so most of it stays counted.
+                    _ = runner.memory.resize(size / 4 * 3);
                     self.ruins.lock().unwrap_or_else(PoisonError::into_inner).push(runner.memory);
                 }
             }

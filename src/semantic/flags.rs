@@ -44,15 +44,19 @@ pub(crate) fn split_names(list: &str) -> Result<Vec<String>, String> {
 const NOWHERE: Location = Location { file: FileId::ROOT, span: Span { start: 0, end: 0 } };
 
 pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diagnostics) {
-    if flags.notion.is_some() {
-        program.checks.clear();
-    }
+    let replaced = if flags.notion.is_some() { std::mem::take(&mut program.checks) } else { Vec::new() };
     // The models that are checked; or with no checks, those that could be.
-    let mut subjects: Vec<ModelId> = program.checks.iter().map(|check| check.model).collect();
-    if subjects.is_empty() {
-        subjects.clone_from(&program.root().own);
+    let mut subjects: Vec<ModelId> =
+        program.checks.iter().chain(&replaced).map(|check| check.model).collect();
+    if program.checks.is_empty() {
+        let asks = flags.notion.is_some() || flags.secret.is_some();
+        subjects.extend(if program.root().own.is_empty() && asks {
+            program.outer_models()
+        } else {
+            program.root().own.clone()
+        });
     }
-    subjects.sort_unstable();
+    subjects.sort_by_key(|&id| program.model(id).site);
     subjects.dedup();
 
     let lists = [
@@ -61,30 +65,83 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
         (Flag::Secret, &flags.secret),
         (Flag::Nonsecret, &flags.nonsecret),
     ];
-    for (flag, names) in lists {
-        let Some(names) = names else { continue };
-        // A flag is for the models that know its names. One that knows only some of them is a mistake.
-        let (mut applied, mut unknown) = (false, None);
-        for &id in &subjects {
-            match resolve(program, id, flag, names) {
-                Ok(change) => {
-                    applied = true;
-                    change.apply(flag, program, id, diagnostics);
-                }
-                Err((error, 0)) => unknown = unknown.or(Some(error)),
-                Err((error, _)) => return diagnostics.push(*error),
-            }
-        }
-        if let Some(error) = unknown.filter(|_| !applied) {
+    for (flag, names) in lists.into_iter().filter_map(|(flag, names)| Some((flag, names.as_ref()?))) {
+        if let Err(error) = apply_one(flag, names, &subjects, program, diagnostics) {
             return diagnostics.push(*error);
         }
     }
 
     if program.checks.is_empty() {
         let notion = flags.notion.unwrap_or(Notion::CurrentState);
-        let with_secret = program.root().own.iter().filter(|&&id| program.model(id).has_secret());
-        program.checks = with_secret.map(|&id| Check::implied(id, program.model(id), notion)).collect();
+        for id in subjects.into_iter().filter(|&id| program.models[id.0].has_secret()) {
+            let mut check = Check::implied(id, program.model(id), notion);
+            if let Some(&(import, _)) =
+                program.root().imports.iter().find(|import| import.1 == check.site.file)
+            {
+                check.site = FileId::ROOT.at(import);
+            }
+            program.checks.push(check);
+        }
     }
+    for check in replaced.iter().filter(|check| !program.model(check.model).has_secret()) {
+        let message = format!(
+            "--notion replaces this check, and `{}` has no secret of its own to check",
+            spell(&program.model(check.model).name)
+        );
+        diagnostics.push(
+            Diagnostic::new(Code::NothingToCheck, check.site, message).help("name one with `--secret`"),
+        );
+    }
+    if let Some(check) =
+        program.checks.iter().find(|check| flags.nonsecret.is_some() && check.question.notion.is_strong())
+    {
+        let message = format!("--nonsecret has no effect on `{}`", check.question.notion.name());
+        diagnostics.push(Diagnostic::new(Code::IgnoredNonsecret, NOWHERE, message));
+    }
+}
+
+/// A flag is for the models that know its names. It must never be dropped in silence: not by all models, not by
+/// one that knows some of its names, not by a system whose part takes it, and not by all checks of a model.
+fn apply_one(
+    flag: Flag,
+    names: &[String],
+    subjects: &[ModelId],
+    program: &mut Program,
+    diagnostics: &mut Diagnostics,
+) -> Result<(), Box<Diagnostic>> {
+    let (mut applied, mut passed_over) = (Vec::new(), Vec::new());
+    for &id in subjects {
+        match resolve(program, id, flag, names) {
+            Ok(change) => {
+                let mut notions = program
+                    .checks
+                    .iter()
+                    .filter(|check| check.model == id)
+                    .map(|check| check.question.notion);
+                if let Some(notion) =
+                    notions.clone().next().filter(|_| notions.all(|notion| !flag.reaches(notion)))
+                {
+                    let message = format!(
+                        "{}: `{notion}` has a secret of its own kind, and takes no states",
+                        flag.name()
+                    );
+                    return Err(Box::new(
+                        Diagnostic::new(Code::InvalidSecret, NOWHERE, message)
+                            .help("add `--notion` to ask about states"),
+                    ));
+                }
+                applied.push(id);
+                change.apply(flag, program, id, diagnostics);
+            }
+            Err((error, 0)) => passed_over.push((id, error)),
+            Err((error, _)) => return Err(error),
+        }
+    }
+    let has_part = |id: ModelId| program.model(id).leaves.iter().any(|leaf| applied.contains(&leaf.named));
+    passed_over
+        .into_iter()
+        .find(|(id, _)| applied.is_empty() || has_part(*id))
+        .map_or(Ok(()), |(_, error)| Err(error))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,6 +153,10 @@ enum Flag {
 }
 
 impl Flag {
+    fn reaches(self, notion: Notion) -> bool {
+        notion.is_about_states() || !matches!(self, Flag::Secret | Flag::Nonsecret)
+    }
+
     fn name(self) -> &'static str {
         match self {
             Flag::Secret => "--secret",
@@ -176,7 +237,12 @@ fn state(program: &mut Program, model: &Model, name: &str) -> Result<(Condition,
                 parts[0].listed_names().unwrap_or(&Default::default()),
             )
         };
-        return parts[0].find_state(name).map(|state| at(0, state)).ok_or_else(|| Box::new(error()));
+        let unqualified = || parts[0].find_state(name.strip_prefix(&model.name)?.strip_prefix('.')?);
+        return parts[0]
+            .find_state(name)
+            .or_else(unqualified)
+            .map(|state| at(0, state))
+            .ok_or_else(|| Box::new(error()));
     }
     // `Part.state` needs no quotes here, whatever the two names hold.
     let plain = model.leaves.iter().enumerate().filter_map(|(part, leaf)| {
@@ -225,7 +291,7 @@ impl Change {
         let model = &mut program.models[id.0];
         let mut errors = Vec::new();
         for check in program.checks.iter_mut().filter(|check| check.model == id) {
-            if matches!(flag, Flag::Secret | Flag::Nonsecret) && !check.question.notion.is_about_states() {
+            if !flag.reaches(check.question.notion) {
                 continue;
             }
             let mut view = Model {

@@ -125,7 +125,7 @@ fn mutate(rng: &mut Rng, text: &str) -> String {
     text
 }
 
-fn fuzz(sample: impl Fn(&mut Rng) -> String, examine: impl Fn(&mut Rng, &str)) {
+pub(crate) fn fuzz(sample: impl Fn(&mut Rng) -> String, examine: impl Fn(&mut Rng, &str)) {
     let long =
         std::env::var("DESC_FUZZ_SECONDS").ok().map(|seconds| Duration::from_secs(seconds.parse().unwrap()));
     let started = Instant::now();

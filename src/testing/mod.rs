@@ -1,6 +1,6 @@
 //! What the unit tests share: random models, checkers written from the definitions, and files in memory.
 
-mod fuzz;
+pub(crate) mod fuzz;
 pub(crate) mod naive;
 pub(crate) mod random;
 

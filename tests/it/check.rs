@@ -318,3 +318,40 @@ fn a_witness_points_into_the_file_of_each_part() {
     1 check: 1 leaking.
     ");
 }
+
+#[test]
+fn a_flag_is_never_ignored_in_silence() {
+    let plant = "automaton A { observable a, b; initial 0; 0 -a-> 1, 3; 0 -b-> 2 }\n";
+    let sandbox = Sandbox::new(&[("a.des", plant)]);
+    let cases = [
+        (format!("{plant}check initial_final of A {{ secret (0, 1) }}"), "--secret 2", 2, "takes no states"),
+        (
+            format!("{plant}automaton B {{ initial p }}\nsystem S = A || B"),
+            "--secret 1",
+            2,
+            "did you mean `A.1`?",
+        ),
+        ("import \"a.des\"".into(), "--secret 2", 1, "<stdin>:1:8: warning[not-opaque]"),
+        ("import \"a.des\" as P".into(), "--secret typo", 2, "is not a state of `P`"),
+        (
+            "import \"a.des\"; check k_step(1) of A".into(),
+            "--notion infinite_step --secret A.2",
+            1,
+            "infinite_step",
+        ),
+        (
+            format!("{plant}check current_state of A {{ secret 2 }}"),
+            "--notion infinite_step",
+            2,
+            "--notion replaces this check",
+        ),
+        (plant.into(), "--notion strong_k_step(1) --secret 1 --nonsecret 0", 0, "ignored-nonsecret"),
+        (plant.into(), "--secret=", 2, "it names no state"),
+        (String::new(), "", 2, "the input is empty"),
+    ];
+    for (text, flags, code, message) in cases {
+        let run = sandbox.pipe(&format!("check --format short - {flags}"), &text);
+        assert!(run.code == code && run.to_string().contains(message), "{flags}: {run}");
+    }
+    assert_eq!(sandbox.run("repair a.des --notion current_state").code, 2);
+}

@@ -264,3 +264,28 @@ fn pictures() {
     assert!(sandbox.run("convert m.des --to svg").ok().contains(">&lt;a&gt;</text>"));
     assert!(sandbox.run("convert m.des --to tikz").ok().contains("{\\symbol{36}{}\\symbol{92}{}};"));
 }
+
+#[test]
+fn a_misspelt_attribute_is_refused() {
+    let text = module(&component("A", ""));
+    assert!(refusal("m.wmod", &text.replace("Initial=", "initial=")).contains("did you mean `Initial`?"));
+    assert!(
+        refusal("m.wmod", &text.replace("Observable=", "Observible=")).contains("did you mean `Observable`?")
+    );
+    let event =
+        "<Generator><Alphabet><Event name='a'><Observable Value='false'/></Event></Alphabet></Generator>";
+    assert!(refusal("g.gen", event).contains("did you mean `value`?"));
+    let state = "<Generator><StateSet><State id='1'><Initial value='false'/></State></StateSet></Generator>";
+    assert!(refusal("g.gen", state).contains("no-initial-state"));
+}
+
+#[test]
+fn a_converted_des_file_keeps_its_checks_and_needs_no_imports() {
+    let sandbox =
+        Sandbox::new(&[("m.des", OFFICE), ("sub/i.des", "import \"../m.des\"; check k_step(1) of Office")]);
+    for source in ["m.des --secret vault", "sub/i.des"] {
+        sandbox.run(&format!("convert {source} -o out.des")).ok();
+        assert_eq!(sandbox.checks("out.des").pop().unwrap()["verdict"], "not_opaque");
+    }
+    assert_eq!(sandbox.run("transform trim m.des --check 1 -o out.fsm").code, 2);
+}

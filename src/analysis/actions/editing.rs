@@ -1,6 +1,7 @@
 //! Small changes to statements and lists, which leave the layout and the comments around them alone.
 
 use crate::diagnostic::{Edit, Span};
+use crate::semantic::Source;
 use crate::syntax::{Block, Form, INDENT, Keyword, Kind, Statement, line_ending, raw_tokens};
 
 const BLANKS: [char; 2] = [' ', '\t'];
@@ -136,16 +137,26 @@ pub(super) fn remove_items(text: &str, items: &[(Span, bool)], edits: &mut Vec<E
             edits.push(delete_with_space(text, span.to(comma(at))));
             continue;
         }
-        let before = at.checked_sub(1).map(comma);
-        match before.filter(|comma| text[comma.end as usize..span.start as usize].trim().is_empty()) {
-            Some(comma) => edits.push(Edit::new(comma.to(span), "")),
-            None => {
-                edits.extend(before.map(|comma| Edit::new(comma, "")));
-                edits.push(delete(
-                    text[..span.start as usize].trim_end_matches(BLANKS).len(),
-                    span.end as usize,
-                ));
-            }
-        }
+        edits.push(match at.checked_sub(1) {
+            Some(before) => Edit::new(comma(before).to(span), ""),
+            None => delete(text[..span.start as usize].trim_end_matches(BLANKS).len(), span.end as usize),
+        });
     }
+}
+
+/// `edits`, and more that put each comment which they would delete above its statement.
+pub(super) fn keeping_comments(source: &Source, edits: Vec<Edit>) -> Vec<Edit> {
+    let (text, comments, mut edits) = (&*source.text, &source.tree.comments, merged(edits));
+    let lost = edits.iter().flat_map(|edit| {
+        let from = comments.partition_point(|comment| comment.start < edit.span.start);
+        comments[from..].iter().take_while(|comment| comment.end <= edit.span.end)
+    });
+    let moved = lost.filter_map(|comment| {
+        let start = source.tree.path_to(comment.start).last()?.span.start;
+        let (indent, line) = (indentation(text, start), line_start(text, start));
+        let at = if line + indent.len() == start as usize { line as u32 } else { start };
+        Some(Edit::new(Span::at(at), format!("{indent}{}{}", &text[comment.range()], line_ending(text))))
+    });
+    edits.extend(moved.collect::<Vec<_>>());
+    edits
 }

@@ -1,6 +1,6 @@
 //! Quick fixes for diagnostics and leaks.
 
-use super::editing::{add_to_list, insert_statement, lists};
+use super::editing::{add_to_list, insert_statement, keeping_comments, lists};
 use super::{Action, Repair, hiding, removal};
 use crate::analysis::{Outcome, leak_diagnostic, leak_site, occurrences};
 use crate::diagnostic::{Code, Diagnostic, Edit, FileId, Fix, Span};
@@ -51,7 +51,7 @@ pub(super) fn for_diagnostic(program: &Program, diagnostic: &Diagnostic, all: &m
             }
             (Fix::Remove, Some((id, _))) => removal::offers(program, id, diagnostic)
                 .into_iter()
-                .for_each(|(title, edits)| offer(title, edits)),
+                .for_each(|(title, edits)| offer(title, keeping_comments(program.root(), edits))),
             _ => {}
         }
     }
@@ -83,10 +83,10 @@ pub(super) fn for_leak(
     };
     let warning = leak_diagnostic(program, check, leak);
     for repair in repairs {
-        all.extend(
-            hiding::offer(program, check, repair)
-                .map(|(title, edits)| Action::quick_fix(title, Some(&warning), edits)),
-        );
+        all.extend(hiding::offer(program, check, repair).map(|(title, edits)| Action {
+            changes_model: true,
+            ..Action::quick_fix(title, Some(&warning), keeping_comments(program.root(), edits))
+        }));
     }
     let written = program.root().tree.path_to(check.site.span.start).last().map(|statement| &statement.form);
     if let (Some(Ok(Margin::LeaksAt(least @ 1..))), Some(Form::Check(written))) = (outcome.margin, written) {

@@ -14,7 +14,7 @@ pub(crate) use editing::apply;
 pub(crate) use hiding::{Repair, vet_repair};
 
 use super::Standing;
-use crate::diagnostic::{Diagnostic, Edit, Span};
+use crate::diagnostic::{Code, Diagnostic, Edit, Span};
 use crate::semantic::Program;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,8 @@ type Edits = Result<Vec<Edit>, String>;
 pub(crate) struct Action<'p> {
     pub title: String,
     pub kind: Kind,
+    /// Whether it takes something from a model, which another file may rely on.
+    pub changes_model: bool,
     /// What it mends.
     pub diagnostic: Option<Diagnostic>,
     make: Box<dyn Fn(Patience) -> Edits + 'p>,
@@ -47,8 +49,11 @@ pub(crate) struct Action<'p> {
 
 impl Action<'_> {
     fn quick_fix(title: String, diagnostic: Option<&Diagnostic>, edits: Vec<Edit>) -> Self {
+        let is_removal = diagnostic
+            .is_some_and(|diagnostic| matches!(diagnostic.code, Code::UnusedEvent | Code::UnreachableState));
         Action {
             title,
+            changes_model: is_removal,
             kind: Kind::QuickFix,
             diagnostic: diagnostic.cloned(),
             make: Box::new(move |_| Ok(edits.clone())),

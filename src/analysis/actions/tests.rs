@@ -84,9 +84,35 @@ fn removes_what_is_unreachable_unused_or_duplicate() {
     ");
     assert!(
         after(&text.replace("    b", "    $0b"), "Remove the unused")
-            .starts_with("automaton G {\n  observable a  // first\n\n  initial")
+            .starts_with("automaton G {\n  // first\n  observable a\n  initial")
     );
     assert!(after(&text.replace("1, 2", "$01, 2"), "Remove the duplicate").ends_with("  0 -a-> 2\n}\n"));
+}
+
+#[test]
+fn a_fix_keeps_the_comments_of_a_statement_of_several_lines() {
+    let model =
+        |body: &str| format!("automaton G {{\n observable a, // one\n b // two\n initial 0\n{body}\n}}");
+    assert!(
+        after(&model(" 0, // note\n $09 -a, b-> 0"), "Remove the unreachable")
+            .ends_with(" // note\n 0 -a, b-> 0\n}")
+    );
+    assert!(
+        after(&model(" 0 -a-> 1\n 0, // note\n $01 -a, b-> 1"), "Remove the duplicate")
+            .ends_with(" // note\n 0 -b-> 1; 1 -a-> 1; 1 -b-> 1\n}")
+    );
+    assert!(
+        after(&model(" secret $01; 0 -a-> 1; 0 -b-> 1"), "Make `a`, `b`")
+            .contains(" // one\n unobservable a, b // two\n")
+    );
+}
+
+#[test]
+fn a_view_says_that_it_drops_the_check() {
+    assert!(
+        !after(&OFFICE.replace("check", "$0check"), "(`project`): replace the original, dropping 1 check")
+            .contains("check")
+    );
 }
 
 #[test]

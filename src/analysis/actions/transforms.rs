@@ -28,11 +28,15 @@ pub(super) fn offer<'p>(program: &'p Program, offset: u32, all: &mut Vec<Action<
         all.push(Action {
             title: format!("{title}: add beside the original"),
             kind: Kind::Beside,
+            changes_model: false,
             diagnostic: None,
             make,
         });
         if subject.can_replace {
             let loss = match subject.siblings().count() - subject.kept(transform).count() {
+                lost if transform.is_view() && subject.check.statement.is_some() => {
+                    format!(", dropping {}", count(lost + 1, "check"))
+                }
                 0 => String::new(),
                 lost => format!(", dropping {}", count(lost, "other check")),
             };
@@ -41,6 +45,7 @@ pub(super) fn offer<'p>(program: &'p Program, offset: u32, all: &mut Vec<Action<
             all.push(Action {
                 title: format!("{title}: replace the original{loss}"),
                 kind: Kind::Replace,
+                changes_model: true,
                 diagnostic: None,
                 make,
             });

@@ -141,7 +141,8 @@ impl<'t> Generator<'_, 't> {
                 (Token::Name(name), _) => events.push((name.to_string(), span, [false, true])),
                 (Token::Number(number), _) => events.push((number.to_string(), span, [false, true])),
                 (Token::Open("Event", _), _) => {
-                    events.push((self.required(&token, "name", span)?, span, self.event_element()?))
+                    self.tokens.reader.admit_attributes(token.keys(), &["name"], span)?;
+                    events.push((self.required(&token, "name", span)?, span, self.event_element()?));
                 }
                 (Token::Flags(_) | Token::Bits(_), Some((_, _, flags))) => {
                     self.event_flags(token, span, flags)?
@@ -181,24 +182,28 @@ impl<'t> Generator<'_, 't> {
     fn event_element(&mut self) -> Read<[bool; 2]> {
         let mut flags = [false, true];
         while let Some((token, span)) = self.tokens.within("Event")? {
-            match (&token, token.attribute("value").unwrap_or("true")) {
-                (Token::Open(name @ ("Controllable" | "Observable"), _), value) => {
-                    flags[usize::from(*name == "Observable")] = match value {
-                        "true" | "1" => true,
-                        "false" | "0" => false,
-                        _ => {
-                            return Err(self.tokens.reader.malformed(
-                                span,
-                                format!("expected `true` or `false`, found {}", shown(value)),
-                            ));
-                        }
-                    };
-                    self.close(name)?;
+            match token {
+                Token::Open(name @ ("Controllable" | "Observable"), _) => {
+                    flags[usize::from(name == "Observable")] = self.switch(name, &token, span)?;
                 }
                 _ => self.event_flags(token, span, &mut flags)?,
             }
         }
         Ok(flags)
+    }
+
+    /// Reads an element such as `<Initial/>`, which is true unless its `value` says otherwise.
+    fn switch(&mut self, name: &str, tag: &Token, span: Span) -> Read<bool> {
+        self.tokens.reader.admit_attributes(tag.keys(), &["value"], span)?;
+        self.close(name)?;
+        match tag.attribute("value").unwrap_or("true") {
+            "true" | "1" => Ok(true),
+            "false" | "0" => Ok(false),
+            other => Err(self
+                .tokens
+                .reader
+                .malformed(span, format!("expected `true` or `false`, found {}", shown(other)))),
+        }
     }
 
     /// Reads to the end of an element, of which desc needs nothing more.
@@ -249,14 +254,19 @@ impl<'t> Generator<'_, 't> {
     }
 
     fn state_element(&mut self, tag: &Token, span: Span) -> Read<()> {
+        self.tokens.reader.admit_attributes(tag.keys(), &["id", "name"], span)?;
         let index = tag.attribute("id").map(str::parse).transpose();
         let index =
             index.map_err(|_| self.tokens.reader.malformed(span, "the `id` of a state is a number"))?;
         let state = self.states.declare(self.tokens.reader, index, tag.attribute("name"), span)?;
         while let Some((token, span)) = self.tokens.within("State")? {
             match token {
-                Token::Open("Initial", _) => self.close("Initial").map(|()| self.initial.push(state))?,
-                Token::Open("Marked", _) => self.close("Marked").map(|()| self.marked.push(state))?,
+                Token::Open("Initial", _) => {
+                    self.switch("Initial", &token, span).map(|is| self.initial.extend(is.then_some(state)))?
+                }
+                Token::Open("Marked", _) => {
+                    self.switch("Marked", &token, span).map(|is| self.marked.extend(is.then_some(state)))?
+                }
                 _ => self.extra(token, span)?,
             }
         }

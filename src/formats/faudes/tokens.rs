@@ -21,6 +21,11 @@ pub(super) enum Token<'t> {
 }
 
 impl Token<'_> {
+    pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
+        let attributes = if let Token::Open(_, attributes) = self { &attributes[..] } else { &[] };
+        attributes.iter().map(|attribute| attribute.0)
+    }
+
     pub(super) fn attribute(&self, key: &str) -> Option<&str> {
         let Token::Open(_, attributes) = self else { return None };
         attributes.iter().find(|attribute| attribute.0 == key).map(|attribute| &*attribute.1)

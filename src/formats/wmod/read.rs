@@ -111,6 +111,11 @@ impl<'e> Module<'_, '_, 'e> {
     }
 
     fn declare(&mut self, element: &'e Element) -> Read<()> {
+        self.reader.admit_attributes(
+            element.keys(),
+            &["Name", "Kind", "Observable", "Scope"],
+            element.span,
+        )?;
         let [identifiers] = self.sort(element, ["SimpleIdentifier"])?;
         let (name, observable) = (self.name(element, &identifiers)?, self.flag(element, "Observable", true)?);
         let declared = match self.required(element, "Kind")? {
@@ -184,6 +189,7 @@ impl<'e> Module<'_, '_, 'e> {
     }
 
     fn node(&mut self, recorder: &mut Recorder, node: &'e Element) -> Read<()> {
+        self.reader.admit_attributes(node.keys(), &["Name", "Initial"], node.span)?;
         let (name, known) = (self.required(node, "Name")?, recorder.state_count());
         let state = recorder.state(name, node.span);
         if state.index() < known {

@@ -140,6 +140,12 @@ fn a_plain_client_gets_no_snippets_and_no_requests() {
     client.diagnostics("m.des", 1, &["not-opaque"]);
     assert_eq!(client.ask("completion", "m.des", at("k_step"))["items"][1]["textEdit"]["newText"], "k_step");
     assert_eq!(client.ask("documentSymbol", "m.des", json!({}))[1]["containerName"], "Office");
+    assert!(
+        client.ask("hover", "m.des", at("vault"))["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .starts_with("state vault of Office: secret")
+    );
     assert!(!client.has_seen(|message| message["method"] != "textDocument/publishDiagnostics"));
 }
 
@@ -202,4 +208,30 @@ fn a_change_to_an_import_refreshes_the_importer() {
     client.status("home.des", 1, &["holds for every K"]);
     client.sandbox.write("door.des", "automaton");
     client.diagnostics("home.des", 1, &["invalid-import"]);
+}
+
+#[test]
+fn verifying_on_request_reads_the_imports_again() {
+    let mut client = Client::start(&[("door.des", DOOR)]);
+    client.open("home.des", HOME);
+    client.status("home.des", 1, &["holds for every K"]);
+    let path = client.sandbox.path("door.des");
+    let then = path.metadata().unwrap().modified().unwrap();
+    client.sandbox.write("door.des", DOOR.replace(", stuck", "       "));
+    std::fs::File::options().write(true).open(path).unwrap().set_modified(then).unwrap();
+    client.execute("desc.verify", json!([client.uri("home.des")]));
+    client.diagnostics("home.des", 1, &["not-opaque"]);
+}
+
+#[test]
+fn an_action_warns_of_an_open_file_that_imports_this_one() {
+    let (mut client, door) = (Client::start(&[]), DOOR.replace("open;", "open, slam;"));
+    client.open("door.des", &door);
+    client.open("home.des", HOME);
+    client.status("home.des", 1, &["holds for every K"]);
+    client.action(
+        "door.des",
+        position(&door, "slam"),
+        "Remove the unused event `slam` (may affect the files that import this one)",
+    );
 }
