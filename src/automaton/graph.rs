@@ -128,6 +128,23 @@ impl Graph {
         graph
     }
 
+    /// Like [`Graph::reversed`] at half the cost, but its rows are in no order: it is only good for following them whole.
+    pub(crate) fn roughly_reversed(&self) -> Graph {
+        let mut starts = vec![0u32; self.state_count() + 2];
+        self.edges.iter().for_each(|edge| starts[edge.target.index() + 2] += 1);
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut edges = self.edges.clone();
+        for source in StateId::all(self.state_count()) {
+            for edge in self.row(source) {
+                let next = &mut starts[edge.target.index() + 1];
+                edges[*next as usize] = Edge { event: edge.event, target: source };
+                *next += 1;
+            }
+        }
+        starts.pop();
+        Graph { starts, edges }
+    }
+
     /// The graph with every edge turned round.
     pub(crate) fn reversed(&self) -> Graph {
         // Two stable counting sorts, by event and then by target, leave each new row in order.

@@ -72,12 +72,6 @@ pub(super) enum Direction {
     Backward,
 }
 
-impl Direction {
-    fn opposite(self) -> Direction {
-        if self == Direction::Forward { Direction::Backward } else { Direction::Forward }
-    }
-}
-
 /// A value for each side.
 #[derive(Clone, Debug)]
 pub(super) struct Sides<T> {
@@ -181,15 +175,20 @@ impl Inclusion {
         Inclusion { states, events, start, stages, guides: Default::default() }
     }
 
-    /// The memory that it takes with both directions prepared.
-    pub(super) fn bytes(&self) -> usize {
+    /// Each once, though sides and stages share them.
+    fn tracks(&self) -> Vec<&Arc<Track>> {
         let mut tracks: Vec<&Arc<Track>> = Vec::new();
         for track in self.stages.iter().flat_map(|stage| [&stage.tracks.left, &stage.tracks.right]) {
             if !tracks.iter().any(|known| Arc::ptr_eq(known, track)) {
                 tracks.push(track);
             }
         }
-        let graphs = tracks.iter().map(|track| match &track.forward {
+        tracks
+    }
+
+    /// The memory that it takes with both directions prepared.
+    pub(super) fn bytes(&self) -> usize {
+        let graphs = self.tracks().into_iter().map(|track| match &track.forward {
             Moves { seen, silent: Some(silent), .. } => 2 * (seen.bytes() + silent.bytes()),
             Moves { seen, silent: None, .. } => seen.bytes(),
         });
@@ -210,8 +209,7 @@ impl Inclusion {
             route.iter_mut().for_each(|(_, goal)| std::mem::swap(goal, &mut start));
             route.reverse();
         }
-        let guides =
-            self.guides[direction as usize].get_or_init(|| self.guides(&route, direction.opposite()));
+        let guides = self.guides[direction as usize].get_or_init(|| self.guides(&route, direction));
         let copies = |(stage, goal): &(&Stage, &Sides<StateSet>)| {
             Arc::ptr_eq(&stage.tracks.left, &stage.tracks.right) && goal.left.is_subset(&goal.right)
         };
@@ -231,8 +229,22 @@ impl Inclusion {
         View { direction, states: self.states, start, legs: legs.collect() }
     }
 
-    /// Works from the last goal to the start, so `against` is the opposite of the search's direction.
-    fn guides(&self, route: &[(&Stage, &Sides<StateSet>)], against: Direction) -> Vec<Guide> {
+    /// Works from the last goal to the start, against the direction of the search.
+    fn guides(&self, route: &[(&Stage, &Sides<StateSet>)], direction: Direction) -> Vec<Guide> {
+        let turned = |track: &Track| {
+            Moves::new(
+                track.forward.seen.roughly_reversed().into(),
+                track.forward.silent.as_ref().map(Graph::roughly_reversed),
+            )
+        };
+        let tracks = if direction == Direction::Forward { self.tracks() } else { Vec::new() };
+        let turned: Vec<Moves> = tracks.iter().map(|track| turned(track)).collect();
+        let against = |track| {
+            tracks
+                .iter()
+                .position(|known| Arc::ptr_eq(known, track))
+                .map_or(&Arc::as_ref(track).forward, |at| &turned[at])
+        };
         let mut guides: Vec<Guide> = Vec::new();
         for (stage, goal) in route.iter().rev() {
             let next = guides.last();
@@ -240,12 +252,12 @@ impl Inclusion {
             let mut goals: Vec<_> =
                 goal.left.iter().map(|state| (rest(state), state)).filter(|goal| goal.0 != FAR).collect();
             goals.sort_unstable();
-            let left = stage.tracks.left.moves(against);
+            let left = against(&stage.tracks.left);
             let to_goal = (stage.bound.is_some() && next.is_some())
                 .then(|| distances(left, &goals.iter().map(|&(_, state)| (0, state)).collect::<Vec<_>>()));
             let right_goal =
                 next.map_or_else(|| goal.right.clone(), |next| goal.right.intersection(&next.useful));
-            let useful = reach(stage.tracks.right.moves(against), right_goal);
+            let useful = reach(against(&stage.tracks.right), right_goal);
             guides.push(Guide {
                 to_end: distances(left, &goals),
                 to_goal,

@@ -10,23 +10,30 @@ use super::inclusion::{Inclusion, Leak};
 use super::strategy::{Plan, Progress, Strategy};
 use crate::budget::{Lease, Meter, Stop};
 
-/// The strategies in the order of their first turns, each with what its time costs: one that costs 2 gets half
-/// the time of one that costs 1. Algorithm 1 seldom wins, but any fixed share keeps its worst-case bound.
+/// The strategies in the order of their first turns, each with what its time costs: all else being equal, one
+/// that costs 2 gets half the time of one that costs 1. Algorithm 1 seldom wins going forward, but any fixed share
+/// keeps its worst-case bound.
 pub(super) const FIELD: &[(Plan, u32)] = &[
     (Plan::Antichain, 1),
     (Plan::Meeting, 1),
-    (Plan::Simulation(Forward), 3),
-    (Plan::Simulation(Backward), 6),
-    (Plan::Estimates(Backward), 4),
+    (Plan::Simulation(Forward), 1),
+    (Plan::Simulation(Backward), 1),
+    (Plan::Estimates(Backward), 2),
     (Plan::Estimates(Forward), 24),
 ];
+
+/// What part of its cost a search pays, given how many of its nodes still wait. One that is blowing up has most
+/// of them waiting at all times, and one that is closing in has ever fewer.
+fn discount((waiting, all): (usize, usize)) -> f64 {
+    (waiting as f64 / all.max(1) as f64).powi(4).clamp(1.0 / 64.0, 2.0 / 3.0)
+}
 
 /// The fuel of one turn.
 const TURN: usize = 30_000;
 /// The fixed amount of work, in turns, past which the search for a shortest leak is given up.
 const SHORTENING_TURNS: usize = 5_000;
-/// The first strategy runs alone for this long. Starting a thread and the others costs more than a small model does.
-const HEAD_START: Duration = Duration::from_micros(350);
+/// The first strategy runs alone until it has cost this much. Starting a thread and the others costs more than a small model does.
+const HEAD_START: Duration = Duration::from_micros(120);
 /// Once memory has run out, the smaller searches get this long, and twice the time that has passed.
 const LAST_CHANCE: Duration = Duration::from_secs(1);
 
@@ -46,7 +53,7 @@ impl<'a> Runner<'a> {
         // Setting up is not charged: it is mostly work that the others share.
         let started = Instant::now();
         let progress = search.advance(TURN);
-        self.spent += started.elapsed() * self.cost;
+        self.spent += started.elapsed().mul_f64(f64::from(self.cost) * discount(search.backlog()));
         self.turns += 1;
         if matches!(progress, Progress::Pending) {
             self.memory.resize(search.bytes())?;

@@ -7,7 +7,7 @@ use crate::automaton::{EventId, StateId, states_in_word};
 /// A model of up to this many words of states gets tables of successors.
 const TABLE_WORDS: usize = 8;
 /// An event gets its table once the states stepped on it number this many times those of the model.
-const TABLE_AFTER: usize = 2;
+const TABLE_AFTER: usize = 4;
 /// The index is used once the states stepped number this fraction of the transitions.
 const INDEX_AFTER: usize = 8;
 /// The most words in the index of which states have which event.
@@ -29,7 +29,7 @@ pub(super) fn event_index(moves: &Moves, events: usize) -> Vec<u64> {
 struct Table {
     /// States stepped without it.
     missed: usize,
-    /// For each state, the closed set that follows it, padded to a power of two of words.
+    /// For each four states and each subset of them, the closed set that follows, padded to a power of two of words.
     rows: Vec<u64>,
 }
 
@@ -86,7 +86,7 @@ impl<'a> Draft<'a> {
         if let Some(table) = self.tables.get_mut(event.index()) {
             table.missed += size;
             if table.missed > TABLE_AFTER * self.moves.seen.state_count() {
-                self.work += 2 * size;
+                self.work += 20 * words.len();
                 return self.step_by_table(places, words, event);
             }
         }
@@ -110,10 +110,18 @@ impl<'a> Draft<'a> {
     fn step_by_table(&mut self, places: &[u32], words: &[u64], event: EventId) {
         let width = self.words.len().next_power_of_two();
         if self.tables[event.index()].rows.is_empty() {
-            let mut rows = vec![0; width * self.moves.seen.state_count()];
-            for (state, row) in (0..).map(StateId).zip(rows.chunks_mut(width)) {
+            let states = self.moves.seen.state_count();
+            let mut rows = vec![0; width * 256 * self.words.len()];
+            for state in StateId::all(states) {
+                // The rows with this state's bit are those without it, and what follows the state.
+                let (base, bit, mut own) = (state.index() / 4 * 16, 1 << (state.0 % 4), [0; TABLE_WORDS]);
                 self.moves.seen.targets(state, event).for_each(|target| self.add(target));
-                self.drain(|place, word| row[place as usize] = word);
+                self.drain(|place, word| own[place as usize] = word);
+                for (without, at) in
+                    (base..base + bit).flat_map(|row| (0..width).map(move |at| (row * width + at, at)))
+                {
+                    rows[without + bit * width] = rows[without] | own[at];
+                }
             }
             self.table_bytes += size_of_val(&rows[..]);
             self.tables[event.index()].rows = rows;
@@ -144,13 +152,15 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// The union of the rows of a set's states. With the width fixed, it stays in vector registers.
+/// The union of a set's rows, four states at a time and with no branch. The width is fixed, so the compiler keeps
+/// it in vector registers.
 #[inline]
 fn unite<const WIDTH: usize>(rows: &[u64], places: &[u32], words: &[u64], result: &mut [u64]) {
-    let (rows, mut union) = (rows.as_chunks::<WIDTH>().0, [0; WIDTH]);
+    let (tables, mut union) = (rows.as_chunks::<WIDTH>().0.as_chunks::<256>().0, [0; WIDTH]);
     for (&place, &word) in places.iter().zip(words) {
-        for state in states_in_word(place, word) {
-            let row = &rows[state.index()];
+        let table = &tables[place as usize];
+        for four in 0..16 {
+            let row = &table[16 * four + (word >> (4 * four) & 15) as usize];
             union = std::array::from_fn(|at| union[at] | row[at]);
         }
     }

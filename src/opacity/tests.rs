@@ -42,6 +42,32 @@ fn diluted(problem: &Problem, gap: usize) -> Option<Problem> {
     Problem::new(&builder.build(), problem.notion).ok()
 }
 
+/// Larger models with few leaks, on which the searches go deep and use all their means.
+fn deep_problems(count: u64) -> impl Iterator<Item = Problem> {
+    (0..count).map(|seed| {
+        let (rng, mut builder) = (&mut Rng::with_seed(seed), AutomatonBuilder::new("Deep"));
+        let states: Vec<_> = (0..rng.usize(8..14)).map(|number| builder.state(&number.to_string())).collect();
+        let events = [builder.event("a", true), builder.event("b", true), builder.event("u", false)];
+        for &source in &states {
+            for (event, targets) in
+                events.into_iter().zip([rng.usize(..3), rng.usize(1..3), rng.usize(..8) / 7])
+            {
+                (0..targets)
+                    .for_each(|_| builder.transition(source, event, states[rng.usize(..states.len())]));
+            }
+        }
+        states[..rng.usize(2..=states.len())].iter().for_each(|&state| builder.initial(state));
+        states[..rng.usize(1..3)].iter().for_each(|&state| builder.set_secrecy(state, Secrecy::Secret));
+        let notion = rng.choice([
+            random::weak_notion(&mut rng.clone()),
+            Notion::StrongKStep(2),
+            Notion::StrongKStep(9),
+            Notion::KStep(2),
+        ]);
+        Problem::new(&builder.build(), notion.unwrap()).unwrap()
+    })
+}
+
 /// Runs one strategy alone in small turns. It gives the answer, if any, and the number of turns.
 fn run_alone(problem: &Problem, plan: Plan) -> (Option<Option<Witness>>, usize) {
     let meter = meter();
@@ -82,7 +108,7 @@ fn verdicts_and_witness_lengths_agree_with_the_definitions() {
 fn each_strategy_alone_agrees_with_the_definitions() {
     let plans: Vec<Plan> = plans().collect();
     let mut answers = vec![0; plans.len()];
-    for (at, problem) in random_problems(2500).chain(chains()).enumerate() {
+    for (at, problem) in random_problems(2000).chain(chains()).chain(deep_problems(300)).enumerate() {
         let expected = shortest_leak(&problem);
         let wide = (at % 8 == 0).then(|| diluted(&problem, [20, 70, 150][at / 8 % 3])).flatten();
         for (problem, (number, &plan)) in [&problem]

@@ -36,11 +36,7 @@ impl<'a> Antichain<'a> {
         for (id, node) in (self.queued as u32..).zip(&pairs.nodes[self.queued..]) {
             let (stage, leg) = (node.stage as usize, &pairs.view.legs[node.stage as usize]);
             let (sets, to_end) = (&pairs.sets[stage], leg.to_end[node.state.index()]);
-            if to_end == 0
-                && stage + 1 == pairs.sets.len()
-                && leg.left_goal.contains(node.state)
-                && !sets.meets_goal(node.set)
-            {
+            if pairs.leaks(node) {
                 return Some(id);
             }
             let level = if self.is_by_level {
@@ -76,6 +72,10 @@ impl Strategy for Antichain<'_> {
             work += 40 + self.pairs.take_work();
         }
         if self.pairs.is_full() { Progress::GaveUp } else { Progress::Pending }
+    }
+
+    fn backlog(&self) -> (usize, usize) {
+        (self.queue.len(), self.queued)
     }
 
     fn bytes(&self) -> usize {

@@ -179,6 +179,10 @@ impl Strategy for Estimates<'_> {
         if most < MOST_NODES { Progress::Pending } else { Progress::GaveUp }
     }
 
+    fn backlog(&self) -> (usize, usize) {
+        (self.nodes.len() - self.next, self.nodes.len())
+    }
+
     fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..]) + self.table.bytes() + self.sets.iter().map(Sets::bytes).sum::<usize>()
     }

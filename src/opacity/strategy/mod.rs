@@ -21,6 +21,8 @@ pub(super) enum Progress {
 pub(super) trait Strategy: Send {
     /// Searches on for about `fuel` units of work, each roughly a nanosecond.
     fn advance(&mut self, fuel: usize) -> Progress;
+    /// How many of its nodes wait to be looked at, and how many it has in all.
+    fn backlog(&self) -> (usize, usize);
     fn bytes(&self) -> usize;
 }
 
@@ -36,10 +38,7 @@ pub(super) enum Plan {
 impl Plan {
     pub(super) fn start(self, inclusion: &Inclusion) -> Box<dyn Strategy + '_> {
         match self {
-            Plan::Meeting => Box::new(meeting::Meeting::new(
-                inclusion.view(Direction::Forward),
-                inclusion.view(Direction::Backward),
-            )),
+            Plan::Meeting => Box::new(meeting::Meeting::new(inclusion)),
             Plan::Antichain => Box::new(antichain::Antichain::new(inclusion.view(Direction::Forward), false)),
             Plan::Estimates(direction) => Box::new(estimates::Estimates::new(inclusion.view(direction))),
             Plan::Simulation(direction) => Box::new(simulation::Simulation::new(inclusion.view(direction))),

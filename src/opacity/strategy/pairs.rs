@@ -194,6 +194,15 @@ impl<'a> Pairs<'a> {
         }
     }
 
+    /// Whether the left side has reached its last goal in this node, and the right side cannot have.
+    #[inline]
+    pub(super) fn leaks(&self, node: &Node) -> bool {
+        let stage = node.stage as usize;
+        stage + 1 == self.sets.len()
+            && self.view.legs[stage].left_goal.contains(node.state)
+            && !self.sets[stage].meets_goal(node.set)
+    }
+
     /// Whether a leak with this many events in the bounded stage is within the bound.
     pub(super) fn admits(&self, depth: u32) -> bool {
         self.view.legs.iter().all(|leg| leg.bound.is_none_or(|bound| depth <= bound))

@@ -59,6 +59,7 @@ pub(super) struct Simulation<'a> {
     /// What the right state in hand reaches unobserved.
     closure: Vec<StateId>,
     in_closure: StateSet,
+    lost: usize,
     work: usize,
 }
 
@@ -84,6 +85,7 @@ impl<'a> Simulation<'a> {
             queue: VecDeque::new(),
             closure: Vec::new(),
             in_closure: StateSet::empty(view.states),
+            lost: 0,
             work: 0,
             view,
         }
@@ -123,6 +125,7 @@ impl<'a> Simulation<'a> {
     fn lose(&mut self, id: u32) {
         let position = &mut self.positions[id as usize];
         position.status = Status::Lost;
+        self.lost += 1;
         let mut duty = std::mem::replace(&mut position.leaning, NONE);
         while duty != NONE {
             self.open.push(duty);
@@ -226,6 +229,11 @@ impl Strategy for Simulation<'_> {
         } else {
             Progress::GaveUp
         }
+    }
+
+    fn backlog(&self) -> (usize, usize) {
+        // A game that is nearly over may be nearly lost, so what is lost counts as not done.
+        (self.queue.len() + self.lost, self.positions.len())
     }
 
     fn bytes(&self) -> usize {
