@@ -56,7 +56,8 @@ impl<'a> Runner<'a> {
         self.spent += started.elapsed().mul_f64(f64::from(self.cost) * discount(search.backlog()));
         self.turns += 1;
         if matches!(progress, Progress::Pending) {
-            self.memory.resize(search.bytes())?;
+            // Growing lists leave holes in the heap, which count as resident memory too.
+self.memory.resize(search.bytes() / 8 * 9)?;
         }
         Ok(progress)
     }
