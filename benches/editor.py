@@ -54,7 +54,7 @@ class Server:
     def state(self, document: Message, wanted: str) -> None:
         def has_it(message: Message) -> bool:
             status = message["params"] if message.get("method") == "desc/status" else {}
-            return bool(status.get("uri") == document["uri"] and status["checks"][0]["state"] == wanted)
+            return status.get("uri") == document["uri"] and wanted in [check["state"] for check in status["checks"]]
 
         self.wait(has_it)
 
