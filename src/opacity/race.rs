@@ -57,7 +57,7 @@ impl<'a> Runner<'a> {
         self.turns += 1;
         if matches!(progress, Progress::Pending) {
             // Growing lists leave holes in the heap, which count as resident memory too.
-self.memory.resize(search.bytes() / 8 * 9)?;
+            self.memory.resize(search.bytes() / 8 * 9)?;
         }
         Ok(progress)
     }
