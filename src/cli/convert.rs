@@ -105,14 +105,13 @@ fn add_checks<'p>(
     takes: impl Fn(&str) -> bool,
     written: &mut Written,
 ) {
-    let is_plain = |check: &Check| check.statement.is_none_or(|span| span == check.site.span);
     if checks.clone().all(|check| {
-        check.question.notion == Notion::CurrentState && check.label.is_none() && is_plain(check)
+        check.question.notion == Notion::CurrentState && check.label.is_none() && !check.has_overrides()
     }) {
         return;
     }
     let (kept, lost): (Vec<&Check>, Vec<&Check>) =
-        checks.partition(|check| is_plain(check) && takes(&program.model(check.model).name));
+        checks.partition(|check| !check.has_overrides() && takes(&program.model(check.model).name));
     for check in &kept {
         let label =
             check.label.as_ref().map(|label| format!(" {}", syntax::quote(label))).unwrap_or_default();

@@ -59,6 +59,11 @@ pub(crate) fn parse_notion(text: &str) -> Result<Notion, String> {
 }
 
 impl Check {
+    /// Whether it is written with a block.
+    pub(crate) fn has_overrides(&self) -> bool {
+        self.statement.is_some_and(|span| span != self.site.span)
+    }
+
     /// A check of a model's own secret that no statement asks for.
     pub(crate) fn implied(id: ModelId, model: &Model, notion: Notion) -> Check {
         let own_secret = model.secrets.first().map(|secret| secret.1);

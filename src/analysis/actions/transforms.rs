@@ -131,7 +131,7 @@ impl<'p> Subject<'p> {
         }
         // The constructions for one event refuse neutral states, which only a `nonsecret` list makes.
         let may_be_neutral =
-            self.program.model(self.check.model).nonsecret_site.is_some() || self.has_overrides(&self.check);
+            self.program.model(self.check.model).nonsecret_site.is_some() || self.check.has_overrides();
         if !may_be_neutral || blueprint.alphabet.observable_events().count() != 1 {
             let few = plain.keep_event_count(true);
             all.push((
@@ -162,10 +162,6 @@ impl<'p> Subject<'p> {
         all
     }
 
-    fn has_overrides(&self, check: &Check) -> bool {
-        check.statement.is_some_and(|span| span != check.site.span)
-    }
-
     /// The other checks in the model's text.
     fn siblings(&self) -> impl Iterator<Item = &Check> {
         let is_sibling = |other: &&Check| {
@@ -179,9 +175,9 @@ impl<'p> Subject<'p> {
     /// Those that ask the same of the result as they did of the original.
     fn kept(&self, transform: Transform) -> impl Iterator<Item = &Check> {
         let is_faithful = matches!(transform, Transform::Trim | Transform::Flatten | Transform::Determinize)
-            && !self.has_overrides(&self.check);
+            && !self.check.has_overrides();
         self.siblings().filter(move |other| {
-            is_faithful && !self.has_overrides(other) && transform.covers(other.question.notion).is_ok()
+            is_faithful && !other.has_overrides() && transform.covers(other.question.notion).is_ok()
         })
     }
 
