@@ -122,13 +122,7 @@ fn chains_that_leak_at_k_and_at_k_plus_one() {
             let problem = Problem::new(&random::chain(steps, 1), Notion::KStep(k)).unwrap();
             assert_eq!(is_opaque(&problem), steps > k);
             for options in [options(false, false), options(true, false), options(false, true)] {
-                // The naive checker is too slow for the larger counters; the engine is tested against it.
-                let result = to_cso(&problem, options).unwrap();
-                let is_held = if k <= 16 {
-                    is_opaque(&through_text(Transform::ToCso(options), &problem))
-                } else {
-                    engine_holds(&result)
-                };
+                let is_held = is_opaque(&through_text(Transform::ToCso(options), &problem));
                 assert_eq!(is_held, steps > k, "K = {k}, {steps} steps, {options:?}");
             }
         }

@@ -96,6 +96,11 @@ fn declared_counts_and_ranges() {
 }
 
 #[test]
+fn xml_attributes() {
+    assert_refused("m.wmod", &format!("<Module {}=''/>", names("a", 100_000, "='' ")), "64 attributes");
+}
+
+#[test]
 fn xml_entities() {
     let doctype = "<!DOCTYPE x [<!ENTITY a \"aaaa\"><!ENTITY b \"&a;&a;&a;\">]>";
     assert_refused("m.wmod", &format!("{doctype}<Module Name=\"&b;\"/>"), "entities");
