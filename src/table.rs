@@ -9,6 +9,12 @@ pub(crate) fn hash_words(words: impl IntoIterator<Item = u64>) -> u64 {
     })
 }
 
+/// A hash of 24 bits from one multiplication, for a cache in which a clash costs little.
+#[inline]
+pub(crate) fn scatter(word: u64) -> usize {
+    (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize
+}
+
 /// Open addressing over slots that hold 32 bits of the hash beside the id, so growing never reads a key.
 ///
 /// A large table is split into shards that grow one by one. Doubling it whole would stall a search for

@@ -79,6 +79,11 @@ impl Graph {
         self.edges.len()
     }
 
+    /// All rows, one after another.
+    pub(crate) fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.starts[..]) + size_of_val(&self.edges[..])
     }

@@ -1,8 +1,11 @@
 //! Notions, search strategies, witnesses and their replay. This module knows no text.
 
 mod belief;
+mod draft;
+mod fan;
 mod inclusion;
 mod margin;
+mod memo;
 mod monitored;
 mod notion;
 mod problem;
@@ -14,6 +17,7 @@ mod sets;
 mod step;
 mod strategy;
 mod witness;
+mod words;
 
 #[cfg(test)]
 mod tests;

@@ -108,22 +108,23 @@ pub(super) fn run(
         waiting.iter().position(|runner| runner.number == 0 && runner.spent < HEAD_START)
     });
 
-    if race.result.get().is_none() {
-        std::thread::scope(|scope| {
+    let work = || {
+        race.give_turns(cheapest);
+        if effort == Effort::Shortest {
+            race.shorten();
+        }
+    };
+    std::thread::scope(|scope| {
+        if race.result.get().is_none() {
             // If no thread can be had, this one does all the work.
-            drop(std::thread::Builder::new().spawn_scoped(scope, || race.give_turns(cheapest)));
-            race.give_turns(cheapest);
-        });
-    }
+            drop(std::thread::Builder::new().spawn_scoped(scope, work));
+        }
+        work();
+    });
 
     // Only a lack of memory makes every complete strategy drop out.
     let first = race.result.into_inner().unwrap_or(Err(Stop::Memory))?;
-    let shortest = race.shortest.into_inner().or_else(|| {
-        let mut runners = race.waiting.into_inner().unwrap_or_else(PoisonError::into_inner);
-        runners.retain(|runner| runner.plan == Plan::Meeting);
-        finish(runners.pop().filter(|_| first.is_some() && effort == Effort::Shortest)?, inclusion, meter)
-    });
-    match (first, shortest) {
+    match (first, race.shortest.into_inner()) {
         (Some(_), Some(Some(leak))) => Ok(Some((leak, true))),
         (first, None) => Ok(first.map(|leak| (leak, false))),
         (None, Some(None)) => Ok(None),
@@ -137,19 +138,6 @@ pub(super) fn run(
 fn cheapest(waiting: &[Runner]) -> Option<usize> {
     let handicap = |at: usize| if at + 1 == waiting.len() { 4 } else { 5 };
     (0..waiting.len()).min_by_key(|&at| waiting[at].spent * handicap(at))
-}
-
-/// Lets a runner go on alone to its answer, unless the fixed amount of work or the budget runs out first.
-fn finish<'a>(mut runner: Runner<'a>, inclusion: &'a Inclusion, meter: &Meter) -> Option<Option<Leak>> {
-    while runner.turns < SHORTENING_TURNS {
-        match meter.poll().and_then(|()| runner.turn(inclusion)).ok()? {
-            Progress::Pending => {}
-            Progress::Leaks(leak) => return Some(Some(leak)),
-            Progress::Holds => return Some(None),
-            Progress::GaveUp => break,
-        }
-    }
-    None
 }
 
 impl Race<'_> {
@@ -192,6 +180,24 @@ impl Race<'_> {
                     _ = runner.memory.resize(size / 4 * 3);
                     self.ruins.lock().unwrap_or_else(PoisonError::into_inner).push(runner.memory);
                 }
+            }
+        }
+    }
+
+    /// Once there is a leak, lets the search for a shortest one go on alone, until the fixed amount of work or the
+    /// budget runs out. The first thread to find that search waiting takes it, so neither waits for the other.
+    fn shorten(&self) {
+        let Some(Ok(Some(_))) = self.result.get() else { return };
+        let runners = std::mem::take(&mut *self.waiting.lock().unwrap_or_else(PoisonError::into_inner));
+        let Some(mut runner) = runners.into_iter().find(|runner| runner.plan == Plan::Meeting) else {
+            return;
+        };
+        while runner.turns < SHORTENING_TURNS {
+            match self.meter.poll().and_then(|()| runner.turn(self.inclusion)) {
+                Ok(Progress::Pending) => {}
+                Ok(Progress::Leaks(leak)) => return self.answer(runner.plan, Some(leak)),
+                Ok(Progress::Holds) => return self.answer(runner.plan, None),
+                Ok(Progress::GaveUp) | Err(_) => return,
             }
         }
     }

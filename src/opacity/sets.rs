@@ -1,12 +1,15 @@
 //! Interned sets of right-side states, and the steps between them.
 //!
-//! A set is a list of its non-zero 64-bit words. That is a plain bit set for a small model, and stays small
-//! for a few states out of a million. Every set is closed under unobservable events, and holds only useful
-//! states.
+//! Every set is closed under unobservable events, and holds only useful states.
 
+use std::ops::Range;
+
+use super::draft::Draft;
 use super::inclusion::Leg;
-use super::step::Draft;
-use crate::automaton::{EventId, StateId, StateSet, states_in_word};
+use super::memo::Memo;
+use super::step::Stepper;
+use super::words::{self, Word};
+use crate::automaton::{EventId, StateId, StateSet};
 use crate::table::{IdTable, hash_words};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,22 +47,25 @@ struct Header {
     meets_goal: bool,
 }
 
+impl Header {
+    #[inline]
+    fn span(&self) -> Range<usize> {
+        self.start..self.start + self.len as usize
+    }
+}
+
 pub(super) struct Sets<'a> {
     leg: Leg<'a>,
     headers: Vec<Header>,
-    /// Word `words[i]` of a set stands for the states from `64 * places[i]`.
-    words: Vec<u64>,
-    places: Vec<u32>,
+    words: Vec<Word>,
     table: IdTable,
-    /// Recent steps, by a hash of their set and event. A clash only costs the step again.
-    memo: Vec<(u64, SetId)>,
+    /// Its labels are the events, and one more for [`Sets::enter`].
+    memo: Memo,
+    stepper: Stepper<'a>,
     draft: Draft<'a>,
     /// Work done since the owner last took it, in units of roughly a nanosecond.
     pub work: usize,
 }
-
-const NO_STEP: (u64, SetId) = (u64::MAX, SetId(0));
-const LARGEST_MEMO: usize = 1 << 18;
 
 impl<'a> Sets<'a> {
     pub(super) fn new(leg: Leg<'a>) -> Sets<'a> {
@@ -67,10 +73,10 @@ impl<'a> Sets<'a> {
             leg,
             headers: Vec::new(),
             words: Vec::new(),
-            places: Vec::new(),
             table: IdTable::default(),
-            memo: vec![NO_STEP; 256],
-            draft: Draft::new(leg.right, leg.events),
+            memo: Memo::new(leg.events + 1),
+            stepper: Stepper::new(leg.right, leg.events),
+            draft: Draft::new(leg.right),
             work: 0,
         }
     }
@@ -80,9 +86,8 @@ impl<'a> Sets<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let sets =
-            size_of_val(&self.headers[..]) + size_of_val(&self.words[..]) + size_of_val(&self.places[..]);
-        sets + self.draft.bytes() + self.table.bytes() + size_of_val(&self.memo[..])
+        let sets = size_of_val(&self.headers[..]) + size_of_val(&self.words[..]);
+        sets + self.stepper.bytes() + self.draft.bytes() + self.table.bytes() + self.memo.bytes()
     }
 
     #[inline]
@@ -102,14 +107,12 @@ impl<'a> Sets<'a> {
     }
 
     #[inline]
-    fn parts(&self, set: SetId) -> (&[u32], &[u64]) {
-        let Header { start, len, .. } = self.headers[set.0 as usize];
-        (&self.places[start..][..len as usize], &self.words[start..][..len as usize])
+    fn words(&self, set: SetId) -> &[Word] {
+        &self.words[self.headers[set.0 as usize].span()]
     }
 
     pub(super) fn members(&self, set: SetId) -> impl Iterator<Item = StateId> + '_ {
-        let (places, words) = self.parts(set);
-        places.iter().zip(words).flat_map(|(&place, &word)| states_in_word(place, word))
+        self.words(set).iter().flat_map(|word| word.states())
     }
 
     pub(super) fn members_in<'s>(
@@ -117,11 +120,7 @@ impl<'a> Sets<'a> {
         set: SetId,
         among: &'s StateSet,
     ) -> impl Iterator<Item = StateId> + 's {
-        let (places, words) = self.parts(set);
-        places
-            .iter()
-            .zip(words)
-            .flat_map(|(&place, &word)| states_in_word(place, word & among.words()[place as usize]))
+        self.words(set).iter().flat_map(|word| word.among(among.words()).states())
     }
 
     /// The observable events that are possible in `set`, in order.
@@ -136,94 +135,75 @@ impl<'a> Sets<'a> {
 
     #[inline]
     pub(super) fn contains(&self, set: SetId, state: StateId) -> bool {
-        let (places, words) = self.parts(set);
-        places.binary_search(&(state.0 / 64)).is_ok_and(|at| words[at] >> (state.0 % 64) & 1 == 1)
+        words::contains(self.words(set), state)
     }
 
     #[inline]
     pub(super) fn is_subset(&self, small: SetId, large: SetId, work: &mut usize) -> bool {
-        agree(self.parts(small), self.parts(large), work, |ours, theirs| ours & !theirs == 0)
+        words::is_subset(self.words(small), self.words(large), work)
     }
 
     /// Whether `set` has no state of the set `other`, which is one of `others`.
     #[inline]
     pub(super) fn is_disjoint(&self, set: SetId, others: &Sets, other: SetId, work: &mut usize) -> bool {
-        agree(self.parts(set), others.parts(other), work, |ours, theirs| ours & theirs == 0)
+        words::are_disjoint(self.words(set), others.words(other), work)
     }
 
     /// The closure of `states`.
     pub(super) fn of(&mut self, states: &StateSet) -> SetId {
-        states.iter().for_each(|state| self.draft.add(state));
+        self.draft.add(states.iter());
         self.finish()
     }
 
     /// Where `event` leads from `set`.
     #[inline]
     pub(super) fn step(&mut self, set: SetId, event: EventId) -> SetId {
-        self.memoized(u64::from(set.0) << 32 | u64::from(event.0), |sets| sets.step_afresh(set, event))
+        self.memoized(set, event.index(), move |sets| sets.step_afresh(set, event))
     }
 
     /// Like [`Sets::step`], for a search that never asks twice.
+    #[inline(never)]
     pub(super) fn step_afresh(&mut self, set: SetId, event: EventId) -> SetId {
-        let Header { start, len, size, .. } = self.headers[set.0 as usize];
-        let words = start..start + len as usize;
-        self.draft.step((&self.places[words.clone()], &self.words[words]), size as usize, event);
+        let header = &self.headers[set.0 as usize];
+        self.stepper.step(set, &self.words[header.span()], header.size as usize, event, &mut self.draft);
         self.finish()
     }
 
     /// The set with which this stage starts when the one `before` ends in `set`: the closure of its goal
     /// states. They are not closed by themselves.
     pub(super) fn enter(&mut self, before: &Sets, set: SetId) -> SetId {
-        self.memoized(u64::from(set.0) << 32 | u64::from(u32::MAX - 1), |sets| {
-            for state in before.members(set).filter(|&state| before.leg.right_goal.contains(state)) {
-                sets.draft.add(state);
-            }
-            sets.work += 3 * before.size(set) as usize;
+        self.memoized(set, self.leg.events, |sets| {
+            sets.draft.add(before.members_in(set, before.leg.right_goal));
+            sets.work += 2 * before.size(set) as usize;
             sets.finish()
         })
     }
 
-    #[inline]
-    fn memoized(&mut self, key: u64, compute: impl FnOnce(&mut Self) -> SetId) -> SetId {
-        let slot = |memo: &[(u64, SetId)]| (hash_words([key]) >> 32) as usize & (memo.len() - 1);
-        let (known, set) = self.memo[slot(&self.memo)];
-        if known == key {
-            return set;
-        }
-        let set = compute(self);
-        if self.memo.len() < (4 * self.headers.len()).min(LARGEST_MEMO) {
-            self.memo = vec![NO_STEP; 4 * self.memo.len()];
-        }
-        let at = slot(&self.memo);
-        self.memo[at] = (key, set);
-        set
+    #[inline(always)]
+    fn memoized(&mut self, set: SetId, label: usize, compute: impl FnOnce(&mut Self) -> SetId) -> SetId {
+        self.memo.get(set, label).unwrap_or_else(|| {
+            let next = compute(self);
+            self.memo.put(set, label, next, self.headers.len());
+            next
+        })
     }
 
     /// Closes the draft and interns it. It is written at the end of the store, and taken back if it is known.
     fn finish(&mut self) -> SetId {
-        let (start, useful) = (self.words.len(), self.leg.useful.words());
-        self.draft.drain(|place, word| {
-            if word & useful[place as usize] != 0 {
-                self.places.push(place);
-                self.words.push(word & useful[place as usize]);
+        let (start, useful, mut hash) = (self.words.len(), self.leg.useful.words(), 0);
+        self.draft.drain(|word| {
+            let word = word.among(useful);
+            if word.bits != 0 {
+                self.words.push(word);
+                hash = hash_words([hash ^ u64::from(word.place), word.bits]);
             }
         });
-        let (places, words) = (&self.places[start..], &self.words[start..]);
+        let words = &self.words[start..];
         self.work += 30 + 8 * words.len() + std::mem::take(&mut self.draft.work);
-        let hash = hash_words(
-            places
-                .iter()
-                .zip(words)
-                .map(|(&place, &word)| word.wrapping_add(u64::from(place) << 40 | u64::from(place))),
-        );
         let new = self.headers.len() as u32;
-        let same = |id: u32| {
-            let Header { start, len, .. } = self.headers[id as usize];
-            self.words[start..][..len as usize] == *words && self.places[start..][..len as usize] == *places
-        };
+        let same = |id: u32| self.words[self.headers[id as usize].span()] == *words;
         if let Some(known) = self.table.find_or_insert(hash, new, same) {
             self.words.truncate(start);
-            self.places.truncate(start);
             return SetId(known);
         }
         let mut header = Header {
@@ -233,38 +213,70 @@ impl<'a> Sets<'a> {
             signature: Signature::default(),
             meets_goal: false,
         };
-        for (&place, &word) in places.iter().zip(words) {
-            header.size += word.count_ones();
-            header.signature.folded |= word.rotate_left(place.wrapping_mul(23));
-            header.signature.first |= if place == 0 { word } else { 0 };
-            header.meets_goal |= word & self.leg.right_goal.words()[place as usize] != 0;
+        for &word @ Word { place, bits } in words {
+            header.size += bits.count_ones();
+            header.signature.folded |= bits.rotate_left(place.wrapping_mul(23));
+            header.signature.first |= if place == 0 { bits } else { 0 };
+            header.meets_goal |= word.among(self.leg.right_goal.words()).bits != 0;
         }
         self.headers.push(header);
         SetId(new)
     }
 }
 
-/// Whether `test` passes for each word of one set and the word at the same place in another.
-#[inline]
-fn agree(
-    (places, words): (&[u32], &[u64]),
-    (their_places, their_words): (&[u32], &[u64]),
-    work: &mut usize,
-    test: impl Fn(u64, u64) -> bool,
-) -> bool {
-    let first = their_places.first().copied().unwrap_or(0);
-    let is_dense = their_places.last().is_none_or(|&last| (last - first) as usize + 1 == their_places.len());
-    *work += 8;
-    let mut at = 0;
-    places.iter().zip(words).all(|(&place, &word)| {
-        *work += 2;
-        if is_dense {
-            return test(word, their_words.get(place.wrapping_sub(first) as usize).copied().unwrap_or(0));
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::automaton::{Automaton, AutomatonBuilder};
+    use crate::opacity::inclusion::Direction;
+    use crate::opacity::{Belief, Notion, Problem, reduce::reduce};
+    use crate::testing::meter;
+
+    /// Its last event is unobservable, and its first state has more transitions than a fan holds.
+    fn model(rng: &mut Rng, states: usize, events: usize) -> Automaton {
+        let mut builder = AutomatonBuilder::new("G");
+        let all: Vec<_> = (0..states).map(|number| builder.state(&number.to_string())).collect();
+        let labels: Vec<_> =
+            (0..=events).map(|number| builder.event(&format!("e{number}"), number < events)).collect();
+        let silent = rng.usize(..2) * states / 4;
+        for at in 0..6 * states + 300 + silent {
+            let source = if (silent..silent + 300).contains(&at) { 0 } else { rng.usize(..states) };
+            let event = if at < silent { events } else { rng.usize(..events) };
+            builder.transition(all[source], labels[event], all[rng.usize(..states)]);
         }
-        // Places rise by at least 1 each, so the wanted one is no further than its distance.
-        let rest = &their_places[at..];
-        let reach = rest.first().map_or(0, |&next| place.saturating_sub(next) as usize).min(rest.len());
-        at += rest[..reach].partition_point(|&theirs| theirs < place);
-        test(word, if their_places.get(at) == Some(&place) { their_words[at] } else { 0 })
-    })
+        builder.initial(all[0]);
+        builder.build()
+    }
+
+    /// The sizes lie on both sides of every choice between ways to step, and of the memo's first size.
+    #[test]
+    fn steps_agree_with_the_definition_and_equal_sets_share_an_id() {
+        for (seed, states) in (0..).zip([40, 64, 100, 200, 512, 513, 5000].repeat(3)) {
+            let (rng, events) = (&mut Rng::with_seed(seed), [2, 19, 300][seed as usize / 7]);
+            let (model, meter) = (model(rng, states, events), meter());
+            // With no secret and an unbounded window, every state is useful in the second stage.
+            let reduction = reduce(&Problem::new(&model, Notion::InfiniteStep).unwrap(), &meter).unwrap();
+            let mut sets = Sets::new(reduction.inclusion.view(Direction::Forward).legs[1]);
+            let (mut known, mut ids) = (Vec::new(), BTreeMap::new());
+            for _ in 0..150 {
+                let size = rng.choice([1, 4, 30, 40, 300]).unwrap();
+                let start = (0..size).map(|_| StateId(rng.u32(..states as u32).saturating_sub(3)));
+                known.push(sets.of(&StateSet::of(states, start)));
+                let set = known[rng.usize(known.len().saturating_sub(4)..known.len())];
+                for event in [0, rng.u32(..events as u32), 256 % events as u32].map(EventId) {
+                    let mut expected =
+                        Belief::from(&model, sets.members(set), None).after(&[event]).states().to_vec();
+                    expected.sort_unstable();
+                    let next = sets.step(set, event);
+                    assert_eq!(sets.members(next).collect::<Vec<_>>(), expected, "{seed}");
+                    assert_eq!(sets.size(next) as usize, expected.len());
+                    assert_eq!(*ids.entry(expected).or_insert(next), next);
+                }
+            }
+        }
+    }
 }

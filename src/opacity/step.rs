@@ -1,8 +1,12 @@
-//! Builds the set that follows a set on one event, closed under unobservable events. This is the hot loop of
-//! every search on sets, so it has a form for small models and one for large.
+//! Finds where one event leads from a set. This is the hot loop of every search on sets, so it has three forms:
+//! for a small model, for a small set, and for the rest.
 
+use super::draft::Draft;
+use super::fan::Fan;
 use super::inclusion::Moves;
-use crate::automaton::{EventId, StateId, states_in_word};
+use super::sets::SetId;
+use super::words::Word;
+use crate::automaton::{EventId, StateId};
 
 /// A model of up to this many words of states gets tables of successors.
 const TABLE_WORDS: usize = 8;
@@ -33,136 +37,122 @@ struct Table {
     rows: Vec<u64>,
 }
 
-/// The set being built: dense, and all zeros between uses.
-pub(super) struct Draft<'a> {
+pub(super) struct Stepper<'a> {
     moves: &'a Moves,
     events: usize,
-    words: Vec<u64>,
-    /// A bit for each word that is not zero.
-    touched: Vec<u64>,
-    unclosed: Vec<StateId>,
+    /// The words of a plain bit set of states.
+    width: usize,
     /// By event, for a small model.
     tables: Vec<Table>,
     table_bytes: usize,
-    /// States stepped with no table.
+    fan: Fan<'a>,
+    /// States stepped one by one.
     stepped: usize,
-    /// Work done since the owner last took it.
-    pub work: usize,
 }
 
-impl<'a> Draft<'a> {
-    pub(super) fn new(moves: &'a Moves, events: usize) -> Draft<'a> {
-        let words = moves.seen.state_count().div_ceil(64);
-        let tables = if words <= TABLE_WORDS { vec![Table::default(); events] } else { Vec::new() };
-        Draft {
+impl<'a> Stepper<'a> {
+    pub(super) fn new(moves: &'a Moves, events: usize) -> Stepper<'a> {
+        let width = moves.seen.state_count().div_ceil(64);
+        let tables = if width <= TABLE_WORDS { vec![Table::default(); events] } else { Vec::new() };
+        Stepper {
             moves,
             events,
-            words: vec![0; words],
-            touched: vec![0; words.div_ceil(64)],
-            unclosed: Vec::new(),
+            width,
             tables,
             table_bytes: 0,
+            fan: Fan::new(&moves.seen, events),
             stepped: 0,
-            work: 0,
         }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.words[..]) + self.table_bytes
+        self.table_bytes
     }
 
+    /// Puts into an empty draft where `event` leads from a set, which has these words and `size` states.
     #[inline]
-    pub(super) fn add(&mut self, state: StateId) {
-        let (place, bit) = (state.index() / 64, 1 << (state.0 % 64));
-        if self.moves.silent.is_some() && self.words[place] & bit == 0 {
-            self.unclosed.push(state);
-        }
-        self.words[place] |= bit;
-        self.touched[place / 64] |= 1 << (place % 64);
-    }
-
-    /// Adds where `event` leads from a set of `size` states.
-    pub(super) fn step(&mut self, (places, words): (&[u32], &[u64]), size: usize, event: EventId) {
+    pub(super) fn step(
+        &mut self,
+        set: SetId,
+        words: &[Word],
+        size: usize,
+        event: EventId,
+        draft: &mut Draft,
+    ) {
         if let Some(table) = self.tables.get_mut(event.index()) {
             table.missed += size;
             if table.missed > TABLE_AFTER * self.moves.seen.state_count() {
-                self.work += 20 * words.len();
-                return self.step_by_table(places, words, event);
+                return self.step_by_table(words, event, draft);
             }
         }
-        let (graph, width) = (&*self.moves.seen, self.words.len());
-        self.stepped += size;
+        if self.fan.take(set, words, size, &mut draft.work) {
+            draft.add(self.fan.targets(event));
+        } else {
+            self.stepped += size;
+            self.step_by_state(words, event, draft);
+        }
+    }
+
+    fn step_by_state(&self, words: &[Word], event: EventId, draft: &mut Draft) {
+        let graph = &*self.moves.seen;
         let index = if self.stepped > graph.edge_count() / INDEX_AFTER {
             self.moves.event_index(self.events)
         } else {
             &[]
         };
-        let having = index.get(event.index() * width..(event.index() + 1) * width);
-        for (&place, &word) in places.iter().zip(words) {
-            for state in states_in_word(place, having.map_or(word, |having| word & having[place as usize])) {
-                let edges = graph.row_on(state, event);
-                edges.iter().for_each(|edge| self.add(edge.target));
-                self.work += 8 + edges.len();
+        let having = index.get(event.index() * self.width..(event.index() + 1) * self.width);
+        for &word in words {
+            for state in having.map_or(word, |having| word.among(having)).states() {
+                draft.add(graph.targets(state, event));
+                draft.work += 8;
             }
         }
     }
 
-    fn step_by_table(&mut self, places: &[u32], words: &[u64], event: EventId) {
-        let width = self.words.len().next_power_of_two();
+    fn step_by_table(&mut self, words: &[Word], event: EventId, draft: &mut Draft) {
         if self.tables[event.index()].rows.is_empty() {
-            let states = self.moves.seen.state_count();
-            let mut rows = vec![0; width * 256 * self.words.len()];
-            for state in StateId::all(states) {
-                // The rows with this state's bit are those without it, and what follows the state.
-                let (base, bit, mut own) = (state.index() / 4 * 16, 1 << (state.0 % 4), [0; TABLE_WORDS]);
-                self.moves.seen.targets(state, event).for_each(|target| self.add(target));
-                self.drain(|place, word| own[place as usize] = word);
-                for (without, at) in
-                    (base..base + bit).flat_map(|row| (0..width).map(move |at| (row * width + at, at)))
-                {
-                    rows[without + bit * width] = rows[without] | own[at];
-                }
-            }
-            self.table_bytes += size_of_val(&rows[..]);
-            self.tables[event.index()].rows = rows;
+            self.tables[event.index()].rows = self.table_rows(event, draft);
+            self.table_bytes += size_of_val(&self.tables[event.index()].rows[..]);
         }
-        let (rows, result) = (&self.tables[event.index()].rows, &mut self.words);
-        match width {
-            1 => unite::<1>(rows, places, words, result),
-            2 => unite::<2>(rows, places, words, result),
-            4 => unite::<4>(rows, places, words, result),
-            _ => unite::<TABLE_WORDS>(rows, places, words, result),
+        let rows = &self.tables[event.index()].rows;
+        match self.width.next_power_of_two() {
+            1 => draft.fill(unite::<1>(rows, words)),
+            2 => draft.fill(unite::<2>(rows, words)),
+            4 => draft.fill(unite::<4>(rows, words)),
+            _ => draft.fill(unite::<TABLE_WORDS>(rows, words)),
         }
-        self.touched[0] = (1 << result.len()) - 1;
+        draft.work += 20 * words.len();
     }
 
-    /// Closes the set, hands on each of its words with its place, in order, and leaves the draft empty.
-    #[inline]
-    pub(super) fn drain(&mut self, mut take: impl FnMut(u32, u64)) {
-        while let Some(state) = self.unclosed.pop() {
-            self.moves.silent(state).for_each(|target| self.add(target));
-            self.work += 5;
-        }
-        for (at, touched) in (0..).zip(&mut self.touched).filter(|(_, touched)| **touched != 0) {
-            for StateId(place) in states_in_word(at, std::mem::take(touched)) {
-                take(place, std::mem::take(&mut self.words[place as usize]));
+    fn table_rows(&self, event: EventId, draft: &mut Draft) -> Vec<u64> {
+        let width = self.width.next_power_of_two();
+        let mut rows = vec![0; width * 256 * self.width];
+        for state in StateId::all(self.moves.seen.state_count()) {
+            // The rows with this state's bit are those without it, and what follows the state.
+            let (base, bit, mut own) = (state.index() / 4 * 16, 1 << (state.0 % 4), [0; TABLE_WORDS]);
+            draft.add(self.moves.seen.targets(state, event));
+            draft.drain(|word| own[word.place as usize] = word.bits);
+            for (without, at) in
+                (base..base + bit).flat_map(|row| (0..width).map(move |at| (row * width + at, at)))
+            {
+                rows[without + bit * width] = rows[without] | own[at];
             }
         }
-        self.work += self.touched.len() / 2;
+        rows
     }
 }
 
 /// The union of a set's rows, four states at a time and with no branch. The width is fixed, so the compiler keeps
 /// it in vector registers.
 #[inline]
-fn unite<const WIDTH: usize>(rows: &[u64], places: &[u32], words: &[u64], result: &mut [u64]) {
+fn unite<const WIDTH: usize>(rows: &[u64], words: &[Word]) -> [u64; WIDTH] {
     let (tables, mut union) = (rows.as_chunks::<WIDTH>().0.as_chunks::<256>().0, [0; WIDTH]);
-    for (&place, &word) in places.iter().zip(words) {
+    for &Word { place, bits } in words {
         let table = &tables[place as usize];
         for four in 0..16 {
-            let row = &table[16 * four + (word >> (4 * four) & 15) as usize];
+            let row = &table[16 * four + (bits >> (4 * four) & 15) as usize];
             union = std::array::from_fn(|at| union[at] | row[at]);
         }
     }
-    result.iter_mut().zip(union).for_each(|(word, sum)| *word = sum);
+    union
 }

@@ -69,7 +69,7 @@ impl<'a> Meeting<'a> {
         let End { pairs, moves, .. } = &self.ends[0];
         let leg = &pairs.view.legs[0];
         let into_goal =
-            || leg.left.seen.transitions().filter(|transition| leg.left_goal.contains(transition.2)).count();
+            || leg.left.seen.edges().iter().filter(|edge| leg.left_goal.contains(edge.target)).count();
         self.work + MOVE_WORK * moves > SETUP_WORK * leg.left.seen.edge_count()
             && *moves > RELUCTANCE * *self.goal_moves.get_or_insert_with(into_goal)
     }

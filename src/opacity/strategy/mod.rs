@@ -1,9 +1,11 @@
 //! The ways to search an inclusion. No single one wins, so [`super::race`] runs them side by side.
 
 mod antichain;
+mod chains;
 mod estimates;
 mod meeting;
 mod pairs;
+mod recent;
 mod simulation;
 mod trail;
 

@@ -3,12 +3,12 @@
 //! A pair with a smaller set leaks whenever one with a larger set does, so for each left state only the
 //! least sets are kept. Under a bound K, a pair subsumes another only if it is no deeper in the window.
 
-use smallvec::SmallVec;
-
 use super::MOST_NODES;
+use super::chains::Chains;
+use super::recent::Recent;
 use super::trail::Link;
-use crate::automaton::StateId;
-use crate::opacity::inclusion::{FAR, Leak, View};
+use crate::automaton::{Edge, StateId};
+use crate::opacity::inclusion::{FAR, Leak, Leg, View};
 use crate::opacity::sets::{SetId, Sets, Signature};
 
 /// In any order of search a pair can come back once for each depth, so only a bound this small is simply
@@ -17,6 +17,16 @@ const SMALL_BOUND: u32 = 8;
 
 pub(super) fn has_large_bound(view: &View) -> bool {
     view.legs.iter().any(|leg| leg.bound.is_some_and(|bound| bound > SMALL_BOUND))
+}
+
+/// Tells whether the left side can still reach its goals from a state, `depth` events into the window.
+#[inline]
+fn liveness<'a>(leg: &Leg<'a>, follows_bound: bool, depth: u32) -> impl Fn(StateId) -> bool + use<'a> {
+    let (distance, too_far) = match leg.bound.filter(|_| follows_bound) {
+        Some(bound) => (leg.to_goal, bound.checked_sub(depth).map_or(0, |room| room.saturating_add(1))),
+        None => (leg.to_end, FAR),
+    };
+    move |state| distance[state.index()] < too_far
 }
 
 #[derive(Clone, Copy)]
@@ -43,6 +53,16 @@ pub(super) struct Entry {
     pub node: u32,
 }
 
+impl Entry {
+    #[inline(always)]
+    fn subsumes(&self, other: &Entry, sets: &Sets, work: &mut usize) -> bool {
+        self.signature.may_be_within(other.signature)
+            && self.depth <= other.depth
+            && (self.set == other.set
+                || (self.size < other.size && sets.is_subset(self.set, other.set, work)))
+    }
+}
+
 pub(super) struct Pairs<'a> {
     pub view: View<'a>,
     pub sets: Vec<Sets<'a>>,
@@ -50,11 +70,11 @@ pub(super) struct Pairs<'a> {
     pub follows_bound: bool,
     /// Whether a pair stays needed when only a longer observation subsumes it.
     keeps_shorter: bool,
-    /// For each stage and left state, the number of its chain; 0 for none yet.
-    chain_of: Vec<u32>,
-    chains: Vec<SmallVec<[Entry; 1]>>,
-    /// Room for entries outside `chains` itself.
-    entries: usize,
+    /// The antichain of each stage and left state.
+    chains: Chains<Entry>,
+    recent: Recent,
+    /// Room for the moves of one node, each with the set that it leads to.
+    moves: Vec<(Edge, SetId)>,
     pub work: usize,
 }
 
@@ -65,9 +85,9 @@ impl<'a> Pairs<'a> {
             nodes: Vec::new(),
             follows_bound,
             keeps_shorter,
-            chain_of: vec![0; view.legs.len() * view.states],
-            chains: vec![SmallVec::new()],
-            entries: 0,
+            chains: Chains::new(view.legs.len() * view.states),
+            recent: Recent::new(view.states),
+            moves: Vec::new(),
             work: 0,
             view: view.clone(),
         };
@@ -87,20 +107,17 @@ impl<'a> Pairs<'a> {
     }
 
     pub(super) fn chain(&self, stage: usize, state: StateId) -> &[Entry] {
-        &self.chains[self.chain_of[stage * self.view.states + state.index()] as usize]
+        self.chains.get(stage * self.view.states + state.index())
     }
 
-    /// Whether the left side can still reach its goals from `state`, `depth` events into the window.
+    /// A depth, as far as it tells pairs apart.
     #[inline]
-    fn is_live(&self, stage: u8, state: StateId, depth: u32) -> bool {
-        let leg = &self.view.legs[stage as usize];
-        match leg.bound.filter(|_| self.follows_bound) {
-            Some(bound) => leg.to_goal[state.index()].saturating_add(depth) <= bound,
-            None => leg.to_end[state.index()] != FAR,
-        }
+    fn counted(&self, leg: &Leg, depth: u32) -> u32 {
+        if leg.bound.is_some() && self.follows_bound { depth } else { 0 }
     }
 
-    /// Adds a live pair to the nodes, unless it is subsumed.
+    /// Adds a live pair to the nodes, unless it is subsumed. Most are, so that path is kept short.
+    #[inline(always)]
     fn offer(&mut self, node: Node) {
         let (leg, sets) = (&self.view.legs[node.stage as usize], &self.sets[node.stage as usize]);
         self.work += 15;
@@ -111,42 +128,39 @@ impl<'a> Pairs<'a> {
             signature: sets.signature(node.set),
             set: node.set,
             size: sets.size(node.set),
-            depth: if leg.bound.is_some() && self.follows_bound { node.depth } else { 0 },
+            depth: self.counted(leg, node.depth),
             node: self.nodes.len() as u32,
         };
-        let number = &mut self.chain_of[node.stage as usize * self.view.states + node.state.index()];
-        if *number == 0 {
-            *number = self.chains.len() as u32;
-            self.chains.push(SmallVec::new());
+        let number = node.stage as usize * self.view.states + node.state.index();
+        let chain = self.chains.get_mut(number);
+        let mut at = 0;
+        while let Some(old) = chain.get(at) {
+            if old.subsumes(&new, sets, &mut self.work) {
+                chain.swap(at, at / 2);
+                self.work += at;
+                return;
+            }
+            at += 1;
         }
-        let (chain, work) = (&mut self.chains[*number as usize], &mut self.work);
-        let mut confirms = |small: &Entry, large: &Entry| {
-            small.depth <= large.depth
-                && (small.set == large.set
-                    || (small.size < large.size && sets.is_subset(small.set, large.set, work)))
-        };
-        if let Some(at) =
-            chain.iter().position(|old| old.signature.may_be_within(new.signature) && confirms(old, &new))
-        {
-            // What subsumed once tends to do so again.
-            chain.swap(at, at / 2);
-            self.work += at;
-            return;
+        self.insert(number, new, node);
+    }
+
+    /// Puts a pair in its antichain, in the place of those that it subsumes.
+    #[inline(never)]
+    fn insert(&mut self, number: usize, new: Entry, node: Node) {
+        let (sets, mut at) = (&self.sets[node.stage as usize], 0);
+        let mut chain = self.chains.get(number);
+        while let Some(old) = chain.get(at) {
+            if new.subsumes(old, sets, &mut self.work) {
+                let old = &mut self.nodes[self.chains.swap_remove(number, at).node as usize];
+                old.subsumed = !self.keeps_shorter || old.length == node.length;
+                chain = self.chains.get(number);
+            } else {
+                at += 1;
+            }
         }
-        let mut from = 0;
-        while let Some(at) = chain[from..]
-            .iter()
-            .position(|old| new.signature.may_be_within(old.signature) && confirms(&new, old))
-        {
-            from += at;
-            let old = &mut self.nodes[chain.swap_remove(from).node as usize];
-            old.subsumed = !self.keeps_shorter || old.length == node.length;
-        }
-        self.work += 50 + 2 * chain.len();
-        let spilled = |chain: &SmallVec<_>| if chain.spilled() { chain.capacity() } else { 0 };
-        self.entries -= spilled(chain);
-        chain.push(new);
-        self.entries += spilled(chain);
+        self.work += 50 + 2 * at;
+        self.chains.push(number, new);
         self.nodes.push(node);
     }
 
@@ -154,43 +168,41 @@ impl<'a> Pairs<'a> {
     pub(super) fn follow_unseen(&mut self, id: u32) {
         let node = self.nodes[id as usize];
         let (stage, leg) = (node.stage as usize, &self.view.legs[node.stage as usize]);
-        let left = leg.left;
+        let (left, is_live) = (leg.left, liveness(leg, self.follows_bound, node.depth));
         if stage + 1 < self.sets.len()
             && leg.left_goal.contains(node.state)
-            && self.is_live(node.stage + 1, node.state, 0)
+            && liveness(&self.view.legs[stage + 1], self.follows_bound, 0)(node.state)
         {
             let (before, after) = self.sets.split_at_mut(stage + 1);
             let set = after[0].enter(&before[stage], node.set);
             self.offer(Node { set, link: Link::through_goal(id), stage: node.stage + 1, ..node });
         }
-        for state in left.silent(node.state) {
-            if self.is_live(node.stage, state, node.depth) {
-                self.offer(Node { state, link: Link::silent(id), ..node });
-            }
+        for state in left.silent(node.state).filter(|&state| is_live(state)) {
+            self.offer(Node { state, link: Link::silent(id), ..node });
         }
     }
 
-    /// Offers the pairs that follow a node by one observed event.
+    /// Offers the pairs that follow a node by one observed event. Repeats are dropped in a pass of their own, since
+    /// the processor could not predict a branch on them.
     pub(super) fn follow_seen(&mut self, id: u32) {
         let node = self.nodes[id as usize];
         let (stage, leg) = (node.stage as usize, &self.view.legs[node.stage as usize]);
         let (length, depth) = (node.length + 1, node.depth + u32::from(leg.bound.is_some()));
-        let mut stepped = None;
-        for edge in leg.left.seen.row(node.state) {
-            if self.is_live(node.stage, edge.target, depth) {
-                stepped.take_if(|(event, _)| *event != edge.event);
-                let (_, set) =
-                    *stepped.get_or_insert_with(|| (edge.event, self.sets[stage].step(node.set, edge.event)));
-                self.offer(Node {
-                    state: edge.target,
-                    set,
-                    link: Link::observed(id, edge.event),
-                    length,
-                    depth,
-                    subsumed: false,
-                    ..node
-                });
-            }
+        let (is_live, counted) = (liveness(leg, self.follows_bound, depth), self.counted(leg, depth));
+        let (row, sets, mut count) = (leg.left.seen.row(node.state), &mut self.sets[stage], 0);
+        self.work += 8 * row.len();
+        if self.moves.len() < row.len() {
+            self.moves.resize(row.len(), (row[0], node.set));
+        }
+        for &edge in row.iter().filter(|edge| is_live(edge.target)) {
+            let set = sets.step(node.set, edge.event);
+            self.moves[count] = (edge, set);
+            count += usize::from(self.recent.note(node.stage, edge.target, set, counted));
+        }
+        for at in 0..count {
+            let (Edge { event, target: state }, set) = self.moves[at];
+            let link = Link::observed(id, event);
+            self.offer(Node { state, set, link, length, depth, subsumed: false, ..node });
         }
     }
 
@@ -223,9 +235,9 @@ impl<'a> Pairs<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let chains = size_of_val(&self.chain_of[..])
-            + size_of_val(&self.chains[..])
-            + self.entries * size_of::<Entry>();
-        chains + size_of_val(&self.nodes[..]) + self.sets.iter().map(Sets::bytes).sum::<usize>()
+        self.chains.bytes()
+            + self.recent.bytes()
+            + size_of_val(&self.nodes[..])
+            + self.sets.iter().map(Sets::bytes).sum::<usize>()
     }
 }

@@ -1,0 +1,44 @@
+//! Recent steps between sets. A clash only costs the step again.
+
+use super::sets::SetId;
+use crate::table::scatter;
+
+const SMALLEST: usize = 256;
+const LARGEST: usize = 1 << 18;
+const EMPTY: (SetId, SetId) = (SetId(u32::MAX), SetId(0));
+
+/// The steps of one set lie side by side, in the order of their labels. There are never fewer slots than labels,
+/// so a slot and a set imply the label, and a slot holds only the two sets.
+pub(super) struct Memo {
+    slots: Vec<(SetId, SetId)>,
+}
+
+impl Memo {
+    pub(super) fn new(labels: usize) -> Memo {
+        Memo { slots: vec![EMPTY; labels.next_power_of_two().max(SMALLEST)] }
+    }
+
+    #[inline]
+    fn slot(&self, set: SetId, label: usize) -> usize {
+        (scatter(u64::from(set.0)) + label) & (self.slots.len() - 1)
+    }
+
+    #[inline]
+    pub(super) fn get(&self, set: SetId, label: usize) -> Option<SetId> {
+        let (known, next) = self.slots[self.slot(set, label)];
+        (known == set).then_some(next)
+    }
+
+    /// Notes a step. The memo grows with the number of `sets`, and forgets all when it does.
+    pub(super) fn put(&mut self, set: SetId, label: usize, next: SetId, sets: usize) {
+        if self.slots.len() < (4 * sets).min(LARGEST) {
+            self.slots = vec![EMPTY; 4 * self.slots.len()];
+        }
+        let at = self.slot(set, label);
+        self.slots[at] = (set, next);
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..])
+    }
+}

@@ -1,0 +1,112 @@
+//! Many short lists in one allocation. A search makes thousands of them in a millisecond, and the allocator would
+//! take a tenth of its time.
+
+use std::ops::Range;
+
+/// Where a list is, and how long it can get there: 0 or a power of two.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    start: usize,
+    len: u32,
+    room: u32,
+}
+
+impl Extent {
+    #[inline]
+    fn span(self) -> Range<usize> {
+        self.start..self.start + self.len as usize
+    }
+}
+
+pub(super) struct Chains<T> {
+    /// The number of each list's extent. Most lists of a large model are never used, and share the empty extent 0.
+    extent_of: Vec<u32>,
+    extents: Vec<Extent>,
+    items: Vec<T>,
+    /// The starts of the blocks that lists have outgrown, by the logarithm of their size.
+    vacant: [Vec<usize>; u32::BITS as usize],
+}
+
+impl<T: Copy> Chains<T> {
+    /// This many empty lists.
+    pub(super) fn new(count: usize) -> Chains<T> {
+        Chains {
+            extent_of: vec![0; count],
+            extents: vec![Extent::default()],
+            items: Vec::new(),
+            vacant: Default::default(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, chain: usize) -> &[T] {
+        &self.items[self.extents[self.extent_of[chain] as usize].span()]
+    }
+
+    #[inline]
+    pub(super) fn get_mut(&mut self, chain: usize) -> &mut [T] {
+        &mut self.items[self.extents[self.extent_of[chain] as usize].span()]
+    }
+
+    /// Removes an item, and puts the last one in its place.
+    pub(super) fn swap_remove(&mut self, chain: usize, at: usize) -> T {
+        let extent = &mut self.extents[self.extent_of[chain] as usize];
+        let items = &mut self.items[extent.span()];
+        extent.len -= 1;
+        let last = items[extent.len as usize];
+        std::mem::replace(&mut items[at], last)
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, chain: usize, item: T) {
+        let number = &mut self.extent_of[chain];
+        if *number == 0 {
+            *number = self.extents.len() as u32;
+            self.extents.push(Extent { start: self.items.len(), len: 1, room: 1 });
+            return self.items.push(item);
+        }
+        let extent = &mut self.extents[*number as usize];
+        if extent.len == extent.room {
+            let (class, end) = (extent.room.ilog2() as usize, self.items.len());
+            extent.room *= 2;
+            let start = self.vacant[class + 1].pop().unwrap_or_else(|| {
+                self.items.resize(end + extent.room as usize, item);
+                end
+            });
+            self.items.copy_within(extent.span(), start);
+            self.vacant[class].push(std::mem::replace(&mut extent.start, start));
+        }
+        self.items[extent.span().end] = item;
+        extent.len += 1;
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let vacant: usize = self.vacant.iter().map(|starts| size_of_val(&starts[..])).sum();
+        size_of_val(&self.extent_of[..])
+            + size_of_val(&self.extents[..])
+            + size_of_val(&self.items[..])
+            + vacant
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chains_behave_like_separate_vectors() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let (mut chains, mut vectors) = (Chains::new(40), vec![Vec::new(); 40]);
+        for item in 0..3000 {
+            let chain = rng.usize(..40).min(rng.usize(..40));
+            if rng.u8(..3) == 0 && !vectors[chain].is_empty() {
+                let at = rng.usize(..vectors[chain].len());
+                assert_eq!(chains.swap_remove(chain, at), vectors[chain].swap_remove(at));
+            } else {
+                chains.push(chain, item);
+                vectors[chain].push(item);
+            }
+            assert!(vectors.iter().enumerate().all(|(chain, vector)| chains.get(chain) == vector));
+        }
+    }
+}
