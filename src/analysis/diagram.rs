@@ -14,9 +14,7 @@ const MOST: (usize, usize) = (150, 600);
 
 /// The model at `offset`, or else the nearest before it; with the check there, if the cursor is on one.
 pub(crate) fn subject(program: &Program, offset: u32) -> Option<(ModelId, Option<&Check>)> {
-    if let Some(check) =
-        program.all_checks().iter().find(|check| check.statement.is_some_and(|span| span.touches(offset)))
-    {
+    if let Some(check) = program.check_at(offset) {
         return Some((check.model, Some(check)));
     }
     let own = &program.root().own;

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use super::occurrences::{self, Role};
 use crate::automaton::normalize;
 use crate::diagnostic::{FileId, Location, Span};
+use crate::formats::Located;
 use crate::semantic::{Files, ModelId, Program, Source};
 use crate::syntax::{Name, spell};
 
@@ -16,20 +17,17 @@ use crate::syntax::{Name, spell};
 pub(crate) fn definition(program: &Program, offset: u32) -> Vec<Location> {
     let Some(occurrence) = occurrences::at(program, offset) else { return Vec::new() };
     let name = occurrence.name.text(&program.root().text);
-    let declared = |id: ModelId, is_event: bool| {
+    let declared = |id: ModelId, find: fn(&Located, &str) -> Option<Span>| {
         let each = program.model(id).leaves.iter().filter_map(|leaf| {
             let (located, file) = program.located(leaf)?;
-            Some(file.at(match is_event {
-                true => located.events[located.automaton.find_event(&name)?.index()],
-                false => located.states[located.automaton.find_state(&name)?.index()],
-            }))
+            Some(file.at(find(located, &name)?))
         });
         each.collect()
     };
     match occurrence.role {
         Role::Model(Some(id)) => vec![program.model(id).site],
-        Role::State(Some(id)) => declared(id, false),
-        Role::Event(Some(id)) => declared(id, true),
+        Role::State(Some(id)) => declared(id, Located::state_named),
+        Role::Event(Some(id)) => declared(id, Located::event_named),
         Role::Path => {
             let imports = program.root().imports.iter().filter(|import| import.0 == occurrence.name.span);
             imports.map(|import| import.1.at(Span::default())).collect()
@@ -143,8 +141,8 @@ impl<'p> Symbol<'p> {
         let located = model.located.as_ref();
         Some(model.site.file.at(match self.kind {
             Kind::Model => model.site.span,
-            Kind::State => located?.states[located?.automaton.find_state(&self.name)?.index()],
-            Kind::Event => located?.events[located?.automaton.find_event(&self.name)?.index()],
+            Kind::State => located?.state_named(&self.name)?,
+            Kind::Event => located?.event_named(&self.name)?,
         }))
     }
 

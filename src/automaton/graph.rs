@@ -25,6 +25,15 @@ impl Default for Graph {
     }
 }
 
+/// The first half of a counting sort by `keys`, each below `count`. Entry `key + 1` is where that key's items go.
+/// Once each item has moved it on by one, entry `key` is where they start, and the last entry is spare.
+fn offsets(count: usize, keys: impl Iterator<Item = usize>) -> Vec<u32> {
+    let mut offsets = vec![0u32; count + 2];
+    keys.for_each(|key| offsets[key + 2] += 1);
+    (1..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
+    offsets
+}
+
 impl Graph {
     /// The graph of `transitions`, which may come in any order and repeat.
     pub(crate) fn new(states: usize, transitions: &[Transition]) -> Graph {
@@ -48,11 +57,7 @@ impl Graph {
 
     /// Groups transitions by source with a counting sort. Rows keep the order of the input.
     fn grouped(states: usize, transitions: &[Transition]) -> Graph {
-        let mut starts = vec![0u32; states + 2];
-        transitions.iter().for_each(|(source, ..)| starts[source.index() + 2] += 1);
-        for at in 1..starts.len() {
-            starts[at] += starts[at - 1];
-        }
+        let mut starts = offsets(states, transitions.iter().map(|(source, ..)| source.index()));
         let mut edges = vec![Edge { event: EventId(0), target: StateId(0) }; starts[states + 1] as usize];
         transitions.iter().for_each(|&(source, event, target)| {
             let next = &mut starts[source.index() + 1];
@@ -135,9 +140,7 @@ impl Graph {
 
     /// Like [`Graph::reversed`] at half the cost, but its rows are in no order: it is only good for following them whole.
     pub(crate) fn roughly_reversed(&self) -> Graph {
-        let mut starts = vec![0u32; self.state_count() + 2];
-        self.edges.iter().for_each(|edge| starts[edge.target.index() + 2] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut starts = offsets(self.state_count(), self.edges.iter().map(|edge| edge.target.index()));
         let mut edges = self.edges.clone();
         for source in StateId::all(self.state_count()) {
             for edge in self.row(source) {
@@ -154,13 +157,11 @@ impl Graph {
     pub(crate) fn reversed(&self) -> Graph {
         // Two stable counting sorts, by event and then by target, leave each new row in order.
         let events = self.edges.iter().map(|edge| edge.event.index() + 1).max().unwrap_or(0);
-        let mut next = vec![0u32; events + 1];
-        self.edges.iter().for_each(|edge| next[edge.event.index() + 1] += 1);
-        (1..events).for_each(|at| next[at] += next[at - 1]);
+        let mut next = offsets(events, self.edges.iter().map(|edge| edge.event.index()));
         let mut turned = vec![(StateId(0), EventId(0), StateId(0)); self.edges.len()];
         for source in StateId::all(self.state_count()) {
             for edge in self.row(source) {
-                let at = &mut next[edge.event.index()];
+                let at = &mut next[edge.event.index() + 1];
                 turned[*at as usize] = (edge.target, edge.event, source);
                 *at += 1;
             }

@@ -191,6 +191,17 @@ impl Automaton {
         self.secret.len() + self.nonsecret.len() < self.state_count()
     }
 
+    pub(crate) fn initial_set(&self) -> StateSet {
+        StateSet::of(self.state_count(), self.initial.iter().copied())
+    }
+
+    /// The events that no transition has.
+    pub(crate) fn unused_events(&self) -> Vec<EventId> {
+        let mut used = vec![false; self.alphabet.len()];
+        self.graph.edges().iter().for_each(|edge| used[edge.event.index()] = true);
+        self.events().filter(|event| !used[event.index()]).collect()
+    }
+
     /// The states that some run reaches.
     pub(crate) fn reachable(&self) -> StateSet {
         self.graph.reach(self.initial.iter().copied(), |_| true)

@@ -37,6 +37,12 @@ impl Key {
     fn is_whole(self) -> bool {
         self.0[0] <= 7
     }
+
+    /// The hash of the name that has this key. Only a long name is asked for.
+    #[inline]
+    fn hash<'n>(self, hasher: &DefaultHashBuilder, name: impl FnOnce() -> &'n str) -> u64 {
+        if self.is_whole() { hasher.hash_one(u64::from_le_bytes(self.0)) } else { hasher.hash_one(name()) }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,11 +79,7 @@ impl Names {
     #[inline]
     fn probe<'s>(&'s self, name: &'s str) -> (u64, Key, impl Fn(&Slot) -> bool + 's) {
         let key = Key::of(name);
-        let hash = if key.is_whole() {
-            self.hasher.hash_one(u64::from_le_bytes(key.0))
-        } else {
-            self.hasher.hash_one(name)
-        };
+        let hash = key.hash(&self.hasher, || name);
         (hash, key, move |slot: &Slot| slot.key == key && (key.is_whole() || self.get(slot.id) == name))
     }
 
@@ -100,13 +102,7 @@ impl Names {
         let id = ends.len() as u32;
         text.push_str(name);
         ends.push(text.len());
-        let rehash = |slot: &Slot| {
-            if slot.key.is_whole() {
-                hasher.hash_one(u64::from_le_bytes(slot.key.0))
-            } else {
-                hasher.hash_one(slice(text, ends, slot.id))
-            }
-        };
+        let rehash = |slot: &Slot| slot.key.hash(hasher, || slice(text, ends, slot.id));
         table.insert_unique(hash, Slot { key, id }, rehash);
         id
     }

@@ -73,7 +73,7 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
         && can_stay
     {
         let text = syntax::format(&source.text).unwrap_or_else(|_| source.text.to_string());
-        return terminal::product(&text, arguments.output.as_deref()).map(|()| Exit::Fine);
+        return terminal::product(text.as_bytes(), arguments.output.as_deref()).map(|()| Exit::Fine);
     }
 
     let named = arguments.model.as_deref().map(|name| input::named_model(&program, name)).transpose()?;
@@ -93,7 +93,7 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
         let checks = program.checks.iter().filter(|check| named.is_none_or(|id| id == check.model));
         add_checks(&program, checks, |name| format == Format::Des && is_written(name), &mut written);
     }
-    terminal::product(&written.text, arguments.output.as_deref())?;
+    terminal::product(written.text.as_bytes(), arguments.output.as_deref())?;
     written.losses.iter().for_each(|loss| terminal::warning(Code::DroppedData, loss));
     Ok(Exit::Fine)
 }

@@ -6,7 +6,7 @@ use super::{Ending, Exit, Failure, input, snippet, terminal};
 use crate::diagnostic::{Diagnostic, printable};
 use crate::formats::Format;
 use crate::semantic::Program;
-use crate::{disk, syntax};
+use crate::syntax;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -51,11 +51,8 @@ fn format(path: &Path, only_check: bool) -> Ending {
         terminal::report(&format!("not formatted: {}\n", printable(&name.to_string_lossy())))?;
         return Ok(Exit::Finding);
     }
-    if input::is_standard_input(path) && !only_check {
-        terminal::data(&encoding.encode(&formatted))?;
-    } else if formatted != text {
-        disk::write(path, &encoding.encode(&formatted))
-            .map_err(|error| format!("cannot write {}: {}", path.display(), disk::reason(&error)))?;
+    if formatted != text || (input::is_standard_input(path) && !only_check) {
+        terminal::product(&encoding.encode(&formatted), Some(path))?;
     }
     Ok(Exit::Fine)
 }

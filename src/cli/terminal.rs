@@ -41,11 +41,11 @@ pub(super) fn data(bytes: &[u8]) -> Result<(), Failure> {
 }
 
 /// A command's product, to the file of `-o` or else to standard output.
-pub(super) fn product(text: &str, path: Option<&Path>) -> Result<(), Failure> {
+pub(super) fn product(bytes: &[u8], path: Option<&Path>) -> Result<(), Failure> {
     match path.filter(|path| *path != Path::new("-")) {
-        Some(path) => disk::write(path, text.as_bytes())
+        Some(path) => disk::write(path, bytes)
             .map_err(|error| format!("cannot write {}: {}", path.display(), disk::reason(&error)).into()),
-        None => data(text.as_bytes()),
+        None => data(bytes),
     }
 }
 

@@ -85,7 +85,7 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
     let request =
         Request { transform, check: &check, with_check, name: None, taken: &|_| false, most: RESULT_SIZE };
     terminal::product(
-        &transformed(&program, &request, &arguments.limits.budget().start())?,
+        transformed(&program, &request, &arguments.limits.budget().start())?.as_bytes(),
         arguments.output.as_deref(),
     )?;
     Ok(Exit::Fine)

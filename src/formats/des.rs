@@ -111,7 +111,7 @@ impl Printer {
         let among =
             |set: &StateSet| -> Vec<&str> { set.iter().map(|state| &*states[state.index()]).collect() };
 
-        let initial = StateSet::of(states.len(), automaton.initial.iter().copied());
+        let initial = automaton.initial_set();
         let mut declared = initial.clone();
         automaton
             .transitions()

@@ -180,7 +180,6 @@ pub(super) fn write(automaton: &Automaton, wants_veip: bool) -> Result<Written, 
     )?;
     let is_veip = wants_veip || automaton.initial.len() != 1;
     let with_control = !is_veip || automaton.events().any(|event| !automaton.is_controllable(event));
-    let mut used = vec![false; automaton.alphabet.len()];
     let mut written = Written::default();
 
     let initial = if is_veip { format!("\t{}", automaton.initial.len()) } else { String::new() };
@@ -197,7 +196,6 @@ pub(super) fn write(automaton: &Automaton, wants_veip: bool) -> Result<Written, 
         );
         written.text += &format!("\n{}\t{}\t{}\n", automaton.state_name(state), u8::from(flag), row.len());
         for edge in row {
-            used[edge.event.index()] = true;
             let control = if !with_control {
                 ""
             } else if automaton.is_controllable(edge.event) {
@@ -231,7 +229,7 @@ pub(super) fn write(automaton: &Automaton, wants_veip: bool) -> Result<Written, 
         "an .fsm file holds no neutral states, so they read as non-secret",
     );
     written.lose_if(
-        used.contains(&false),
+        !automaton.unused_events().is_empty(),
         "an .fsm file has no list of events, so those with no transition are left out",
     );
     Ok(written)

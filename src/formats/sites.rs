@@ -18,6 +18,15 @@ pub(crate) struct Located {
 }
 
 impl Located {
+    /// Where the state of this name is declared.
+    pub(crate) fn state_named(&self, name: &str) -> Option<Span> {
+        self.automaton.find_state(name).map(|state| self.states[state.index()])
+    }
+
+    pub(crate) fn event_named(&self, name: &str) -> Option<Span> {
+        self.automaton.find_event(name).map(|event| self.events[event.index()])
+    }
+
     pub(crate) fn transition(&self, transition: Transition) -> Option<Span> {
         self.automaton.graph.position(transition).map(|at| self.transitions[at])
     }

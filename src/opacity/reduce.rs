@@ -56,7 +56,7 @@ fn both<T: Clone>(value: &T) -> Sides<T> {
 
 fn weak(automaton: &Automaton, notion: Notion) -> (Inclusion, SecretRuns) {
     let states = automaton.state_count();
-    let (initial, all) = (StateSet::of(states, automaton.initial.iter().copied()), StateSet::full(states));
+    let (initial, all) = (automaton.initial_set(), StateSet::full(states));
     let tracks = both(&Track::new(&automaton.graph, &automaton.alphabet));
     let status = Sides { left: automaton.secret.clone(), right: automaton.nonsecret.clone() };
     let stage = |goal, bound| Stage { tracks: tracks.clone(), goal, bound };
@@ -92,11 +92,10 @@ fn strong(
     memory: &mut Lease,
 ) -> Result<(Inclusion, SecretRuns), Stop> {
     let (count, alphabet) = (automaton.state_count(), &automaton.alphabet);
-    let initial = StateSet::of(count, automaton.initial.iter().copied());
     let runs = SecretRuns {
         graph: Arc::clone(&automaton.graph),
         origin: None,
-        start: initial,
+        start: automaton.initial_set(),
         through: None,
         end: StateSet::full(count),
     };

@@ -81,9 +81,7 @@ fn unreachable_states(located: &Located, reachable: &StateSet, diagnostics: &mut
 
 fn unused_events(located: &Located, diagnostics: &mut Diagnostics) {
     let automaton = &located.automaton;
-    let mut used = vec![false; automaton.alphabet.len()];
-    automaton.transitions().for_each(|(_, event, _)| used[event.index()] = true);
-    for event in automaton.events().filter(|event| !used[event.index()]) {
+    for event in automaton.unused_events() {
         let message = format!("no transition has the event `{}`", spell(automaton.event_name(event)));
         diagnostics.push(
             Diagnostic::new(Code::UnusedEvent, FileId::ROOT.at(located.events[event.index()]), message)

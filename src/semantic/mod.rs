@@ -136,6 +136,11 @@ impl Program {
         if self.checks.is_empty() { &self.held_back } else { &self.checks }
     }
 
+    /// The check of the root file whose statement holds `offset`.
+    pub(crate) fn check_at(&self, offset: u32) -> Option<&Check> {
+        self.all_checks().iter().find(|check| check.statement.is_some_and(|span| span.touches(offset)))
+    }
+
     /// The model that a file defines with its name at `name`.
     pub(crate) fn model_defined_at(&self, name: Location) -> Option<ModelId> {
         let source = self.source(name.file);

@@ -25,7 +25,7 @@ pub(super) fn restrict(problem: &Problem, keep: &StateSet, most: usize) -> Resul
 
     let secret = match &problem.secret {
         Secret::Pairs { secret, nonsecret } => {
-            let initial = StateSet::of(model.state_count(), model.initial.iter().copied());
+            let initial = model.initial_set();
             let moved = |set: StateSet| StateSet::of(keep.len(), set.iter().map(|state| kept[state.index()]));
             let each = |pairs: &Pairs| -> Result<Pairs, TransformError> {
                 let move_pair = |(from, to): &(StateSet, StateSet)| {

@@ -74,8 +74,7 @@ struct Subject<'p> {
 impl<'p> Subject<'p> {
     fn at(program: &'p Program, offset: u32) -> Option<Subject<'p>> {
         let (checks, anchor) = (program.all_checks(), program.root().tree.path_to(offset).first()?.span);
-        let under_cursor =
-            checks.iter().find(|check| check.statement.is_some_and(|span| span.touches(offset)));
+        let under_cursor = program.check_at(offset);
         let id = under_cursor.map(|check| check.model).or_else(|| Some(model_at(program, offset)?.0))?;
         let (model, written) =
             (program.model(id), under_cursor.or_else(|| checks.iter().find(|check| check.model == id)));

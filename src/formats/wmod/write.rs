@@ -66,17 +66,16 @@ fn component(text: &mut String, automaton: &Automaton) {
             .map(|&event| format!("<SimpleIdentifier Name=\"{}\"/>", escape(automaton.event_name(event))));
         format!("<LabelBlock>{}</LabelBlock>", each.collect::<String>())
     };
-    let (mut edges, mut used) = (BTreeMap::<_, Vec<EventId>>::new(), vec![false; automaton.alphabet.len()]);
+    let mut edges = BTreeMap::<_, Vec<EventId>>::new();
     for (source, event, target) in automaton.transitions() {
         edges.entry((source, target)).or_default().push(event);
-        used[event.index()] = true;
     }
 
     *text += &format!(
         "    <SimpleComponent Kind=\"PLANT\" Name=\"{}\">\n      <Graph Deterministic=\"false\">\n",
         escape(automaton.name())
     );
-    let blocked: Vec<EventId> = automaton.events().filter(|event| !used[event.index()]).collect();
+    let blocked = automaton.unused_events();
     if !blocked.is_empty() {
         *text += &format!("        {}\n", labels(&blocked));
     }
