@@ -1,5 +1,5 @@
-//! Many short lists in one allocation. A search makes thousands of them in a millisecond, and the allocator would
-//! take a tenth of its time.
+//! Many short lists in one allocation. A search makes thousands of them in a millisecond, too many to allocate
+//! one by one.
 
 use std::ops::Range;
 

@@ -1,5 +1,5 @@
-//! The pairs that a search has offered lately. About half of all offers repeat one of them, and are subsumed
-//! whatever became of it.
+//! The pairs that a search has offered lately. Half of all offers can repeat one of them, and a repeat is subsumed
+//! whatever became of the first.
 
 use crate::automaton::StateId;
 use crate::opacity::sets::SetId;
