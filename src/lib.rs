@@ -34,7 +34,8 @@
 // Without the command or the server, much of the crate has no caller. The full build still reports dead code.
 #![cfg_attr(not(feature = "lsp"), allow(dead_code, unused_imports))]
 
-mod analysis;
+mod api;
+mod app;
 mod automaton;
 mod budget;
 #[cfg(feature = "cli")]
@@ -42,28 +43,27 @@ mod cli;
 mod diagnostic;
 mod disk;
 pub mod enforce;
-mod file;
+mod explain;
 mod formats;
-mod limits;
+mod ide;
 #[cfg(feature = "lsp")]
 mod lsp;
 mod network;
 mod opacity;
 mod semantic;
 mod syntax;
-mod table;
 #[cfg(any(test, fuzzing))]
 mod testing;
 pub mod transform;
 
+pub use api::{
+    EstimateReport, FileCheck, FileModel, Hiding, LeakReport, LoadError, LoadOptions, ModelCheck, ModelError,
+    ModelFile, Moment, Notice, Report, RunStep, Value, VerifyOptions, load, load_str,
+};
 pub use automaton::{Automaton, AutomatonBuilder, EventId, Secrecy, StateId};
 pub use budget::{Budget, Monitor, Stop};
 #[cfg(feature = "cli")]
 pub use cli::{run_command, run_command_line};
-pub use file::{
-    EstimateReport, FileCheck, FileModel, Hiding, LeakReport, LoadError, LoadOptions, ModelCheck, ModelError,
-    ModelFile, Moment, Notice, Report, RunStep, Value, VerifyOptions, load, load_str,
-};
 pub use formats::{Format, WriteError, Written};
 pub use opacity::{
     AllLeaks, Engine, EpochType, Margin, Notion, Problem, ProblemError, Verdict, Witness, check,

@@ -3,6 +3,7 @@
 mod alphabet;
 mod builder;
 mod graph;
+pub(crate) mod id_table;
 mod names;
 mod relabel;
 mod state_set;

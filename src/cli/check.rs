@@ -8,9 +8,9 @@ use super::input::{self, EngineChoice, Limits, Overrides};
 use super::progress::{self, Activity};
 use super::report::{Checked, Format, Output};
 use super::{Ending, Exit, terminal};
-use crate::analysis::{Answer, Outcome, check_title, outcome_diagnostics};
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::disk::{self, Disk};
+use crate::explain::{Answer, Outcome, check_title, outcome_diagnostics};
 use crate::opacity::Verifier;
 use crate::semantic::{Files, Flags, Program, imported_paths};
 

@@ -6,7 +6,7 @@ use clap::builder::PossibleValue;
 
 use super::input::{self, Limits, Overrides};
 use super::{Ending, Exit, Failure, draw, snippet, subject, terminal};
-use crate::analysis::conversion::convert;
+use crate::app::convert::convert;
 use crate::diagnostic::{Code, Diagnostic, either};
 use crate::disk;
 use crate::formats::Format;

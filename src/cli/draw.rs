@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::progress::{self, Activity};
 use super::{Ending, Exit, Failure, snippet, terminal};
-use crate::analysis::{Answer, illustration, outcome_diagnostics, verify};
 use crate::budget::Budget;
+use crate::explain::{Answer, illustration, outcome_diagnostics, verify};
 use crate::formats::{self, Format};
 use crate::network::BuildError;
 use crate::semantic::{Check, Program};

@@ -6,10 +6,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::input::{self, Limits, Overrides};
 use super::{Ending, Exit, subject, terminal};
-use crate::analysis::transformed::{Request, result, transformed};
+use crate::app::transform::{Request, result, transformed};
+use crate::budget::limits::RESULT_SIZE;
 use crate::diagnostic::{Code, count};
 use crate::formats::{self, Figure, Format};
-use crate::limits::RESULT_SIZE;
 use crate::opacity::Notion;
 use crate::semantic::{Check, ModelId, Program};
 use crate::syntax::spell;

@@ -182,7 +182,7 @@ impl Diagnostic {
     }
 }
 
-/// Collects diagnostics up to [`crate::limits::DIAGNOSTICS`]. Warnings never crowd out an error.
+/// Collects diagnostics up to [`crate::budget::limits::DIAGNOSTICS`]. Warnings never crowd out an error.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Diagnostics {
     errors: Vec<Diagnostic>,
@@ -201,7 +201,7 @@ impl Diagnostics {
 
     pub(crate) fn has_room(&self, severity: Severity) -> bool {
         (if severity == Severity::Error { &self.errors } else { &self.warnings }).len()
-            < crate::limits::DIAGNOSTICS
+            < crate::budget::limits::DIAGNOSTICS
     }
 
     /// Adds a diagnostic, or counts one that was not made for want of room.
@@ -239,8 +239,8 @@ impl Diagnostics {
     pub(crate) fn finish(self) -> Vec<Diagnostic> {
         let mut all = self.errors;
         all.extend(self.warnings);
-        let dropped = self.dropped + all.len().saturating_sub(crate::limits::DIAGNOSTICS);
-        all.truncate(crate::limits::DIAGNOSTICS);
+        let dropped = self.dropped + all.len().saturating_sub(crate::budget::limits::DIAGNOSTICS);
+        all.truncate(crate::budget::limits::DIAGNOSTICS);
         all.sort_by_key(|diagnostic| diagnostic.location);
         if let Some(last) = all.last().filter(|_| dropped > 0) {
             let message = format!("{} not shown", count(dropped, "more diagnostic"));

@@ -10,8 +10,8 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use crate::budget::limits::FILE_BYTES;
 use crate::formats::{Encoding, decode};
-use crate::limits::FILE_BYTES;
 use crate::semantic::Files;
 
 #[cfg(feature = "cli")]

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::sites::{Located, Recorder};
 use crate::automaton::{EventId, Transition};
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Span, shorten, suggest, thousands};
-use crate::limits;
 use crate::network::{Condition, Effects, Variable};
 use crate::syntax::spell;
 

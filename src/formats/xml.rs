@@ -3,8 +3,8 @@
 use quick_xml::events::{BytesStart, Event};
 
 use super::reading::{Read, Reader, shown};
+use crate::budget::limits;
 use crate::diagnostic::{Code, Span};
-use crate::limits;
 
 /// An element without its namespace and its text.
 pub(super) struct Element {

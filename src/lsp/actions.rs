@@ -7,8 +7,8 @@ use super::capabilities::SHOW_PAGE;
 use super::convert::{self, LocationConverter};
 use super::document::DocumentView;
 use super::protocol;
-use crate::analysis::actions::{Action, Kind, Patience, actions, enforcing_actions};
 use crate::diagnostic::Span;
+use crate::ide::actions::{Action, Kind, Patience, actions, enforcing_actions};
 
 /// What the client hands back when the user chooses an action, so that the server can find that action again.
 #[derive(Serialize, Deserialize)]

@@ -9,12 +9,12 @@ use super::document::DocumentView;
 use super::protocol::{
     DrawnStep, EstimateReply, GraphReply, LeakReply, MomentReply, NodeReply, StateList, StepReply,
 };
-use crate::analysis::{
+use crate::automaton::Automaton;
+use crate::budget::Budget;
+use crate::explain::{
     CheckStatus, Estimate, Knowledge, Leak, Step, check_title, diagram, leak_diagnostic, read_observation,
     steps,
 };
-use crate::automaton::Automaton;
-use crate::budget::Budget;
 use crate::formats::{Figure, Picture, dot};
 use crate::network::BuildError;
 use crate::opacity::{PossibleState, StateEstimate};

@@ -6,9 +6,9 @@ use tokio::sync::Notify;
 
 use super::capabilities::ClientSupport;
 use super::snapshot::Snapshot;
-use crate::analysis::actions::Repair;
-use crate::analysis::{CheckStatus, Outcome};
 use crate::budget::{Budget, Monitor};
+use crate::explain::{CheckStatus, Outcome};
+use crate::ide::actions::Repair;
 use crate::semantic::{Check, Program, Query};
 
 /// What is known about one query. A check has a verdict only while it makes exactly that query, so an old

@@ -8,10 +8,11 @@ use tower_lsp::lsp_types::*;
 use super::convert::{self, LocationConverter};
 use super::document::DocumentView;
 use super::{kinds, navigation, protocol};
-use crate::analysis::completion;
-use crate::analysis::highlight;
-use crate::analysis::{CheckStatus, as_plain_text, hover, outline};
 use crate::diagnostic::Span;
+use crate::explain::CheckStatus;
+use crate::ide::completion;
+use crate::ide::highlight;
+use crate::ide::{as_plain_text, hover, outline};
 use crate::semantic::Source;
 use crate::syntax;
 

@@ -11,10 +11,11 @@ use super::document::{CheckRecord, CheckSelection, are_aligned, matching};
 use super::outbox::{JobProgress, OutgoingMessage};
 use super::snapshot::Snapshot;
 use super::workspace::SharedWorkspace;
-use crate::analysis::actions::{Repair, vet_repair};
-use crate::analysis::{Answer, Outcome, check_title, guarded, verify};
+use crate::budget::limits::DIAGNOSTICS;
 use crate::budget::{Budget, Meter, Stop};
-use crate::limits::DIAGNOSTICS;
+use crate::explain::{Answer, Outcome, check_title, verify};
+use crate::ide::actions::{Repair, vet_repair};
+use crate::opacity::guarded;
 use crate::opacity::{Engine, Verifier};
 
 const FIRST_PASS: Duration = Duration::from_millis(100);

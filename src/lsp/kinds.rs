@@ -3,9 +3,9 @@
 
 use tower_lsp::lsp_types::{CompletionItemKind, SemanticTokensLegend, SymbolKind};
 
-use crate::analysis::completion::Sort;
-use crate::analysis::highlight::{Class, Highlight, Trait};
-use crate::analysis::outline::Kind;
+use crate::ide::completion::Sort;
+use crate::ide::highlight::{Class, Highlight, Trait};
+use crate::ide::outline::Kind;
 
 /// A token's type is sent as an index into this list. Add new types at the end, so that the indices stay.
 const TOKEN_TYPES: &[&str] = &[

@@ -1,4 +1,4 @@
-//! The language server: tower-lsp and tokio around [`crate::analysis`]. `docs/language-server.md` is its manual.
+//! The language server: tower-lsp and tokio around [`crate::ide`]. `docs/language-server.md` is its manual.
 //!
 //! A message passes through `transport` to a handler in `server`. An edit changes the `workspace`, which takes a
 //! new `snapshot` of the text and wakes the document's task in `scheduler`. That task publishes diagnostics through

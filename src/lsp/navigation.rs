@@ -10,9 +10,9 @@ use super::convert::{self, LocationConverter};
 use super::document::DocumentView;
 use super::kinds::symbol_kind;
 use super::snapshot::Buffers;
-use crate::analysis::navigation::{self, Symbol};
-use crate::analysis::outline::{self, Entry};
 use crate::disk;
+use crate::ide::navigation::{self, Symbol};
+use crate::ide::outline::{self, Entry};
 use crate::semantic::{self, Files, Flags, Program, Source};
 
 const MOST_WORKSPACE_SYMBOLS: usize = 1_000;

@@ -11,8 +11,8 @@ use super::capabilities::ClientSupport;
 use super::convert::LocationConverter;
 use super::document::{DocumentView, matching};
 use super::protocol::{StatusNotification, StatusOfCheck, StatusParams};
-use crate::analysis::{check_title, outcome_diagnostics};
 use crate::budget::Monitor;
+use crate::explain::{check_title, outcome_diagnostics};
 
 /// One condition can cover thousands of a system's states. This many of their leaks are shown on it.
 const MOST_STACKED: usize = 5;

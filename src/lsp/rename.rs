@@ -11,8 +11,8 @@ use super::convert;
 use super::document::DocumentView;
 use super::navigation::SearchScope;
 use super::snapshot::{Buffer, Buffers};
-use crate::analysis::navigation::Symbol;
 use crate::diagnostic::{Edit, Span};
+use crate::ide::navigation::Symbol;
 use crate::semantic::{self, Flags, Program, Source};
 
 pub(super) fn rename(

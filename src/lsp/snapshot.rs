@@ -8,11 +8,11 @@ use std::time::SystemTime;
 
 use tower_lsp::lsp_types::Url;
 
-use crate::analysis::guarded;
 use crate::budget::Stop;
+use crate::budget::limits::FILE_BYTES;
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::disk::{self, Disk};
-use crate::limits::FILE_BYTES;
+use crate::opacity::guarded;
 use crate::semantic::{self, Files, Flags, Program, Source};
 
 /// The text of an open document.

@@ -12,7 +12,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Id, Request, Response};
 
 const PIPE_BYTES: usize = 1 << 20;
 /// The longest message holds a file of the largest size, with room for its escapes.
-const MOST_BYTES: u64 = 4 * crate::limits::FILE_BYTES as u64;
+const MOST_BYTES: u64 = 4 * crate::budget::limits::FILE_BYTES as u64;
 
 pub(super) struct Transport {
     /// The server reads from `input` and writes to `output`.

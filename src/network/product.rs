@@ -12,9 +12,9 @@ use super::composition::Network;
 use super::condition::{Condition, Valuation};
 use super::stepper::Stepper;
 use super::wiring::Wiring;
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{Automaton, Edge, Graph, StateId, StateSet, Tuples};
 use crate::budget::{Lease, Meter, Stop};
-use crate::table::{IdTable, hash_words};
 
 /// The most states or transitions. It leaves room in 32 bits for the copies that some notions make.
 const MOST: usize = (u32::MAX / 4) as usize;

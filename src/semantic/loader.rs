@@ -11,9 +11,9 @@ use super::program::Program;
 use super::resolve::{Declarations, guess_roles};
 use super::source::Source;
 use super::{allowances, foreign, lints};
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Location, count};
 use crate::formats::Format;
-use crate::limits;
 use crate::syntax::{self, Form, Import, Keyword, Kind};
 
 /// How imports get their text. The terminal reads the disk; the editor looks at open buffers first.

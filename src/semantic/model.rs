@@ -185,7 +185,7 @@ impl Model {
             conditions.iter().find(names_it).map_or(site, |placed| placed.1)
         };
         let both = secret.intersection(nonsecret);
-        let conflicts = both.iter().take(crate::limits::DIAGNOSTICS);
+        let conflicts = both.iter().take(crate::budget::limits::DIAGNOSTICS);
         conflicts.map(|state| (state, [place(&self.secrets, state), place(covers, state)])).collect()
     }
 }

@@ -36,7 +36,7 @@ pub(crate) struct Program {
 pub(super) struct Unrolled {
     /// Each instance is made once. The key is its template and its arguments.
     pub instances: HashMap<(ModelId, Vec<i64>), ModelId>,
-    /// The work so far: see [`crate::limits::UNROLLING_STEPS`].
+    /// The work so far: see [`crate::budget::limits::UNROLLING_STEPS`].
     pub steps: u64,
 }
 

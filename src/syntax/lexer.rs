@@ -3,8 +3,8 @@
 use super::expression::inside;
 use super::scanner::raw_tokens;
 use super::token::{Keyword, Kind, Token, quote};
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Fix, Severity, Span};
-use crate::limits;
 
 /// The tokens that the parser needs, ending in [`Kind::End`]; and the comments.
 pub(super) fn lex(text: &str, file: FileId, diagnostics: &mut Diagnostics) -> (Vec<Token>, Vec<Span>) {

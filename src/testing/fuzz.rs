@@ -5,12 +5,13 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::{Memory, load};
-use crate::analysis::actions::{Patience, actions};
-use crate::analysis::{CheckStatus, completion, highlight, hover, navigation, outline};
 use crate::automaton::Automaton;
 use crate::budget::Budget;
 use crate::diagnostic::Span;
+use crate::explain::CheckStatus;
 use crate::formats::{Format, decode, write_extended};
+use crate::ide::actions::{Patience, actions};
+use crate::ide::{completion, highlight, hover, navigation, outline};
 use crate::network::Network;
 use crate::semantic::{Flags, Program, parse_notion, split_names};
 use crate::syntax::{Kind, format, raw_tokens};
@@ -135,8 +136,8 @@ pub fn des(text: &str) {
     for check in &program.checks {
         if let Ok(problem) = check.query.build(&budget.start()) {
             let started = std::time::Instant::now();
-            let outcome = crate::analysis::verify(&check.query, &budget.start());
-            let is_unknown = matches!(outcome.answer, crate::analysis::Answer::Unknown(_));
+            let outcome = crate::explain::verify(&check.query, &budget.start());
+            let is_unknown = matches!(outcome.answer, crate::explain::Answer::Unknown(_));
             assert!(
                 !is_unknown
                     || started.elapsed().as_secs() >= 1

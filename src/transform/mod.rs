@@ -45,7 +45,7 @@ pub(crate) use entry::{OfferContext, ResultKind, TransformEntry, TransformFlag, 
 pub use error::TransformError;
 
 use crate::automaton::Automaton;
-use crate::limits::RESULT_SIZE;
+use crate::budget::limits::RESULT_SIZE;
 use crate::opacity::{Notion, Problem};
 
 /// Every transformation, in the order in which users see them. The command line, the editor and the messages read

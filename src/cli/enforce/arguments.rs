@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::analysis::enforcement::Remedy;
+use crate::app::enforce::Remedy;
 use crate::automaton::normalize;
 use crate::cli::input::{Limits, Overrides};
 use crate::diagnostic::{count, suggest};

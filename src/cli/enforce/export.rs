@@ -1,8 +1,6 @@
 //! A supervisor or an editor as a file.
 
-use crate::analysis::enforcement::{
-    Attempt, Enforcer, Supervised, TextError, editor_picture, supervisor_picture,
-};
+use crate::app::enforce::{Attempt, Enforcer, Supervised, TextError, editor_picture, supervisor_picture};
 use crate::automaton::{Automaton, AutomatonBuilder, StateId};
 use crate::budget::{Meter, Stop};
 use crate::formats::{Format, Written};

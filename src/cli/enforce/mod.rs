@@ -11,7 +11,7 @@ use export::ExportError;
 
 use super::progress::{self, Activity};
 use super::{Ending, Exit, Failure, input, snippet, terminal};
-use crate::analysis::enforcement::{Attempt, Remedy};
+use crate::app::enforce::{Attempt, Remedy};
 use crate::diagnostic::Code;
 use crate::semantic::{Check, Program};
 use crate::syntax::show;

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::arguments::Means;
-use crate::analysis::enforcement::{Attempt, Enforcer};
+use crate::app::enforce::{Attempt, Enforcer};
 use crate::automaton::Automaton;
 use crate::budget::Stop;
 use crate::cli::terminal::{BAD, FAINT, GOOD, STRONG, UNSURE, paint};

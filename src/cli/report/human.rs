@@ -1,10 +1,10 @@
 //! The report for people: a line for each check, and each leak with its snippet and its story.
 
 use super::{Checked, Tally, story};
-use crate::analysis::{Answer, Outcome, check_title, margin_text};
 use crate::cli::snippet;
 use crate::cli::terminal::{BAD, FAINT, GOOD, STRONG, UNSURE, paint};
 use crate::diagnostic::{count, printable, thousands};
+use crate::explain::{Answer, Outcome, check_title, margin_text};
 use crate::semantic::{Check, Program};
 use crate::syntax::show;
 

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use serde::{Serialize, Serializer};
 
 use super::Checked;
-use crate::analysis::{Answer, Leak, Outcome};
 use crate::budget::Stop;
 use crate::diagnostic::Diagnostic;
+use crate::explain::{Answer, Leak, Outcome};
 use crate::network::{Changes, apply};
 use crate::opacity::{Engine, EpochType, Margin};
 use crate::semantic::{Check, Program};

@@ -8,8 +8,8 @@ mod story;
 
 use super::input::Gaps;
 use super::{Exit, Failure, terminal};
-use crate::analysis::{Answer, CheckStatus, Outcome, check_title};
 use crate::diagnostic::{Code, Diagnostic, printable};
+use crate::explain::{Answer, CheckStatus, Outcome, check_title};
 use crate::semantic::{Check, Program};
 
 /// A file, with all that was found out about it.

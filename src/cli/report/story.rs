@@ -1,10 +1,10 @@
 //! Tells a leak: where it stands in the source, what the intruder sees and believes, and the conclusion.
 
-use crate::analysis::leak_table::{self, CELL, Row, RowKind};
-use crate::analysis::{Leak, Step, check_title};
 use crate::cli::snippet;
 use crate::cli::terminal::{BAD, FAINT, STRONG, paint};
 use crate::diagnostic::{Diagnostic, count, shorten};
+use crate::explain::leak_table::{self, CELL, Row, RowKind};
+use crate::explain::{Leak, Step, check_title};
 use crate::semantic::{Check, Program};
 use crate::syntax::show;
 

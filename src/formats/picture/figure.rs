@@ -2,8 +2,8 @@
 
 use super::{Picture, visible};
 use crate::automaton::{Automaton, StateId, StateSet};
+use crate::budget::limits::{PICTURE_ARROWS, PICTURE_STATES};
 use crate::formats::des_extended::{Annotations, annotations};
-use crate::limits::{PICTURE_ARROWS, PICTURE_STATES};
 use crate::network::{Condition, Network};
 
 /// A line of a caption is broken past this many characters, and a list in it is cut past this many items.

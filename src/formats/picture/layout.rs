@@ -8,8 +8,8 @@ use super::layers::{self, GAP, Slot};
 use super::routing::{self, Corridor, Route};
 use super::{Figure, Picture, ports};
 use crate::automaton::{Secrecy, StateId};
+use crate::budget::limits::{PICTURE_ARROWS, PICTURE_STATES};
 use crate::diagnostic::thousands;
-use crate::limits::{PICTURE_ARROWS, PICTURE_STATES};
 
 /// The length of the arrow into an initial state.
 pub(super) const START: f64 = 16.0;

@@ -7,11 +7,11 @@ use super::elements::{IDENTIFIERS, contents, exactly, flag, is_hollow, items, re
 use super::neighbours::{load_all, parse_module};
 use super::unrolling::{Declared, EventKind, Events, Instance, Pending, Scope, Unrolling, Value};
 use crate::automaton::ValueSet;
+use crate::budget::limits;
 use crate::diagnostic::{Code, thousands};
 use crate::formats::Document;
 use crate::formats::reading::{Read, Reader, Replacement, Surroundings, shown};
 use crate::formats::xml::Element;
-use crate::limits;
 use crate::network::Term;
 
 /// The modules that can have instances, and the names of those that are being unrolled, from the outermost in.

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::automaton::ValueSet;
+use crate::budget::limits;
 use crate::diagnostic::{Code, Span, thousands};
 use crate::formats::reading::{Read, Reader, Surroundings};
 use crate::formats::xml::Element;
-use crate::limits;
 use crate::network::{Condition, Term, Variable};
 
 /// The steps that one element, or one node of a term, counts for each time that it is unrolled.

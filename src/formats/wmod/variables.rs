@@ -4,10 +4,10 @@ use super::elements::{contents, exactly, only, required, sort};
 use super::expression::operation;
 use super::unrolling::{Mentions, Pending, Scope, Unrolling, Value};
 use crate::automaton::{StateId, ValueSet};
+use crate::budget::limits;
 use crate::diagnostic::{Code, thousands};
 use crate::formats::reading::{Read, Reader, shown};
 use crate::formats::xml::Element;
-use crate::limits;
 use crate::network::{Clause, Comparison, Condition, Owner, Term, Valuation, Variable};
 
 /// The ranges, the initial predicates and the markings among the children of a variable.

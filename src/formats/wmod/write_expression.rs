@@ -2,9 +2,9 @@
 
 use super::fits;
 use crate::automaton::ValueSet;
+use crate::budget::limits;
 use crate::formats::extended::{Extended, comparison_sign, membership, operation_sign};
 use crate::formats::xml::escape;
-use crate::limits;
 use crate::network::{Arithmetic, Condition, Term};
 
 /// The elements round an expression in a module, which count towards the depth that desc reads back.

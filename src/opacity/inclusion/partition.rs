@@ -20,8 +20,8 @@ use std::ops::Range;
 
 use super::graphs::SplitGraph;
 use super::signature::{pack, sort_moves};
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{StateId, StateSet};
-use crate::table::{IdTable, hash_words};
 
 /// A graph in which moves are made, with its reverse.
 #[derive(Clone, Copy)]

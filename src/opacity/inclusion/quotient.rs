@@ -26,9 +26,9 @@ use super::distances::UNREACHABLE;
 use super::graphs::{Direction, ReversibleGraph, SplitGraph};
 use super::signature::{pack, sort_moves};
 use super::stages::{Counterexample, DirectedInclusion, Inclusion, Sides, Stage};
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{Edge, EventId, Graph, StateId, StateSet};
 use crate::budget::{Lease, Stop};
-use crate::table::{IdTable, hash_words};
 
 /// What stands for a class where there is none: the search has not met the node; the node cannot reach the last goal;
 /// the node is the one whose signature is being written.

@@ -16,6 +16,7 @@ use std::cmp::Reverse;
 use super::rows::{LazyRows, next_number};
 use super::subsets::SubsetId;
 use super::suspicions::{FOREVER, SuspicionId, Suspicions};
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Lease, Meter, Stop};
 use crate::opacity::decide::replays;
@@ -24,7 +25,6 @@ use crate::opacity::inclusion::portfolio::{self, Effort};
 use crate::opacity::notion::Reduction;
 use crate::opacity::problem::Problem;
 use crate::opacity::witness::Witness;
-use crate::table::{IdTable, hash_words};
 
 /// Stands for the state of the monitor after an observation that leaks. It has no row.
 pub(crate) const LEAK: u32 = u32::MAX;

@@ -12,9 +12,9 @@
 use std::sync::Arc;
 
 use super::rows::{LazyRows, next_number};
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{EventId, Graph, StateId, StateSet, states_in_word};
 use crate::budget::{Lease, Meter, Stop};
-use crate::table::{IdTable, hash_words};
 
 /// A set of states of one [`Subsets`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

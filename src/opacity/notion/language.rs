@@ -10,12 +10,12 @@ use super::definition::{Conclusion, Definition, Reduction};
 use super::entry::{NotionArguments, NotionEntry, SecretKind};
 use super::monitor::{SecretMonitor, reduce_product};
 use super::variants::Notion;
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{Automaton, EventId, StateId, StateSet};
 use crate::budget::{Lease, Meter, Stop};
 use crate::opacity::inclusion::{Counterexample, Sides};
 use crate::opacity::problem::{Problem, SecretBehaviour};
 use crate::opacity::witness::{SecretRuns, Witness, events_that_look_like};
-use crate::table::{IdTable, hash_words};
 
 pub(super) const ENTRY: NotionEntry = NotionEntry {
     name: "language",

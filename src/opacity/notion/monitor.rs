@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use super::definition::Reduction;
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{Automaton, Edge, EventId, Graph, StateId, StateSet};
 use crate::budget::{Lease, Stop};
 use crate::opacity::inclusion::{Inclusion, ReversibleGraph, Sides, Stage};
 use crate::opacity::witness::SecretRuns;
-use crate::table::{IdTable, hash_words};
 
 /// An automaton that runs beside the checked one. Its states are called modes, to tell them from the model's.
 pub(super) trait SecretMonitor {

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::subject::Subject;
+use crate::budget::limits;
 use crate::diagnostic::{
     Code, Diagnostic, Diagnostics, FileId, Location, Severity, Span, shorten, thousands,
 };
-use crate::limits;
 use crate::semantic::model::Model;
 use crate::semantic::program::{Program, Unrolled};
 use crate::semantic::source::Source;

@@ -1,8 +1,8 @@
 //! Makes the instances of templates, and tries out a template that has none.
 
 use super::elaborator::{Elaborator, Frame, STEPS_TO_MAKE, Tally};
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span, count};
-use crate::limits;
 use crate::semantic::model::Model;
 use crate::semantic::symbols::ModelId;
 use crate::semantic::values::{Value, set_text};

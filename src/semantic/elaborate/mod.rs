@@ -2,7 +2,7 @@
 //!
 //! It walks the tree with the symbol table at hand, once for each instance and each turn of a loop. What is known
 //! when the file is read is folded away, and what depends on a variable becomes a term of the network. The cost is
-//! linear in the unrolled text, which [`crate::limits::UNROLLING_STEPS`] bounds.
+//! linear in the unrolled text, which [`crate::budget::limits::UNROLLING_STEPS`] bounds.
 
 mod automaton;
 mod check;

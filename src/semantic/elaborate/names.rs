@@ -6,8 +6,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use crate::automaton::tuple_name;
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Span, thousands};
-use crate::limits;
 use crate::semantic::symbols::{Role, SymbolId};
 use crate::semantic::values::Value;
 use crate::syntax::Expression;

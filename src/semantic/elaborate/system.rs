@@ -2,8 +2,8 @@
 
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use super::subject::Subject;
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, thousands};
-use crate::limits;
 use crate::network::Network;
 use crate::opacity::SecretKind;
 use crate::semantic::model::{Model, Operand};

@@ -1,8 +1,8 @@
 //! Unrolls `for` and `if`.
 
 use super::elaborator::Elaborator;
+use crate::budget::limits;
 use crate::diagnostic::Span;
-use crate::limits;
 use crate::semantic::symbols::Role;
 use crate::semantic::values::Value;
 use crate::syntax::{Binder, Form, Loops, Statement};

@@ -2,8 +2,8 @@
 
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use crate::automaton::ValueSet;
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Span, thousands};
-use crate::limits;
 use crate::network::{Arithmetic, Term};
 use crate::semantic::symbols::{Function, Role};
 use crate::semantic::values::Value;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use crate::automaton::{StateId, ValueSet};
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Span, thousands};
-use crate::limits;
 use crate::network::{Clause, Condition, Mention, Owner, Term, Valuation, Variable};
 use crate::semantic::symbols::Role;
 use crate::semantic::values::{Value, set_text};

@@ -84,7 +84,7 @@ impl<'p> Parts<'p> {
                 if others.binary_search(&part).is_err() && (others.len() > 1 || others[0] < part) {
                     found.push(([part, others[0]], self.misspelt_event((part, name), (others[0], meant))));
                 }
-                if found.len() > crate::limits::DIAGNOSTICS {
+                if found.len() > crate::budget::limits::DIAGNOSTICS {
                     return found;
                 }
             }

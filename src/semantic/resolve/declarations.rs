@@ -172,7 +172,7 @@ impl<'a> Declarations<'a> {
         let depth = 1 + definitions.clone().map(|part| part.depth).max().unwrap_or(0);
         // Past the limit the system is refused, and a long chain of systems would take quadratic time.
         let automata = definitions
-            .filter(|_| depth <= crate::limits::NESTING)
+            .filter(|_| depth <= crate::budget::limits::NESTING)
             .flat_map(|part| part.automata.clone())
             .collect();
         let definition = &mut self.program.models[system.index()].definition;

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::declarations::{Declarations, family_name};
+use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, FileId, Severity, Span, suggest};
-use crate::limits;
 use crate::semantic::model::Leaf;
 use crate::semantic::source::Source;
 use crate::semantic::symbols::{ModelId, Occurrence, Role, VariableId};

@@ -5,9 +5,9 @@ mod templates;
 
 use insta::assert_snapshot;
 
-use crate::analysis::{outcome_diagnostics, verify};
 use crate::budget::Budget;
 use crate::diagnostic::Code;
+use crate::explain::{outcome_diagnostics, verify};
 use crate::testing::{Memory, load, meter};
 
 fn lines(files: &[(&str, &str)]) -> String {

@@ -15,9 +15,9 @@ use super::id::SetId;
 use super::successor_cache::SuccessorCache;
 use super::successors::Successors;
 use super::words::{self, Word};
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{EventId, StateId, StateSet};
 use crate::opacity::inclusion::stages::DirectedStage;
-use crate::table::{IdTable, hash_words};
 
 /// A summary of a set in two words, which settles most comparisons without reading the set itself.
 #[derive(Clone, Copy, Default)]

@@ -4,7 +4,7 @@
 //! only worked out again. It also keeps the cache within a fixed size.
 
 use super::id::SetId;
-use crate::table::scatter;
+use crate::automaton::id_table::scatter;
 
 const SMALLEST: usize = 256;
 const LARGEST: usize = 1 << 18;

@@ -24,11 +24,11 @@
 
 use super::back_link::BackLink;
 use super::strategy::{MOST_NODES, Strategy, TurnResult};
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{EventId, StateId};
 use crate::opacity::inclusion::distances::UNREACHABLE;
 use crate::opacity::inclusion::sets::{SetId, SetStore};
 use crate::opacity::inclusion::stages::DirectedInclusion;
-use crate::table::{IdTable, hash_words};
 
 /// A state of the left side, with the set of states in which the right side can be after the same observation.
 #[derive(Clone, Copy)]

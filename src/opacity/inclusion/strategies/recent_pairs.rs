@@ -2,8 +2,8 @@
 //! subsumed whatever became of the first, so it can be dropped without a look at the antichain.
 
 use crate::automaton::StateId;
+use crate::automaton::id_table::scatter;
 use crate::opacity::inclusion::sets::SetId;
-use crate::table::scatter;
 
 /// It stays within the first-level cache.
 const MOST_SLOTS: usize = 2048;

@@ -26,10 +26,10 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::strategy::{FIRST_ROOM, MOST_NODES, Strategy, TurnResult};
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{StateId, StateSet};
 use crate::opacity::inclusion::distances::UNREACHABLE;
 use crate::opacity::inclusion::stages::DirectedInclusion;
-use crate::table::{IdTable, hash_words};
 
 const NONE: u32 = u32::MAX;
 /// The position that owns the obligations of the start.

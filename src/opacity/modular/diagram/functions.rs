@@ -6,10 +6,10 @@
 
 use hashbrown::HashMap;
 
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{StateId, ValueSet};
 use crate::budget::{Lease, Stop};
 use crate::network::{Arithmetic, Comparison, Condition, Term};
-use crate::table::{IdTable, hash_words};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(in crate::opacity::modular) struct FunctionId(pub(super) u32);

@@ -17,8 +17,8 @@ use smallvec::SmallVec;
 use super::functions::{FunctionId, Functions};
 use super::relations::{Move, RelationId, Relations};
 use crate::automaton::EventId;
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::budget::{Lease, Stop};
-use crate::table::{IdTable, hash_words};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(in crate::opacity::modular) struct SetId(u32);

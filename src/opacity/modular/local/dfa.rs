@@ -3,9 +3,9 @@
 use hashbrown::HashMap;
 
 use super::letters::Letter;
+use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{Edge, EventId, Graph, StateId};
 use crate::budget::{Meter, Stop};
-use crate::table::{IdTable, hash_words};
 
 /// The letter of a step that is not seen. It sorts last.
 pub(super) const SILENT: Letter = EventId(u32::MAX);

@@ -2,9 +2,9 @@
 
 use super::describe::{describe, documentation};
 use super::markdown::{cell, code, plain};
-use super::{CheckStatus, Estimate, Leak, check_title, leak_site, steps};
 use crate::automaton::EventId;
 use crate::diagnostic::Span;
+use crate::explain::{CheckStatus, Estimate, Leak, check_title, leak_site, steps};
 use crate::opacity::NotionEntry;
 use crate::semantic::{Check, Program, Role};
 

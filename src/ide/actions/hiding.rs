@@ -2,10 +2,10 @@
 
 use super::editing::{add_to_list, apply, lists, merged, remove_items, remove_statement};
 use super::fixes::model_at;
-use crate::analysis::{Answer, check_title, verify};
 use crate::automaton::Alphabet;
 use crate::budget::Meter;
 use crate::diagnostic::{Edit, FileId, Span};
+use crate::explain::{Answer, check_title, verify};
 use crate::semantic::{self, Check, Files, Flags, Program, Role};
 use crate::syntax::{Block, Expression, Form, Keyword, show, spell};
 

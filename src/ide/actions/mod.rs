@@ -22,9 +22,9 @@ pub(crate) use editing::apply;
 pub(crate) use enforcing::enforcing_actions;
 pub(crate) use hiding::{Repair, vet_repair};
 
-use super::CheckStatus;
 use crate::budget::Budget;
 use crate::diagnostic::{Code, Diagnostic, Edit, Span};
+use crate::explain::CheckStatus;
 use crate::semantic::Program;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::automaton::StateSet;
+use crate::budget::limits::FILE_BYTES;
 use crate::budget::{Meter, Stop};
 use crate::enforce::{Supervisor, restricted};
-use crate::limits::FILE_BYTES;
 use crate::network::BuildError;
 use crate::opacity::{Effort, Problem, SecretBehaviour, find_leak, guarded};
 use crate::semantic::{self, Files, Flags, Program};

@@ -1,10 +1,10 @@
 //! A check of a file, transformed, and printed as `.des` text.
 
-use super::check_title;
 use crate::budget::Meter;
+use crate::budget::limits::FILE_BYTES;
 use crate::diagnostic::{printable, shorten};
+use crate::explain::check_title;
 use crate::formats::des::{self, Style, free_name};
-use crate::limits::FILE_BYTES;
 use crate::network::BuildError;
 use crate::opacity::Problem;
 use crate::semantic::{Check, Program};

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::ModelFile;
 use super::error::{LoadError, Notice};
+use crate::budget::limits::FILE_BYTES;
 use crate::disk::{self, Disk};
-use crate::limits::FILE_BYTES;
 use crate::semantic::{self, Files, Flags, parse_setting};
 
 /// What the overrides of the command do: `--set`, `--secret` and the others. They win over what the file says.

@@ -2,8 +2,8 @@
 
 use crate::automaton::Automaton;
 use crate::budget::Meter;
+use crate::budget::limits::RESULT_SIZE;
 use crate::formats::{self, Figure, Format, Written};
-use crate::limits::RESULT_SIZE;
 use crate::network::BuildError;
 use crate::opacity::Notion;
 use crate::semantic::{Check, ModelId, Program};

@@ -3,7 +3,7 @@
 use insta::assert_snapshot;
 
 use super::*;
-use crate::analysis::tests::{OFFICE, fixture, statuses};
+use crate::ide::tests::{OFFICE, fixture, statuses};
 use crate::testing::naive::is_opaque;
 use crate::testing::{Memory, load, meter, print, problems, random};
 

@@ -5,6 +5,8 @@ use insta::assert_snapshot;
 use super::navigation::Symbol;
 use super::*;
 use crate::diagnostic::Edit;
+use crate::explain::*;
+use crate::opacity::guarded;
 use crate::semantic::Program;
 use crate::testing::{Memory, load, meter};
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{ModelCheck, ModelError};
-use crate::analysis::conversion::convert;
+use crate::app::convert::convert;
 use crate::budget::Budget;
 use crate::formats::{Format, Written};
 use crate::semantic::{Check, ModelId, Program, parse_notion};

@@ -1,7 +1,7 @@
 //! The transformation actions on templates, instances, loops, variables and masks.
 
 use super::*;
-use crate::analysis::tests::fixture;
+use crate::ide::tests::fixture;
 use crate::testing::naive::is_opaque;
 use crate::testing::problems;
 

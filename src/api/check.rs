@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::error::model_error;
 use super::{EstimateReport, ModelError, Report, Value};
-use crate::analysis::{Answer, Knowledge, Outcome, read_observation};
 use crate::automaton::{Automaton, EventId, StateId};
 use crate::budget::{Budget, Stop};
+use crate::explain::{Answer, Knowledge, Outcome, read_observation};
 use crate::opacity::{Engine, FoundLeak, Notion, Problem, Verifier};
 use crate::semantic::{Check, Program};
 

@@ -1,5 +1,7 @@
 //! Time and memory limits, cancellation and progress, for all work that can blow up.
 
+pub(crate) mod limits;
+
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};

@@ -7,11 +7,11 @@ use serde::Serialize;
 
 use super::error::model_error;
 use super::{ModelError, Notice, Value};
-use crate::analysis::{
-    Answer, Knowledge, Leak, Outcome, explain, illustration, leak_table, outcome_diagnostics,
-};
 use crate::budget::{Budget, Stop};
 use crate::diagnostic::Code;
+use crate::explain::{
+    Answer, Knowledge, Leak, Outcome, explain, illustration, leak_table, outcome_diagnostics,
+};
 use crate::formats::{self, Format};
 use crate::network::Network;
 use crate::opacity::{Engine, FoundLeak, Margin, Verifier, guarded};

@@ -3,7 +3,7 @@
 use insta::assert_snapshot;
 
 use super::*;
-use crate::analysis::tests::{OFFICE, fixture, statuses};
+use crate::ide::tests::{OFFICE, fixture, statuses};
 use crate::testing::naive::is_opaque;
 use crate::testing::random::{self, for_all_problems};
 use crate::testing::{Memory, load, print, problems};

@@ -4,10 +4,10 @@ use super::editing::{apply, merged, remove_statement};
 use super::fixes::implied_checks;
 use super::transforms::insert_below;
 use super::{Action, Edits, Kind, Patience};
-use crate::analysis::enforcement::{Attempt, Enforcer, Remedy, Supervised};
-use crate::analysis::{CheckStatus, leak_diagnostic, leak_site};
+use crate::app::enforce::{Attempt, Enforcer, Remedy, Supervised};
 use crate::diagnostic::{Edit, FileId, Span, printable};
 use crate::enforce::{EditOptions, Obstacle};
+use crate::explain::{CheckStatus, leak_diagnostic, leak_site};
 use crate::semantic::{Check, Program};
 use crate::syntax::{line_ending, show};
 

@@ -2,8 +2,8 @@
 
 use super::editing::{add_to_list, comment_above, insert_statement, keeping_comments, lists};
 use super::{Action, Repair, hiding, removal};
-use crate::analysis::{Outcome, leak_diagnostic, leak_site};
 use crate::diagnostic::{Code, Diagnostic, Edit, FileId, Fix, Span, printable, shorten};
+use crate::explain::{Outcome, leak_diagnostic, leak_site};
 use crate::opacity::Margin;
 use crate::semantic::allowances::comment_for;
 use crate::semantic::{Check, ModelId, Occurrence, Program, Role};
