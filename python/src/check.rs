@@ -7,8 +7,8 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::{model_error, reason, unknown};
-use crate::file::format_named;
-use crate::work::{Limits, json, run, run_within};
+use crate::values::{format_named, json};
+use crate::work::{Limits, run, run_within};
 use crate::{automata, enforcement};
 
 #[pyclass(frozen, module = "desc_opacity._native")]

@@ -3,7 +3,7 @@
 use desc::{LoadError, ModelError, Notice, Stop};
 use pyo3::prelude::*;
 
-use crate::work::json;
+use crate::values::json;
 
 fn exception(py: Python<'_>, maker: &str, arguments: (String, String)) -> PyErr {
     let made = py.import("desc_opacity._errors").and_then(|module| module.call_method1(maker, arguments));

@@ -9,7 +9,8 @@ use pyo3::prelude::*;
 
 use crate::check::Check;
 use crate::errors::{load_error, model_error};
-use crate::work::{Limits, json, run, run_within};
+use crate::values::{format_named, json};
+use crate::work::{Limits, run, run_within};
 
 fn loaded(
     py: Python<'_>,
@@ -43,13 +44,6 @@ pub fn from_bundle(py: Python<'_>, bundle: String) -> PyResult<File> {
 #[pyfunction]
 pub fn format_of(path: PathBuf) -> Option<&'static str> {
     Format::of_path(&path).map(Format::name)
-}
-
-pub fn format_named(name: &str) -> PyResult<Format> {
-    Format::ALL.iter().copied().find(|format| format.name() == name).ok_or_else(|| {
-        let names: Vec<&str> = Format::ALL.iter().map(|format| format.name()).collect();
-        PyValueError::new_err(format!("there is no format {name:?}; there are {}", names.join(", ")))
-    })
 }
 
 /// Writes a file whole or not at all.

@@ -8,6 +8,7 @@ mod check;
 mod enforcement;
 mod errors;
 mod file;
+mod values;
 mod work;
 
 use std::ffi::OsString;

@@ -63,7 +63,3 @@ pub fn run_within<T: Send + 'static>(
         Budget::default().with_timeout(timeout).with_max_memory_mib(mib).with_monitor(monitor.clone());
     run_with(py, &monitor, move || work(&budget))
 }
-
-pub fn json(value: &impl serde::Serialize) -> String {
-    serde_json::to_string(value).expect("no answer has a map whose keys are not strings")
-}
