@@ -21,6 +21,11 @@ pub(crate) fn convert(
 ) -> Result<Written, String> {
     let (mut written, models) = write(program, named, main, format, meter)?;
     if !format.is_picture() {
+        let networks = models.iter().map(|&id| &program.model(id).network);
+        if format != Format::Wmod {
+            let why = format!("the {} format holds no kinds of component", format.name());
+            written.lose_kinds(networks.flat_map(|network| &network.parts), &why);
+        }
         let checks = program.all_checks().iter().filter(|check| named.is_none_or(|id| id == check.model));
         add_checks(program, checks, &models, format, &mut written);
     }

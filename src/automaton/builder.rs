@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Alphabet, Automaton, EventId, Graph, Names, Secrecy, StateId, StateNames, StateSet, Transition, normalize,
+    Alphabet, Automaton, ComponentKind, EventId, Graph, Names, Secrecy, StateId, StateNames, StateSet,
+    Transition, normalize,
 };
 
 /// Collects states, events and transitions. Names are compared in Unicode NFC.
@@ -91,6 +92,7 @@ impl AutomatonBuilder {
             graph: Arc::new(Graph::new(states, &self.transitions)),
             names: Arc::new(StateNames::Listed(self.states)),
             name: self.name,
+            kind: ComponentKind::Plant,
             alphabet: self.alphabet,
             initial: self.initial,
         }

@@ -60,6 +60,17 @@ pub enum Secrecy {
     Neutral,
 }
 
+/// What an automaton stands for in supervisory control: Supremica's kind of component. All kinds run together
+/// alike, so it has no effect on a check. Only a `.wmod` file can say that an automaton is no plant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ComponentKind {
+    /// What the real system can do.
+    Plant,
+    /// What the system is allowed to do. It cannot stop an uncontrollable event of the real system.
+    Specification,
+    Supervisor,
+}
+
 #[derive(Debug, PartialEq)]
 enum StateNames {
     Listed(Names),
@@ -73,6 +84,8 @@ enum StateNames {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Automaton {
     pub(crate) name: String,
+    /// A product is a plant. Each of the parts of a network has its own kind.
+    pub(crate) kind: ComponentKind,
     names: Arc<StateNames>,
     pub(crate) alphabet: Alphabet,
     pub(crate) graph: Arc<Graph>,
@@ -190,6 +203,7 @@ impl Automaton {
         let none = StateSet::empty(graph.state_count());
         Automaton {
             name: String::new(),
+            kind: ComponentKind::Plant,
             names: Arc::new(StateNames::Composed(tuples)),
             alphabet,
             graph: Arc::new(graph),

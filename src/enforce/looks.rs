@@ -1,6 +1,6 @@
 //! What a supervisor or an editor reads: the looks of a model.
 
-use crate::automaton::{Alphabet, Automaton, AutomatonBuilder, EventId, StateId};
+use crate::automaton::{Alphabet, Automaton, AutomatonBuilder, ComponentKind, EventId, StateId};
 use crate::budget::{Meter, Stop};
 
 /// A look, named by the first event that has it.
@@ -91,6 +91,8 @@ impl Looks {
                 memory.tick(1, || 48 * states + 2 * size_of_val(builder.transitions()))?;
             }
         }
-        Ok(builder.build())
+        let mut supervisor = builder.build();
+        supervisor.kind = ComponentKind::Supervisor;
+        Ok(supervisor)
     }
 }

@@ -1,8 +1,8 @@
 //! What the writers share: saying what a format loses, and refusing a name that it cannot hold.
 
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, ComponentKind};
 use crate::diagnostic::shorten;
-use crate::syntax::quote;
+use crate::syntax::{quote, show};
 
 /// An automaton in some file format.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,6 +29,19 @@ impl Written {
         if lost && self.losses.iter().all(|loss| loss != message) {
             self.losses.push(message.to_owned());
         }
+    }
+
+    /// Says that the first of `automata` that is no plant reads as one. `why` starts the sentence.
+    pub(crate) fn lose_kinds<'a>(&mut self, automata: impl IntoIterator<Item = &'a Automaton>, why: &str) {
+        let mut others = automata.into_iter().filter(|automaton| automaton.kind != ComponentKind::Plant);
+        let Some(first) = others.next() else { return };
+        let kind = if first.kind == ComponentKind::Supervisor { "supervisor" } else { "specification" };
+        let rest = match others.count() {
+            0 => String::new(),
+            1 => ", as does 1 more automaton".to_owned(),
+            more => format!(", as do {more} more automata"),
+        };
+        self.losses.push(format!("{why}, so the {kind} `{}` reads as a plant{rest}", show(&first.name)));
     }
 
     /// For a format that has no secret and no neutral states.

@@ -2,6 +2,7 @@
 
 mod check;
 mod commands;
+mod conversions;
 mod disk;
 mod enforce;
 mod estimate;

@@ -4,7 +4,7 @@ use super::ACCEPTING;
 use super::elements::{contents, exactly, flag, is_hollow, items, only, refuse, required, sort};
 use super::unrolling::{EventKind, Events, Mentions, Pending, Scope, Unrolling, Value};
 use super::variables::sections;
-use crate::automaton::{EventId, StateId};
+use crate::automaton::{ComponentKind, EventId, StateId};
 use crate::diagnostic::{Code, Span};
 use crate::formats::reading::{Extension, Read, shown};
 use crate::formats::xml::Element;
@@ -138,7 +138,13 @@ impl<'e> Unrolling<'_, '_, 'e> {
         if !uses_accepting {
             StateId::all(recorder.state_count()).for_each(|state| recorder.builder.mark(state));
         }
-        let (located, mentions) = (recorder.finish(), std::mem::take(&mut self.mentions));
+        let mut located = recorder.finish();
+        located.automaton.kind = match element.attribute("Kind").map(str::trim) {
+            Some("SPEC") => ComponentKind::Specification,
+            Some("SUPERVISOR") => ComponentKind::Supervisor,
+            _ => ComponentKind::Plant,
+        };
+        let mentions = std::mem::take(&mut self.mentions);
         let mut extension = Extension::default();
         if clauses.iter().any(|clause| *clause != Clause::PLAIN && clause.guard != Condition::FALSE) {
             extension.effects =

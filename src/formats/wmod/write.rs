@@ -1,10 +1,10 @@
-//! Writes automata as the plants of one module, with their variables if they have any.
+//! Writes automata as the components of one module, with their variables if they have any.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::ACCEPTING;
 use super::write_expression::Expressions;
-use crate::automaton::{Alphabet, Automaton, EventId, StateId, Transition, ValueSet};
+use crate::automaton::{Alphabet, Automaton, ComponentKind, EventId, StateId, Transition, ValueSet};
 use crate::formats::des::free_name;
 use crate::formats::extended::{Extended, Reads, membership};
 use crate::formats::writing::{Written, require_names};
@@ -192,8 +192,13 @@ fn component(text: &mut String, automaton: &Automaton, guarded: &[(Transition, S
         unused.remove(&event);
     }
 
+    let kind = match automaton.kind {
+        ComponentKind::Plant => "PLANT",
+        ComponentKind::Specification => "SPEC",
+        ComponentKind::Supervisor => "SUPERVISOR",
+    };
     *text += &format!(
-        "    <SimpleComponent Kind=\"PLANT\" Name=\"{}\">\n      <Graph Deterministic=\"false\">\n",
+        "    <SimpleComponent Kind=\"{kind}\" Name=\"{}\">\n      <Graph Deterministic=\"false\">\n",
         escape(automaton.name())
     );
     let mut blocked = names(&Vec::from_iter(unused));
