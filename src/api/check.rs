@@ -4,23 +4,13 @@ use std::sync::Arc;
 
 use super::error::model_error;
 use super::{EstimateReport, ModelError, Report, Value};
+use crate::app::check::{Checking, VerifyOptions, check_without_explaining};
+use crate::app::repair::find_repairs;
 use crate::automaton::{Automaton, EventId, StateId};
 use crate::budget::{Budget, Stop};
-use crate::explain::{Answer, Knowledge, Outcome, read_observation};
-use crate::opacity::{Engine, FoundLeak, Notion, Problem, Verifier};
+use crate::explain::{Answer, Knowledge, read_observation};
+use crate::opacity::{Engine, Notion, Problem};
 use crate::semantic::{Check, Program};
-
-/// How [`ModelCheck::verify`] works, and what more it looks for within the same budget.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct VerifyOptions {
-    /// How a system is checked.
-    pub engine: Engine,
-    /// Also finds the least K that leaks, if the notion is current-state, K-step or infinite-step opacity.
-    pub margin: bool,
-    /// Finds a witness for each secret state that leaks. For a system that takes its product.
-    pub all_leaks: bool,
-}
 
 /// The ways to make a check hold by hiding as few looks as possible.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -68,28 +58,16 @@ impl ModelCheck {
     ///
     /// A reachable state is both secret and non-secret. A budget that runs out is no error, but an unknown verdict.
     pub fn verify(&self, options: VerifyOptions, budget: &Budget) -> Result<Report, ModelError> {
-        let (meter, mut verifier) = (budget.start(), Verifier::new(&self.check.query, options.engine));
-        // Explaining a leak can take longer than finding it, so that waits, unless the product would have to wait too.
-        let (mut unexplained, asks_more) = (None, options.margin || options.all_leaks);
-        let mut outcome = Outcome::putting_off(&mut verifier, &meter, |found| match found {
-            FoundLeak::InProduct(_) if !self.check.query.network.is_flat() => Some(found),
-            _ if asks_more => Some(found),
-            _ => unexplained.replace(found),
-        });
+        let (outcome, unexplained) = check_without_explaining(&self.check.query, options, &budget.start());
         if let Answer::Conflict(state) = outcome.answer {
             return Err(ModelError::Conflict(state));
-        }
-        if options.margin {
-            outcome.find_margin(&mut verifier, &meter);
-        }
-        while options.all_leaks && outcome.all_leaks.is_none() {
-            outcome.find_next_leak(&mut verifier, &meter);
         }
         Ok(Report {
             program: Arc::clone(&self.program),
             check: Arc::clone(&self.check),
             outcome,
             unexplained,
+            explained: Arc::default(),
             budget: budget.clone(),
         })
     }
@@ -106,10 +84,10 @@ impl ModelCheck {
             }
             kept.extend(named);
         }
-        let (meter, mut verifier) = (budget.start(), Verifier::new(&self.check.query, Engine::Auto));
-        let outcome = Outcome::of(&mut verifier, &meter);
+        let meter = budget.start();
+        let mut checking = Checking::decide(&self.check.query, Engine::Auto, &meter);
         let names = |set: &Vec<EventId>| set.iter().map(|&event| alphabet.name(event).to_owned()).collect();
-        match (outcome.find_repairs(&mut verifier, &kept, &meter), outcome.answer) {
+        match (find_repairs(&mut checking, &kept, &meter), checking.outcome.answer) {
             (Some(repairs), _) => {
                 Ok(Hiding { sets: repairs.sets.iter().map(names).collect(), stopped: repairs.stopped })
             }

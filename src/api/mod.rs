@@ -10,7 +10,7 @@ mod value;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use check::{Hiding, ModelCheck, VerifyOptions};
+pub use check::{Hiding, ModelCheck};
 use error::model_error;
 pub use error::{LoadError, ModelError, Notice};
 pub use loading::LoadOptions;
@@ -18,6 +18,7 @@ pub use model::FileModel;
 pub use report::{EstimateReport, LeakReport, Moment, Report, RunStep};
 pub use value::Value;
 
+pub use crate::app::check::VerifyOptions;
 use crate::automaton::Automaton;
 use crate::budget::Budget;
 use crate::opacity::{Notion, Problem};

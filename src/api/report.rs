@@ -1,20 +1,20 @@
 //! The answers of a [`crate::ModelCheck`], in the names of the model.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use serde::Serialize;
 
 use super::error::model_error;
 use super::{ModelError, Notice, Value};
+use crate::app::check::explain_later;
+use crate::app::draw::{DrawError, draw};
 use crate::budget::{Budget, Stop};
 use crate::diagnostic::Code;
-use crate::explain::{
-    Answer, Knowledge, Leak, Outcome, explain, illustration, leak_table, outcome_diagnostics,
-};
-use crate::formats::{self, Format};
+use crate::explain::{Answer, Knowledge, Leak, Outcome, leak_table, outcome_diagnostics};
+use crate::formats::Format;
 use crate::network::Network;
-use crate::opacity::{Engine, FoundLeak, Margin, Verifier, guarded};
+use crate::opacity::{Engine, FoundLeak, Margin};
 use crate::semantic::{Check, Program};
 
 /// The verdict of a check, with its witnesses.
@@ -23,8 +23,9 @@ pub struct Report {
     pub(super) program: Arc<Program>,
     pub(super) check: Arc<Check>,
     pub(super) outcome: Outcome,
-    /// The leak, if `outcome` does not have it yet.
+    /// The leak, if `outcome` does not list it. It is explained when it is first asked for, and then kept.
     pub(super) unexplained: Option<FoundLeak>,
+    pub(super) explained: Arc<OnceLock<Arc<Leak>>>,
     pub(super) budget: Budget,
 }
 
@@ -64,16 +65,31 @@ impl Report {
         self.outcome.all_leaks?.err()
     }
 
-    fn explained(&self) -> Result<Vec<Arc<Leak>>, ModelError> {
-        let Some(found) = self.unexplained.clone() else { return Ok(self.outcome.leaks().to_vec()) };
-        let mut verifier = Verifier::new(&self.check.query, self.engine());
-        let leak = guarded(|| explain(&mut verifier, found, &Budget::default().start()));
-        leak.map(|leak| vec![leak]).map_err(ModelError::Stopped)
+    /// The same report, whose [`Report::leaks`] and [`Report::draw`] work within `budget`. Otherwise each of them gets
+    /// the budget of the check anew, and obeys its [`Monitor`](crate::Monitor).
+    #[must_use]
+    pub fn with_budget(&self, budget: &Budget) -> Report {
+        Report { budget: budget.clone(), ..self.clone() }
+    }
+
+    /// The outcome, with its leak explained.
+    fn explained_outcome(&self) -> Result<Outcome, ModelError> {
+        let Some(found) = &self.unexplained else { return Ok(self.outcome.clone()) };
+        let leak = match self.explained.get() {
+            Some(leak) => leak,
+            None => {
+                let leak = explain_later(&self.check.query, found.clone(), &self.budget.start());
+                let leak = leak.map_err(ModelError::Stopped)?;
+                self.explained.get_or_init(|| leak)
+            }
+        };
+        Ok(Outcome { answer: Answer::Leaks(vec![Arc::clone(leak)]), ..self.outcome.clone() })
     }
 
     /// The witnesses, with their explanations. Each has been replayed against the definition.
     pub fn leaks(&self) -> Result<Vec<LeakReport>, ModelError> {
-        Ok(self.explained()?.iter().map(|leak| LeakReport::of(&self.program, &self.check, leak)).collect())
+        let outcome = self.explained_outcome()?;
+        Ok(outcome.leaks().iter().map(|leak| LeakReport::of(&self.program, &self.check, leak)).collect())
     }
 
     /// What must be said besides the verdict: that the check is vacuous, or why it is unknown.
@@ -88,13 +104,12 @@ impl Report {
 
     /// A picture of the model as the check sees it, with the run of the first witness if there is one.
     pub fn draw(&self, format: Format) -> Result<String, ModelError> {
-        let (Report { program, check, .. }, meter) = (self, self.budget.start());
-        let figure = match (self.holds(), self.explained()?.first()) {
-            (Err(stop), _) => return Err(ModelError::Refused(format!("the verdict is unknown: {stop}"))),
-            (_, Some(leak)) => illustration::of_leak(program, check, leak, format != Format::Dot, &meter),
-            (_, None) => illustration::of_model(program, check.model, &check.query.network, &meter),
-        };
-        formats::draw(format, &figure.map_err(model_error)?).map_err(ModelError::Refused)
+        let answer = self.explained_outcome()?.answer;
+        draw(&self.program, &self.check, &answer, format, &self.budget.start()).map_err(|error| match error {
+            DrawError::NoVerdict(stop) => ModelError::Refused(format!("the verdict is unknown: {stop}")),
+            DrawError::NotBuilt(error) => model_error(error),
+            DrawError::Refused(why) => ModelError::Refused(why),
+        })
     }
 }
 

@@ -3,7 +3,6 @@
 use crate::budget::Meter;
 use crate::budget::limits::FILE_BYTES;
 use crate::diagnostic::{printable, shorten};
-use crate::explain::check_title;
 use crate::formats::des::{self, Style, free_name};
 use crate::network::BuildError;
 use crate::opacity::Problem;
@@ -50,7 +49,7 @@ pub(crate) fn transformed(program: &Program, request: &Request, meter: &Meter) -
     let Request { transform, check, with_check, taken, .. } = *request;
     let (result, model) = (result(program, request, meter)?, spell(&program.model(check.model).name));
     let with_check = with_check && !transform.is_view();
-    let origin = if with_check { format!("{} of {model}", check_title(check)) } else { model.to_string() };
+    let origin = if with_check { format!("{} of {model}", check.title()) } else { model.to_string() };
     let comment =
         format!("// Made by `desc transform {}` from {}.\n", transform.command(), shorten(&origin, 200));
     let text = comment + &des::problem(&result, Style { with_check, label: check.label.as_deref(), taken });

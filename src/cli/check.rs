@@ -8,10 +8,10 @@ use super::input::{self, EngineChoice, Limits, Overrides};
 use super::progress::{self, Activity};
 use super::report::{Checked, Format, Output};
 use super::{Ending, Exit, terminal};
+use crate::app::{self, check::VerifyOptions};
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::disk::{self, Disk};
-use crate::explain::{Answer, Outcome, check_title, outcome_diagnostics};
-use crate::opacity::Verifier;
+use crate::explain::{Answer, outcome_diagnostics};
 use crate::semantic::{Files, Flags, Program, imported_paths};
 
 #[derive(clap::Args)]
@@ -96,18 +96,14 @@ fn check_file(
     if program.checks.is_empty() && !is_explained && !is_imported(path) {
         general.push(nothing_to_check(&program));
     }
+    let options = VerifyOptions {
+        engine: arguments.engine.engine(),
+        margin: arguments.margin,
+        all_leaks: arguments.all_leaks,
+    };
     for check in &program.checks {
-        let meter = activity
-            .start(format!("checking {} of {}", check_title(check), program.model(check.model).name), &budget)
-            .start();
-        let mut verifier = Verifier::new(&check.query, arguments.engine.engine());
-        let mut outcome = Outcome::of(&mut verifier, &meter);
-        if arguments.margin {
-            outcome.find_margin(&mut verifier, &meter);
-        }
-        while arguments.all_leaks && outcome.all_leaks.is_none() {
-            outcome.find_next_leak(&mut verifier, &meter);
-        }
+        let meter = activity.start(format!("checking {}", program.check_subject(check)), &budget).start();
+        let outcome = app::check::check(&check.query, options, &meter);
         let diagnostics = outcome_diagnostics(&program, check, &outcome, &budget);
         if matches!(outcome.answer, Answer::Conflict(_)) {
             // A file with errors has no checks.

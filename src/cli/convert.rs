@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValue;
 
 use super::input::{self, Limits, Overrides};
-use super::{Ending, Exit, Failure, draw, snippet, subject, terminal};
+use super::{Ending, Exit, Failure, draw, snippet, terminal};
 use crate::app::convert::convert;
+use crate::app::subject;
 use crate::diagnostic::{Code, Diagnostic, either};
 use crate::disk;
 use crate::formats::Format;

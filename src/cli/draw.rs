@@ -2,16 +2,15 @@
 
 use std::path::Path;
 
-use super::progress::{self, Activity};
-use super::{Ending, Exit, Failure, snippet, terminal};
+use super::{Ending, Exit, Failure, progress, snippet, terminal};
+use crate::app::check::verify;
+use crate::app::draw::{DrawError, draw};
 use crate::budget::Budget;
-use crate::explain::{Answer, illustration, outcome_diagnostics, verify};
-use crate::formats::{self, Format};
+use crate::explain::{Answer, outcome_diagnostics};
+use crate::formats::Format;
 use crate::network::BuildError;
 use crate::semantic::{Check, Program};
-use crate::syntax::show;
 
-/// A check with no verdict gets no picture, since one with no run on it would read as opaque.
 pub(super) fn witness(
     program: &Program,
     check: &Check,
@@ -19,35 +18,32 @@ pub(super) fn witness(
     output: Option<&Path>,
     budget: &Budget,
 ) -> Ending {
-    let subject = format!("{} of {}", check.title(), show(&program.model(check.model).name));
-    let mut found = None;
-    let work = |(): &(), activity: &Activity| {
+    let subject = program.check_subject(check);
+    let outcome = progress::single(|activity| {
         verify(&check.query, &activity.start(format!("checking {subject}"), budget).start())
-    };
-    progress::in_order(&[()], work, |outcome| found = Some(outcome));
-    let (outcome, meter) = (found.expect("each item has a result"), budget.start());
-    let figure = match &outcome.answer {
-        Answer::Leaks(leaks) => {
-            illustration::of_leak(program, check, &leaks[0], format != Format::Dot, &meter)
-        }
-        Answer::Holds { is_vacuous } => {
-            let how = if *is_vacuous { ", but only vacuously" } else { "" };
-            terminal::aside(&format!("{subject} holds{how}, so the picture has no witness.\n"));
-            illustration::of_model(program, check.model, &check.query.network, &meter)
-        }
-        Answer::Unknown(_) | Answer::Conflict(_) => {
-            let diagnostics = outcome_diagnostics(program, check, &outcome, budget);
-            diagnostics.iter().for_each(|diagnostic| terminal::aside(&snippet::render(program, diagnostic)));
-            return if matches!(outcome.answer, Answer::Unknown(_)) {
-                Ok(Exit::Unknown)
-            } else {
-                Err(Failure::Reported)
-            };
+    });
+    let show_diagnostics = || {
+        for diagnostic in outcome_diagnostics(program, check, &outcome, budget) {
+            terminal::aside(&snippet::render(program, &diagnostic));
         }
     };
-    let figure = figure.map_err(|error| match error {
-        BuildError::Stopped(stop) => format!("cannot draw {subject}: {stop}"),
-        BuildError::Conflict(state) => format!("in {subject}, `{state}` is both secret and non-secret"),
-    })?;
-    terminal::product(formats::draw(format, &figure)?.as_bytes(), output).map(|()| Exit::Fine)
+    if let Answer::Holds { is_vacuous } = outcome.answer {
+        let how = if is_vacuous { ", but only vacuously" } else { "" };
+        terminal::aside(&format!("{subject} holds{how}, so the picture has no witness.\n"));
+    }
+    match draw(program, check, &outcome.answer, format, &budget.start()) {
+        Ok(text) => terminal::product(text.as_bytes(), output).map(|()| Exit::Fine),
+        Err(DrawError::NoVerdict(_)) => {
+            show_diagnostics();
+            Ok(Exit::Unknown)
+        }
+        Err(DrawError::NotBuilt(BuildError::Conflict(_))) => {
+            show_diagnostics();
+            Err(Failure::Reported)
+        }
+        Err(DrawError::NotBuilt(BuildError::Stopped(stop))) => {
+            Err(format!("cannot draw {subject}: {stop}").into())
+        }
+        Err(DrawError::Refused(why)) => Err(why.into()),
+    }
 }

@@ -12,7 +12,6 @@ mod progress;
 mod repair;
 mod report;
 mod snippet;
-mod subject;
 mod terminal;
 mod transform;
 

@@ -90,6 +90,13 @@ pub(super) fn in_order<I: Sync, T: Send>(
     });
 }
 
+/// Runs one piece of work, and shows a spinner while it takes long.
+pub(super) fn single<T: Send>(work: impl Fn(&Activity) -> T + Sync) -> T {
+    let mut result = None;
+    in_order(&[()], |(), activity| work(activity), |found| result = Some(found));
+    result.expect("each item has a result")
+}
+
 /// indicatif draws only if standard error is a terminal.
 fn spin(board: &Board, spinner: &mut Option<ProgressBar>) {
     let board = board.0.lock().unwrap_or_else(PoisonError::into_inner);

@@ -9,11 +9,12 @@ use super::input::{self, EngineChoice, Limits, Overrides};
 use super::progress::{self, Activity};
 use super::terminal::{self, BAD, FAINT, GOOD, STRONG, UNSURE, paint};
 use super::{Ending, Exit, Failure, snippet};
+use crate::app::check::Checking;
+use crate::app::repair::find_repairs;
 use crate::automaton::EventId;
 use crate::budget::{Budget, Stop};
 use crate::diagnostic::{Code, Diagnostic, count, printable, suggest};
-use crate::explain::{Answer, Outcome, check_title, outcome_diagnostics};
-use crate::opacity::Verifier;
+use crate::explain::{Answer, outcome_diagnostics};
 use crate::semantic::{Check, Program, events_named};
 use crate::syntax::show;
 
@@ -148,12 +149,13 @@ fn repair(
     budget: &Budget,
     activity: &Activity,
 ) -> Result<Option<Failing>, Vec<Diagnostic>> {
-    let (model, title) = (program.model(check.model).name.clone(), check_title(check));
+    let (model, title) = (program.model(check.model).name.clone(), check.title());
     let meter = activity.start(format!("repairing {title} of {model}"), budget).start();
     let alphabet = &check.query.network.alphabet;
-    let mut verifier = Verifier::new(&check.query, arguments.engine.engine());
-    let outcome = Outcome::of(&mut verifier, &meter);
-    let (sets, stopped) = match (&outcome.answer, outcome.find_repairs(&mut verifier, kept, &meter)) {
+    let mut checking = Checking::decide(&check.query, arguments.engine.engine(), &meter);
+    let repairs = find_repairs(&mut checking, kept, &meter);
+    let outcome = checking.outcome;
+    let (sets, stopped) = match (&outcome.answer, repairs) {
         (_, Some(repairs)) => (repairs.sets, repairs.stopped),
         (Answer::Unknown(stop), _) => (Vec::new(), Some(*stop)),
         (Answer::Conflict(_), _) => return Err(outcome_diagnostics(program, check, &outcome, budget)),

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::input::{self, Limits, Overrides};
-use super::{Ending, Exit, subject, terminal};
+use super::{Ending, Exit, terminal};
+use crate::app::subject;
 use crate::app::transform::{Request, result, transformed};
 use crate::budget::limits::RESULT_SIZE;
 use crate::diagnostic::{Code, count};

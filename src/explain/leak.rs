@@ -56,7 +56,7 @@ pub(crate) struct Leak {
 }
 
 impl Leak {
-    pub(super) fn new(
+    pub(crate) fn new(
         network: Arc<Network>,
         verifier: &mut Verifier,
         found: FoundLeak,
@@ -161,6 +161,11 @@ impl Leak {
             [] => clause,
             culprits => format!("{clause} (in this run, `{}`)", self.naming.several(culprits, 60)),
         }
+    }
+
+    /// How many observed events follow the secret.
+    pub(crate) fn delay(&self) -> u64 {
+        (self.observation.len() - self.secret_at.unwrap_or(0)) as u64
     }
 
     pub(crate) fn secret_state(&self) -> Vec<u32> {

@@ -16,7 +16,7 @@ mod steps;
 
 pub(crate) use knowledge::{Knowledge, read_observation};
 pub(crate) use leak::{Estimate, Leak};
-pub(crate) use outcome::{Answer, Outcome, explain, verify};
-pub(crate) use report::{check_title, leak_diagnostic, leak_site, outcome_diagnostics};
+pub(crate) use outcome::{Answer, Outcome};
+pub(crate) use report::{leak_diagnostic, leak_site, outcome_diagnostics};
 pub(crate) use status::{CheckStatus, margin_text};
 pub(crate) use steps::{Step, steps};

@@ -10,11 +10,6 @@ use crate::syntax::show;
 /// Steps of a run that a diagnostic links to.
 const MOST_RELATED: usize = 200;
 
-/// The notion, and the label if there is one.
-pub(crate) fn check_title(check: &Check) -> String {
-    check.title()
-}
-
 /// Where the secret that leaks is written, which may be in another file.
 fn secret_site(check: &Check, leak: &Leak) -> Option<Location> {
     let (start, secret) = ((&*leak.network, &leak.witness.run.start[..]), leak.secret_state());
@@ -42,11 +37,8 @@ pub(crate) fn leak_diagnostic(program: &Program, check: &Check, leak: &Leak) -> 
         events => format!("after `{events}`"),
     };
     let model = show(&program.model(check.model).name);
-    let message = format!(
-        "{model} leaks under {}: {when} the intruder knows that {}",
-        check_title(check),
-        leak.conclusion
-    );
+    let message =
+        format!("{model} leaks under {}: {when} the intruder knows that {}", check.title(), leak.conclusion);
     let mut diagnostic = Diagnostic::new(Code::NotOpaque, site, message);
     let moves = steps(program, check, leak).enumerate().skip(1).flat_map(|(number, step)| {
         let remark = step.remark();
@@ -82,7 +74,7 @@ pub(crate) fn outcome_diagnostics(
 ) -> Vec<Diagnostic> {
     let mut all: Vec<Diagnostic> =
         outcome.leaks().iter().map(|leak| leak_diagnostic(program, check, leak)).collect();
-    let subject = format!("{} of {}", check_title(check), show(&program.model(check.model).name));
+    let subject = program.check_subject(check);
     match &outcome.answer {
         Answer::Holds { is_vacuous: true } if !check.is_vacuity_known => all.push(check.vacuity_warning()),
         Answer::Holds { .. } => {}

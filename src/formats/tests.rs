@@ -122,7 +122,7 @@ fn variables_and_guards_survive_both_formats_that_hold_them() {
             let mut query = program.checks.last().unwrap().query.clone();
             [Notion::CurrentState, Notion::InitialState].map(|notion| {
                 query.notion = notion;
-                std::mem::discriminant(&crate::explain::verify(&query, &meter()).answer)
+                std::mem::discriminant(&crate::app::check::verify(&query, &meter()).answer)
             })
         };
         let original = load("m.des", &text, None);

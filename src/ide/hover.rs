@@ -4,7 +4,7 @@ use super::describe::{describe, documentation};
 use super::markdown::{cell, code, plain};
 use crate::automaton::EventId;
 use crate::diagnostic::Span;
-use crate::explain::{CheckStatus, Estimate, Leak, check_title, leak_site, steps};
+use crate::explain::{CheckStatus, Estimate, Leak, leak_site, steps};
 use crate::opacity::NotionEntry;
 use crate::semantic::{Check, Program, Role};
 
@@ -27,7 +27,7 @@ pub(crate) fn hover(program: &Program, statuses: &[CheckStatus], offset: u32) ->
             span = span.or(Some(check.site.span));
             let about = format!(
                 "{}: **{}**\n\n{}",
-                code(&check_title(check)),
+                code(&check.title()),
                 status.text(),
                 check.query.notion.meaning()
             );
@@ -74,7 +74,7 @@ fn witness(program: &Program, check: &Check, leak: &Leak) -> String {
     let columns = &columns[..if hindsight.is_empty() { 1 } else { 2 }];
     let mut text = format!(
         "**Leak** under {}\n\n| | Intruder sees | {} | Run is in |\n|--:|---|{}---|\n",
-        code(&check_title(check)),
+        code(&check.title()),
         ["Believes possible", "In hindsight"][..columns.len()].join(" | "),
         "---|".repeat(columns.len())
     );

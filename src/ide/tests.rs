@@ -17,13 +17,8 @@ pub(super) fn fixture(text: &str) -> (Program, u32) {
 /// Each check verified, with all its leaks and its margin.
 pub(super) fn statuses(program: &Program) -> Vec<CheckStatus> {
     let done = program.checks.iter().map(|check| {
-        let mut verifier = crate::opacity::Verifier::new(&check.query, Default::default());
-        let mut outcome = Outcome::of(&mut verifier, &meter());
-        outcome.find_margin(&mut verifier, &meter());
-        while outcome.all_leaks.is_none() {
-            outcome.find_next_leak(&mut verifier, &meter());
-        }
-        CheckStatus::Done(outcome.into())
+        let options = crate::VerifyOptions { margin: true, all_leaks: true, ..Default::default() };
+        CheckStatus::Done(crate::app::check::check(&check.query, options, &meter()).into())
     });
     done.chain(std::iter::repeat(CheckStatus::OutOfDate)).take(program.all_checks().len()).collect()
 }

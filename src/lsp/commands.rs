@@ -12,8 +12,7 @@ use super::protocol::{
 use crate::automaton::Automaton;
 use crate::budget::Budget;
 use crate::explain::{
-    CheckStatus, Estimate, Knowledge, Leak, Step, check_title, diagram, leak_diagnostic, read_observation,
-    steps,
+    CheckStatus, Estimate, Knowledge, Leak, Step, diagram, leak_diagnostic, read_observation, steps,
 };
 use crate::formats::{Figure, Picture, dot};
 use crate::network::BuildError;
@@ -115,7 +114,7 @@ pub(super) fn estimate(
     };
     Ok(Some(EstimateReply {
         model: model.name.to_string(),
-        check: check.map(check_title),
+        check: check.map(Check::title),
         possible: knowledge.is_possible(),
         steps: knowledge.moments().map(moment).collect(),
         next: knowledge.next().map(str::to_owned).collect(),
@@ -157,7 +156,7 @@ fn describe(
     };
     LeakReply {
         model: program.model(check.model).name.to_string(),
-        check: check_title(check),
+        check: check.title(),
         range: converter.range(check.site),
         location: converter.location(warning.location),
         message: warning.message,

@@ -11,12 +11,13 @@ use super::document::{CheckRecord, CheckSelection, are_aligned, matching};
 use super::outbox::{JobProgress, OutgoingMessage};
 use super::snapshot::Snapshot;
 use super::workspace::SharedWorkspace;
+use crate::app::check::{Checking, verify};
+use crate::app::repair::find_repairs;
 use crate::budget::limits::DIAGNOSTICS;
 use crate::budget::{Budget, Meter, Stop};
-use crate::explain::{Answer, Outcome, check_title, verify};
+use crate::explain::{Answer, Outcome};
 use crate::ide::actions::{Repair, vet_repair};
 use crate::opacity::guarded;
-use crate::opacity::{Engine, Verifier};
 
 const FIRST_PASS: Duration = Duration::from_millis(100);
 /// At most this many repairs are offered for one check.
@@ -149,11 +150,7 @@ impl RunningJob<'_> {
             return budget.clone().with_timeout(budget.timeout().min(FIRST_PASS)).start();
         }
         let (program, workspace) = (snapshot.program(), shared.lock());
-        let text = format!(
-            "{doing} {} of {}",
-            check_title(&program.checks[at]),
-            program.model(program.checks[at].model).name
-        );
+        let text = format!("{doing} {}", program.check_subject(&program.checks[at]));
         if workspace.support.progress {
             let progress = if std::mem::replace(&mut self.has_progress, true) {
                 JobProgress::Report(text)
@@ -197,33 +194,33 @@ impl RunningJob<'_> {
         let is_due = |outcome: &Outcome| {
             outcome.all_leaks.is_none() && (1..DIAGNOSTICS).contains(&outcome.leaks().len())
         };
-        let Some(mut outcome) = self.outcome(at, is_due) else { return Ok(()) };
+        let Some(outcome) = self.outcome(at, is_due) else { return Ok(()) };
         let query = Arc::clone(&self.records[at].query);
-        let mut verifier = Verifier::new(&query, Engine::Auto);
+        let mut checking = Checking::resume(&query, outcome);
         // Further leaks are looked for state by state, which a large system has too many of.
-        if outcome.leaks()[0].in_product.is_none() && !verifier.has_modest_product() {
+        if checking.outcome.leaks()[0].in_product.is_none() && !checking.verifier.has_modest_product() {
             return Ok(());
         }
         let meter = self.start(at, "finding more leaks under");
-        while is_due(&outcome) {
-            outcome.find_next_leak(&mut verifier, &meter);
+        while is_due(&checking.outcome) {
+            checking.find_next_leak(&meter);
             if !self.counts(&meter)? {
                 break;
             }
-            self.update(at, outcome.clone());
+            self.update(at, checking.outcome.clone());
         }
         Ok(())
     }
 
     fn find_margin(&mut self, at: usize) -> Result<(), Stop> {
-        if let Some(mut outcome) = self
-            .outcome(at, |outcome| outcome.has_margin(&self.records[at].query) && outcome.margin.is_none())
-        {
-            let meter = self.start(at, "finding the margin of");
-            outcome.find_margin(&mut Verifier::new(&self.records[at].query, Engine::Auto), &meter);
-            if self.counts(&meter)? {
-                self.update(at, outcome);
-            }
+        let query = Arc::clone(&self.records[at].query);
+        let is_due = |outcome: &Outcome| outcome.has_margin(&query) && outcome.margin.is_none();
+        let Some(outcome) = self.outcome(at, is_due) else { return Ok(()) };
+        let meter = self.start(at, "finding the margin of");
+        let mut checking = Checking::resume(&query, outcome);
+        checking.find_margin(&meter);
+        if self.counts(&meter)? {
+            self.update(at, checking.outcome);
         }
         Ok(())
     }
@@ -235,8 +232,7 @@ impl RunningJob<'_> {
             return Ok(());
         };
         let meter = self.start(at, "repairing");
-        let sets = outcome
-            .find_repairs(&mut Verifier::new(&self.records[at].query, Engine::Auto), &[], &meter)
+        let sets = find_repairs(&mut Checking::resume(&self.records[at].query, outcome), &[], &meter)
             .unwrap_or_default()
             .sets;
         if !self.counts(&meter)? {

@@ -12,7 +12,7 @@ use super::convert::LocationConverter;
 use super::document::{DocumentView, matching};
 use super::protocol::{StatusNotification, StatusOfCheck, StatusParams};
 use crate::budget::Monitor;
-use crate::explain::{check_title, outcome_diagnostics};
+use crate::explain::outcome_diagnostics;
 
 /// One condition can cover thousands of a system's states. This many of their leaks are shown on it.
 const MOST_STACKED: usize = 5;
@@ -72,7 +72,7 @@ impl Publication {
         let checks = program.all_checks().iter().zip(view.statuses()).map(|(check, status)| StatusOfCheck {
             range: converter.range(check.site),
             model: program.model(check.model).name.to_string(),
-            check: check_title(check),
+            check: check.title(),
             state: status.key().into(),
             text: status.text(),
         });

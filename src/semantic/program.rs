@@ -91,6 +91,11 @@ impl Program {
         self.all_checks().iter().find(|check| check.statement.is_some_and(|span| span.touches(offset)))
     }
 
+    /// A check as messages name it, such as `k_step(1) of Office`.
+    pub(crate) fn check_subject(&self, check: &Check) -> String {
+        format!("{} of {}", check.title(), crate::syntax::show(&self.model(check.model).name))
+    }
+
     /// The model or template that a file defines with its name at `name`.
     pub(crate) fn model_defined_at(&self, name: Location) -> Option<ModelId> {
         self.source(name.file).symbols.model(crate::syntax::Name { span: name.span })

@@ -136,7 +136,7 @@ pub fn des(text: &str) {
     for check in &program.checks {
         if let Ok(problem) = check.query.build(&budget.start()) {
             let started = std::time::Instant::now();
-            let outcome = crate::explain::verify(&check.query, &budget.start());
+            let outcome = crate::app::check::verify(&check.query, &budget.start());
             let is_unknown = matches!(outcome.answer, crate::explain::Answer::Unknown(_));
             assert!(
                 !is_unknown

@@ -4,7 +4,7 @@ use super::{Checked, Tally, story};
 use crate::cli::snippet;
 use crate::cli::terminal::{BAD, FAINT, GOOD, STRONG, UNSURE, paint};
 use crate::diagnostic::{count, printable, thousands};
-use crate::explain::{Answer, Outcome, check_title, margin_text};
+use crate::explain::{Answer, Outcome, margin_text};
 use crate::semantic::{Check, Program};
 use crate::syntax::show;
 
@@ -38,7 +38,7 @@ fn verdict(program: &Program, check: &Check, outcome: &Outcome) -> String {
     };
     let place = format!("{}:{}", program.root().path.display(), program.line(check.site));
     let model = paint(STRONG, show(&program.model(check.model).name));
-    format!("{word} {model} {}{remark}  {}\n", check_title(check), paint(FAINT, printable(&place)))
+    format!("{word} {model} {}{remark}  {}\n", check.title(), paint(FAINT, printable(&place)))
 }
 
 pub(super) fn summary(tally: Tally, complete: bool) -> String {

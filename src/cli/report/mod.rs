@@ -9,7 +9,7 @@ mod story;
 use super::input::Gaps;
 use super::{Exit, Failure, terminal};
 use crate::diagnostic::{Code, Diagnostic, printable};
-use crate::explain::{Answer, CheckStatus, Outcome, check_title};
+use crate::explain::{Answer, CheckStatus, Outcome};
 use crate::semantic::{Check, Program};
 
 /// A file, with all that was found out about it.
@@ -72,7 +72,7 @@ impl Checked {
             text += &printable(&format!(
                 "{}:{line}:{column}: note[margin]: {}: {status}",
                 source.path.display(),
-                check_title(check)
+                check.title()
             ));
             text.push('\n');
         }

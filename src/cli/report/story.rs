@@ -4,7 +4,7 @@ use crate::cli::snippet;
 use crate::cli::terminal::{BAD, FAINT, STRONG, paint};
 use crate::diagnostic::{Diagnostic, count, shorten};
 use crate::explain::leak_table::{self, CELL, Row, RowKind};
-use crate::explain::{Leak, Step, check_title};
+use crate::explain::{Leak, Step};
 use crate::semantic::{Check, Program};
 use crate::syntax::show;
 
@@ -28,7 +28,7 @@ pub(super) fn tell(program: &Program, check: &Check, leak: &Leak, warning: &Diag
         }
     }
     related.extend(warning.related.iter().filter(|(_, text)| !text.starts_with("step ")).cloned());
-    let message = format!("{} leaks under {}", show(&program.model(check.model).name), check_title(check));
+    let message = format!("{} leaks under {}", show(&program.model(check.model).name), check.title());
     let label = if warning.location == check.site && check.statement.is_some() {
         "the check that fails"
     } else {

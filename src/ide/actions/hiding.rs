@@ -2,10 +2,11 @@
 
 use super::editing::{add_to_list, apply, lists, merged, remove_items, remove_statement};
 use super::fixes::model_at;
+use crate::app::check::verify;
 use crate::automaton::Alphabet;
 use crate::budget::Meter;
 use crate::diagnostic::{Edit, FileId, Span};
-use crate::explain::{Answer, check_title, verify};
+use crate::explain::Answer;
 use crate::semantic::{self, Check, Files, Flags, Program, Role};
 use crate::syntax::{Block, Expression, Form, Keyword, show, spell};
 
@@ -67,7 +68,7 @@ pub(super) fn offer(program: &Program, check: &Check, repair: &Repair) -> Option
         if let Some(first) = others.first().and_then(|&at| program.checks.get(at)) {
             let more =
                 if others.len() > 1 { format!(" and {} more", others.len() - 1) } else { String::new() };
-            title += &format!(" ({verb} {} on line {}{more})", check_title(first), program.line(first.site));
+            title += &format!(" ({verb} {} on line {}{more})", first.title(), program.line(first.site));
         }
     }
     Some((title, edits))

@@ -15,11 +15,8 @@ fn offered(program: &Program, range: Span) -> Vec<Action<'_>> {
         let sets = status
             .outcome()
             .and_then(|outcome| {
-                outcome.find_repairs(
-                    &mut crate::opacity::Verifier::new(&check.query, Default::default()),
-                    &[],
-                    &meter(),
-                )
+                let mut checking = crate::app::check::Checking::resume(&check.query, outcome.clone());
+                crate::app::repair::find_repairs(&mut checking, &[], &meter())
             })
             .unwrap_or_default()
             .sets;

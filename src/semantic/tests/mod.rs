@@ -5,9 +5,10 @@ mod templates;
 
 use insta::assert_snapshot;
 
+use crate::app::check::verify;
 use crate::budget::Budget;
 use crate::diagnostic::Code;
-use crate::explain::{outcome_diagnostics, verify};
+use crate::explain::outcome_diagnostics;
 use crate::testing::{Memory, load, meter};
 
 fn lines(files: &[(&str, &str)]) -> String {

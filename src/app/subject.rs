@@ -29,7 +29,7 @@ fn named_model(program: &Program, name: &str) -> Result<ModelId, String> {
 }
 
 /// The one model that a file is about: the only one that is no part or specification of another.
-pub(super) fn main_model(program: &Program) -> Result<ModelId, String> {
+pub(crate) fn main_model(program: &Program) -> Result<ModelId, String> {
     match &program.outer_models()[..] {
         [only] => Ok(*only),
         [] => Err(format!("{} has no model", program.root().path.display())),
@@ -42,7 +42,7 @@ pub(super) fn main_model(program: &Program) -> Result<ModelId, String> {
 }
 
 /// The model that `--model` names, which may be an instance such as `Office(2)`.
-pub(super) fn chosen_model(
+pub(crate) fn chosen_model(
     program: &mut Program,
     name: Option<&str>,
     flags: &Flags,
@@ -64,12 +64,12 @@ pub(super) fn chosen_model(
 }
 
 /// The checks of the file, or only those of `model`.
-pub(super) fn checks_of(program: &Program, model: Option<ModelId>) -> Vec<&Check> {
+pub(crate) fn checks_of(program: &Program, model: Option<ModelId>) -> Vec<&Check> {
     program.checks.iter().filter(|check| model.is_none_or(|model| check.model == model)).collect()
 }
 
 /// A line for each of `checks`, with the number by which `--check` takes it.
-pub(super) fn check_list(program: &Program, checks: &[&Check]) -> String {
+pub(crate) fn check_list(program: &Program, checks: &[&Check]) -> String {
     let line = |(number, check): (usize, &&Check)| {
         let model = spell(&program.model(check.model).name);
         format!("\n  {number}: {} of {model}, on line {}", check.title(), program.line(check.site))
@@ -78,7 +78,7 @@ pub(super) fn check_list(program: &Program, checks: &[&Check]) -> String {
 }
 
 /// The check that `--check` names. With `--model`, only the checks of that model count.
-pub(super) fn numbered_check(
+pub(crate) fn numbered_check(
     program: &Program,
     model: Option<ModelId>,
     number: usize,

@@ -1,0 +1,139 @@
+//! Decides a check, and finds what more is asked about it: its margin, and a leak for each secret state.
+
+use std::sync::Arc;
+
+use crate::budget::{Meter, Stop};
+use crate::explain::{Answer, Leak, Outcome};
+use crate::network::BuildError;
+use crate::opacity::{Effort, Engine, FoundLeak, Query, Verifier, guarded};
+
+/// How a check is decided, and what more is looked for within the same budget.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// How a system is checked.
+    pub engine: Engine,
+    /// Also finds the least K that leaks, if the notion is current-state, K-step or infinite-step opacity.
+    pub margin: bool,
+    /// Finds a witness for each secret state that leaks. For a system that takes its product.
+    pub all_leaks: bool,
+}
+
+/// Decides `query`, and finds all that `options` ask for.
+pub(crate) fn check(query: &Query, options: VerifyOptions, meter: &Meter) -> Outcome {
+    let mut checking = Checking::decide(query, options.engine, meter);
+    if options.margin {
+        checking.find_margin(meter);
+    }
+    while options.all_leaks && checking.outcome.all_leaks.is_none() {
+        checking.find_next_leak(meter);
+    }
+    checking.outcome
+}
+
+/// Decides `query` with the default options.
+pub(crate) fn verify(query: &Query, meter: &Meter) -> Outcome {
+    check(query, VerifyOptions::default(), meter)
+}
+
+/// Like [`check`], but it may leave the leak for [`explain_later`] to explain, since explaining a leak can take longer
+/// than finding it. Such a leak comes beside the outcome, which then lists none.
+pub(crate) fn check_without_explaining(
+    query: &Query,
+    options: VerifyOptions,
+    meter: &Meter,
+) -> (Outcome, Option<FoundLeak>) {
+    if options.margin || options.all_leaks {
+        return (check(query, options, meter), None);
+    }
+    let mut unexplained = None;
+    let checking = Checking::start(query, options.engine, meter, |found| match found {
+        // Such a leak speaks of the states of a product, which would have to be built a second time.
+        FoundLeak::InProduct(_) if !query.network.is_flat() => Some(found),
+        _ => unexplained.replace(found),
+    });
+    (checking.outcome, unexplained)
+}
+
+/// Explains the leak that [`check_without_explaining`] left.
+pub(crate) fn explain_later(query: &Query, found: FoundLeak, meter: &Meter) -> Result<Arc<Leak>, Stop> {
+    meter.poll()?;
+    guarded(|| explain(&mut Verifier::new(query, Engine::Auto), found, meter))
+}
+
+fn explain(verifier: &mut Verifier, found: FoundLeak, meter: &Meter) -> Result<Arc<Leak>, Stop> {
+    Leak::new(Arc::new(verifier.query.network.clone()), verifier, found, meter).map(Arc::new)
+}
+
+/// A check that has its verdict, and of which more can be asked step by step. It keeps the product between the steps,
+/// if one was built.
+pub(crate) struct Checking<'q> {
+    pub verifier: Verifier<'q>,
+    pub outcome: Outcome,
+}
+
+impl<'q> Checking<'q> {
+    pub(crate) fn decide(query: &'q Query, engine: Engine, meter: &Meter) -> Checking<'q> {
+        Checking::start(query, engine, meter, Some)
+    }
+
+    /// Takes up a check that was decided earlier.
+    pub(crate) fn resume(query: &'q Query, outcome: Outcome) -> Checking<'q> {
+        Checking { verifier: Verifier::new(query, Engine::Auto), outcome }
+    }
+
+    /// A leak is explained only if `to_explain` hands it back.
+    fn start(
+        query: &'q Query,
+        engine: Engine,
+        meter: &Meter,
+        to_explain: impl FnOnce(FoundLeak) -> Option<FoundLeak>,
+    ) -> Checking<'q> {
+        let mut verifier = Verifier::new(query, engine);
+        let decided = guarded(|| {
+            let found = verifier.find_leak(Effort::Shortest, meter)?;
+            let elapsed = meter.elapsed();
+            let answer = match found.map(to_explain) {
+                Some(Some(found)) => Answer::Leaks(vec![explain(&mut verifier, found, meter)?]),
+                Some(None) => Answer::Leaks(Vec::new()),
+                None => Answer::Holds { is_vacuous: verifier.is_vacuous(meter) },
+            };
+            Ok(Outcome::new(answer, elapsed))
+        });
+        let mut outcome = decided.unwrap_or_else(|error| match error {
+            BuildError::Stopped(stop) => Outcome::new(Answer::Unknown(stop), meter.elapsed()),
+            BuildError::Conflict(name) => Outcome::new(Answer::Conflict(name), meter.elapsed()),
+        });
+        outcome.engine = verifier.engine;
+        outcome.obstacles = verifier.obstacles.clone();
+        Checking { verifier, outcome }
+    }
+
+    /// Sets the margin of the outcome, if its notion has one.
+    pub(crate) fn find_margin(&mut self, meter: &Meter) {
+        let Checking { verifier, outcome } = self;
+        if outcome.has_margin(verifier.query) {
+            let delay = outcome.leaks().first().map(|leak| leak.delay());
+            verifier.engine = outcome.engine;
+            outcome.margin = Some(guarded(|| verifier.margin(delay, meter)));
+        }
+    }
+
+    /// Adds the leak of one more secret state to the outcome, or else notes that the search has ended.
+    pub(crate) fn find_next_leak(&mut self, meter: &Meter) {
+        let Checking { verifier, outcome } = self;
+        let Answer::Leaks(leaks) = &mut outcome.answer else {
+            outcome.all_leaks = Some(Ok(()));
+            return;
+        };
+        let next = guarded(|| {
+            let known: Vec<Vec<u32>> = leaks.iter().map(|leak| leak.secret_state()).collect();
+            let found = verifier.next_leak(&known, meter)?.map(FoundLeak::InProduct);
+            found.map(|found| Leak::new(Arc::clone(&leaks[0].network), verifier, found, meter)).transpose()
+        });
+        match next {
+            Ok(Some(leak)) => leaks.push(Arc::new(leak)),
+            other => outcome.all_leaks = Some(other.map(drop)),
+        }
+    }
+}
