@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use crate::budget::{Meter, Stop};
 use crate::explain::{Answer, Leak, Outcome};
-use crate::network::BuildError;
-use crate::opacity::{Effort, Engine, FoundLeak, Query, Verifier, guarded};
+use crate::opacity::{
+    Decision, Effort, Engine, FoundLeak, Obstacles, Query, Vacuity, Verifier, Why, guarded,
+};
 
 /// How a check is decided, and what more is looked for within the same budget.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -90,22 +91,30 @@ impl<'q> Checking<'q> {
         to_explain: impl FnOnce(FoundLeak) -> Option<FoundLeak>,
     ) -> Checking<'q> {
         let mut verifier = Verifier::new(query, engine);
+        let mut obstacles = Obstacles::default();
         let decided = guarded(|| {
-            let found = verifier.find_leak(Effort::Shortest, meter)?;
+            let decision = verifier.decide(Effort::Shortest, meter);
             let elapsed = meter.elapsed();
-            let answer = match found.map(to_explain) {
-                Some(Some(found)) => Answer::Leaks(vec![explain(&mut verifier, found, meter)?]),
-                Some(None) => Answer::Leaks(Vec::new()),
-                None => Answer::Holds { is_vacuous: verifier.is_vacuous(meter) },
+            let answer = match decision {
+                Decision::Leaks(found) => match to_explain(found) {
+                    Some(found) => Answer::Leaks(vec![explain(&mut verifier, found, meter)?]),
+                    None => Answer::Leaks(Vec::new()),
+                },
+                Decision::Opaque(_) => {
+                    Answer::Holds { is_vacuous: verifier.vacuity(meter) == Vacuity::Vacuous }
+                }
+                Decision::Undecided(Why::Conflict(name)) => Answer::Conflict(name),
+                Decision::Undecided(Why::Stopped(stop, met)) => {
+                    obstacles = met;
+                    Answer::Unknown(stop)
+                }
             };
             Ok(Outcome::new(answer, elapsed))
         });
-        let mut outcome = decided.unwrap_or_else(|error| match error {
-            BuildError::Stopped(stop) => Outcome::new(Answer::Unknown(stop), meter.elapsed()),
-            BuildError::Conflict(name) => Outcome::new(Answer::Conflict(name), meter.elapsed()),
-        });
+        let mut outcome = decided.unwrap_or_else(|stop| Outcome::new(Answer::Unknown(stop), meter.elapsed()));
         outcome.engine = verifier.engine;
-        outcome.obstacles = verifier.obstacles.clone();
+        outcome.provenance = verifier.provenance.clone();
+        outcome.obstacles = obstacles;
         Checking { verifier, outcome }
     }
 

@@ -47,7 +47,7 @@ impl Code {
 
     /// Whether it reports how a check ended.
     pub(crate) fn is_verdict(self) -> bool {
-        matches!(self, Code::NotOpaque | Code::Undecided)
+        matches!(self, Code::NotOpaque | Code::Undecided | Code::InternalFault)
     }
 
     /// The whole explanation, in Markdown that also reads well as plain text.
@@ -73,6 +73,11 @@ codes! {
     "A check ended without a verdict.",
     "It ran out of time or memory, or it was cancelled. The secret may still leak. Raise the budget, as in\n\
      `desc check --timeout 600 --max-memory 16384`, or check a smaller part of the system first.";
+
+    InternalFault, "internal-fault", Warning,
+    "desc caught itself in a fault while it ran a check.",
+    "One of its methods failed, or two of them disagreed. A leak that is shown is real all the same, since it\n\
+     was replayed against the definition. Please report the fault, with the model.";
 
     VacuousCheck, "vacuous-check", Warning,
     "A check holds only because its secret can never occur.",

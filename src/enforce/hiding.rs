@@ -12,7 +12,7 @@
 
 use crate::automaton::EventId;
 use crate::budget::{Budget, Meter, Stop};
-use crate::opacity::{Effort, Hideable, Problem, find_leak, guarded};
+use crate::opacity::{Effort, Finding, Hideable, Problem, find_leak, guarded};
 
 /// The ways to make a problem opaque by hiding as few looks as possible.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,8 +29,8 @@ pub struct Repairs {
 pub fn find_repairs(problem: &Problem, budget: &Budget) -> Repairs {
     let meter = budget.start();
     let found = guarded(|| match find_leak(problem, Effort::Any, &meter)? {
-        Some(witness) => Ok(repair(problem, witness, &[], &meter)),
-        None => Ok(Repairs { sets: vec![Vec::new()], stopped: None }),
+        Finding::Leaks(witness) => Ok(repair(problem, witness, &[], &meter)),
+        Finding::Opaque => Ok(Repairs { sets: vec![Vec::new()], stopped: None }),
     });
     found.unwrap_or_else(|stop| Repairs { sets: Vec::new(), stopped: Some(stop) })
 }
@@ -97,9 +97,9 @@ impl<H: Hideable> HidingSearch<'_, H> {
     fn run(&mut self, witness: H::Witness, may_hide_all: bool) -> Result<(), Stop> {
         match self.subject.find_leak(&self.events(&self.looks), self.meter)? {
             // What leaks to an intruder who sees nothing follows from the model alone, so it leaks to every intruder.
-            Some(_) if may_hide_all => return Ok(()),
-            Some(witness) => self.learn(&self.looks.clone(), witness)?,
-            None => {}
+            Finding::Leaks(_) if may_hide_all => return Ok(()),
+            Finding::Leaks(witness) => self.learn(&self.looks.clone(), witness)?,
+            Finding::Opaque => {}
         }
         self.learn(&[], witness)?;
         for size in 1..=self.looks.len() {
@@ -147,8 +147,8 @@ impl<H: Hideable> HidingSearch<'_, H> {
             }
         }
         match self.subject.find_leak(&events, self.meter)? {
-            Some(witness) => self.learn(hidden, witness)?,
-            None => self.sets.push(self.events(hidden)),
+            Finding::Leaks(witness) => self.learn(hidden, witness)?,
+            Finding::Opaque => self.sets.push(self.events(hidden)),
         }
         Ok(())
     }

@@ -49,7 +49,7 @@ pub(crate) fn restricted(problem: &Problem, supervisor: &Automaton, meter: &Mete
 fn is_opaque(problem: &Problem, meter: &Meter) -> Result<bool, Stop> {
     let mut memory = meter.lease();
     memory.resize(problem.automaton.product_bytes())?;
-    Ok(find_leak(problem, Effort::Any, meter)?.is_none())
+    Ok(find_leak(problem, Effort::Any, meter)?.is_opaque())
 }
 
 /// Whether the supervised system is opaque. The supervisor must disable only what it may, and if that is asked, the

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::leak::Leak;
 use crate::budget::Stop;
-use crate::opacity::{Engine, Margin, Obstacles, Query};
+use crate::opacity::{Engine, Margin, Obstacles, Provenance, Query};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Answer {
@@ -28,6 +28,7 @@ pub(crate) struct Outcome {
     /// The time from the resolved model to the verdict and its witness.
     pub elapsed: Duration,
     pub engine: Engine,
+    pub provenance: Provenance,
     /// What grew too large, if the answer is unknown.
     pub obstacles: Obstacles,
     /// This is `None` until the margin has been looked for.
@@ -42,6 +43,7 @@ impl Outcome {
             answer,
             elapsed,
             engine: Engine::Product,
+            provenance: Provenance::default(),
             obstacles: Obstacles::default(),
             margin: None,
             all_leaks: None,

@@ -105,5 +105,9 @@ pub(crate) fn outcome_diagnostics(
             all.push(error.help("make the conditions of `secret` and `nonsecret` exclude each other"));
         }
     }
+    all.extend(outcome.provenance.fault.iter().map(|fault| {
+        let message = format!("desc hit an internal fault under {subject}: {fault}");
+        Diagnostic::new(Code::InternalFault, check.site, message).help("please report this, with the model")
+    }));
     all
 }

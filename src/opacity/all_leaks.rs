@@ -1,6 +1,7 @@
 //! A witness for each secret state that leaks. It takes one check for each, and one more to find that no other does.
 
 use super::decide::{find_leak_among, guarded};
+use super::finding::Finding;
 use super::inclusion::portfolio::Effort;
 use super::problem::Problem;
 use super::witness::Witness;
@@ -46,5 +47,8 @@ pub(super) fn next_leak(
     }
     let mut asked = problem.automaton.secret.clone();
     known.iter().for_each(|&state| asked.remove(state));
-    find_leak_among(problem, &asked, Effort::Shortest, meter)
+    match find_leak_among(problem, &asked, Effort::Shortest, meter)? {
+        Finding::Leaks(witness) => Ok(Some(witness)),
+        Finding::Opaque => Ok(None),
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::finding::Finding;
 use super::inclusion::portfolio::{self, Effort};
 use super::notion::{Conclusion, Reduction};
 use super::problem::Problem;
@@ -26,8 +27,8 @@ pub enum Verdict {
 /// If desc panics on the way, the verdict is [`Verdict::Unknown`] with [`Stop::Fault`].
 pub fn check(problem: &Problem, budget: &Budget) -> Verdict {
     match guarded(|| find_leak(problem, Effort::Shortest, &budget.start())) {
-        Ok(None) => Verdict::Opaque,
-        Ok(Some(witness)) => Verdict::NotOpaque(witness),
+        Ok(Finding::Opaque) => Verdict::Opaque,
+        Ok(Finding::Leaks(witness)) => Verdict::NotOpaque(witness),
         Err(stop) => Verdict::Unknown(stop),
     }
 }
@@ -37,8 +38,8 @@ pub(crate) fn guarded<T, E: From<Stop>>(work: impl FnOnce() -> Result<T, E>) -> 
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Stop::Fault.into()))
 }
 
-/// A replayed witness, or `None` if the problem is opaque.
-pub(crate) fn find_leak(problem: &Problem, effort: Effort, meter: &Meter) -> Result<Option<Witness>, Stop> {
+/// Decides a problem. The witness of a leak has been replayed.
+pub(crate) fn find_leak(problem: &Problem, effort: Effort, meter: &Meter) -> Result<Finding<Witness>, Stop> {
     find_leak_among(problem, &problem.automaton.secret, effort, meter)
 }
 
@@ -48,16 +49,16 @@ pub(super) fn find_leak_among(
     asked: &StateSet,
     effort: Effort,
     meter: &Meter,
-) -> Result<Option<Witness>, Stop> {
+) -> Result<Finding<Witness>, Stop> {
     meter.poll()?;
     let (definition, mut memory) = (problem.notion.definition(), meter.lease());
     let Reduction { inclusion, runs } = definition.reduce(problem, asked, &mut memory)?;
     memory.resize(memory.bytes() + inclusion.bytes())?;
     let Some((counterexample, shortest)) = portfolio::run(&inclusion, effort, meter)? else {
-        return Ok(None);
+        return Ok(Finding::Opaque);
     };
     match definition.witness(problem, &runs, counterexample) {
-        Some(witness) if replays(problem, &witness) => Ok(Some(Witness { shortest, ..witness })),
+        Some(witness) if replays(problem, &witness) => Ok(Finding::Leaks(Witness { shortest, ..witness })),
         _ => Err(Stop::Fault),
     }
 }

@@ -1,7 +1,8 @@
 //! What the search for repairs asks of a model, for an automaton and for a network that is not built.
 
 use super::decide::{find_leak, gives_away, hiding_is_monotone_on};
-use super::engine::{FoundLeak, Verifier};
+use super::engine::{Decision, FoundLeak, Verifier};
+use super::finding::Finding;
 use super::inclusion::portfolio::Effort;
 use super::modular::replay::{self, Thoroughness};
 use super::modular::{NetworkProblem, NetworkWitness};
@@ -10,7 +11,7 @@ use super::query::Query;
 use super::witness::Witness;
 use crate::automaton::{Alphabet, EventId};
 use crate::budget::{Meter, Stop};
-use crate::network::{BuildError, Wiring};
+use crate::network::Wiring;
 
 /// A question of opacity that can be put again for an intruder who no longer sees the `hidden` events.
 pub(crate) trait Hideable {
@@ -19,7 +20,7 @@ pub(crate) trait Hideable {
     fn alphabet(&self) -> &Alphabet;
     /// All events that can occur, and maybe others, with repeats.
     fn used_events(&self) -> Vec<EventId>;
-    fn find_leak(&self, hidden: &[EventId], meter: &Meter) -> Result<Option<Self::Witness>, Stop>;
+    fn find_leak(&self, hidden: &[EventId], meter: &Meter) -> Result<Finding<Self::Witness>, Stop>;
     /// Whether the witness is known to leak still. It is always safe to say no.
     fn gives_away(&self, hidden: &[EventId], witness: &Self::Witness, meter: &Meter) -> Result<bool, Stop>;
     /// Whether the witness's run, if it leaks with some looks hidden, also leaks with any part of them hidden.
@@ -37,7 +38,7 @@ impl Hideable for Problem {
         self.automaton.transitions().map(|transition| transition.1).collect()
     }
 
-    fn find_leak(&self, hidden: &[EventId], meter: &Meter) -> Result<Option<Witness>, Stop> {
+    fn find_leak(&self, hidden: &[EventId], meter: &Meter) -> Result<Finding<Witness>, Stop> {
         find_leak(&self.hiding(hidden.iter().copied()), Effort::Any, meter)
     }
 
@@ -73,19 +74,22 @@ impl Hideable for Verifier<'_> {
             .collect()
     }
 
-    fn find_leak(&self, hidden: &[EventId], meter: &Meter) -> Result<Option<NetworkWitness>, Stop> {
+    fn find_leak(&self, hidden: &[EventId], meter: &Meter) -> Result<Finding<NetworkWitness>, Stop> {
         let query = hiding(self.query, hidden);
         let mut verifier = self.for_query(&query);
-        match Verifier::find_leak(&mut verifier, Effort::Any, meter).map_err(BuildError::stop)? {
-            Some(FoundLeak::InProduct(witness)) => verifier.with_product(meter, |problem| {
-                Ok(Some(NetworkWitness::from_product(&query.network, &problem.automaton, &witness)))
-            }),
-            Some(FoundLeak::NearStart(witness, part)) => {
-                Ok(Some(NetworkWitness::from_product(&query.network, &part.automaton, &witness)))
+        let in_network = |problem: &Problem, witness: &Witness| {
+            NetworkWitness::from_product(&query.network, &problem.automaton, witness)
+        };
+        let witness = match verifier.decide(Effort::Any, meter) {
+            Decision::Opaque(_) => return Ok(Finding::Opaque),
+            Decision::Undecided(why) => return Err(why.stop()),
+            Decision::Leaks(FoundLeak::InProduct(ref witness)) => {
+                verifier.with_product(meter, |problem| Ok(in_network(problem, witness)))?
             }
-            Some(FoundLeak::InNetwork(witness)) => Ok(Some(witness)),
-            None => Ok(None),
-        }
+            Decision::Leaks(FoundLeak::NearStart(ref witness, ref part)) => in_network(part, witness),
+            Decision::Leaks(FoundLeak::InNetwork(witness)) => witness,
+        };
+        Ok(Finding::Leaks(witness))
     }
 
     fn gives_away(&self, hidden: &[EventId], witness: &NetworkWitness, meter: &Meter) -> Result<bool, Stop> {

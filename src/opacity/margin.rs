@@ -5,10 +5,10 @@
 //! a witness.
 
 use super::decide::{find_leak, guarded};
+use super::finding::Finding;
 use super::inclusion::portfolio::Effort;
 use super::notion::Notion;
 use super::problem::Problem;
-use super::witness::Witness;
 use crate::budget::{Budget, Stop};
 
 /// How far K-step opacity goes.
@@ -29,7 +29,7 @@ pub fn find_margin(problem: &Problem, budget: &Budget) -> Result<Option<Margin>,
     }
     let meter = budget.start();
     let probe = |notion| {
-        Ok(find_leak(&problem.with_notion(notion), Effort::Any, &meter)?.as_ref().map(Witness::delay))
+        Ok(find_leak(&problem.with_notion(notion), Effort::Any, &meter)?.map(|witness| witness.delay()))
     };
     guarded(|| least_leaking_k(problem.notion, probe(problem.notion)?, probe).map(Some))
 }
@@ -38,22 +38,22 @@ pub fn find_margin(problem: &Problem, budget: &Budget) -> Result<Option<Margin>,
 /// events that follow the secret if it leaks. `delay` is what it gives for `notion` itself.
 pub(super) fn least_leaking_k(
     notion: Notion,
-    delay: Option<u64>,
-    mut probe: impl FnMut(Notion) -> Result<Option<u64>, Stop>,
+    delay: Finding<u64>,
+    mut probe: impl FnMut(Notion) -> Result<Finding<u64>, Stop>,
 ) -> Result<Margin, Stop> {
     let (mut low, mut high) = match (delay, notion.window()) {
-        (Some(delay), _) => (0, delay),
-        (None, None) => return Ok(Margin::Never),
-        (None, Some(k)) => match probe(Notion::InfiniteStep)? {
-            Some(delay) => (k.saturating_add(1), delay),
-            None => return Ok(Margin::Never),
+        (Finding::Leaks(delay), _) => (0, delay),
+        (Finding::Opaque, None) => return Ok(Margin::Never),
+        (Finding::Opaque, Some(k)) => match probe(Notion::InfiniteStep)? {
+            Finding::Leaks(delay) => (k.saturating_add(1), delay),
+            Finding::Opaque => return Ok(Margin::Never),
         },
     };
     while low < high {
         let middle = low + (high - low) / 2;
         match probe(Notion::KStep(middle))? {
-            Some(delay) => high = delay,
-            None => low = middle + 1,
+            Finding::Leaks(delay) => high = delay,
+            Finding::Opaque => low = middle + 1,
         }
     }
     Ok(Margin::LeaksAt(high))

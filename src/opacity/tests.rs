@@ -296,7 +296,7 @@ fn the_replay_refuses_every_run_of_an_opaque_problem() {
 #[test]
 fn the_replay_refuses_a_witness_that_is_wrong() {
     let problem = Problem::new(&random::chain(3, 1), Notion::KStep(3)).unwrap();
-    let witness = find_leak(&problem, Effort::Shortest, &meter()).unwrap().unwrap();
+    let witness = find_leak(&problem, Effort::Shortest, &meter()).unwrap().leak().unwrap();
     assert!(decide::replays(&problem, &witness));
     assert!(!decide::replays(&problem.with_notion(Notion::KStep(2)), &witness));
     let covered = Witness {

@@ -156,7 +156,7 @@ fn chains_that_leak_at_k_and_at_k_plus_one() {
 fn engine_holds(problem: &Problem) -> bool {
     crate::opacity::find_leak(problem, crate::opacity::Effort::Any, &crate::testing::meter())
         .unwrap()
-        .is_none()
+        .is_opaque()
 }
 
 #[test]

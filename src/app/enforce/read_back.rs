@@ -53,7 +53,7 @@ pub(super) fn read_back(
         })?;
         let mut memory = meter.lease();
         memory.resize(found.automaton.product_bytes())?;
-        let is_right = outline(&found) == expected && find_leak(&found, Effort::Any, meter)?.is_none();
+        let is_right = outline(&found) == expected && find_leak(&found, Effort::Any, meter)?.is_opaque();
         if is_right { Ok(()) } else { Err(Stop::Fault.into()) }
     })
 }

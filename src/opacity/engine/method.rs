@@ -1,6 +1,7 @@
 //! The methods that can decide a query, behind one interface. No leak leaves here before it has been replayed.
 
 use super::super::decide::find_leak;
+use super::super::finding::Finding;
 use super::super::inclusion::portfolio::Effort;
 use super::super::modular::local::{self, Stage};
 use super::super::modular::replay::{self, Thoroughness};
@@ -8,6 +9,7 @@ use super::super::modular::{NetworkProblem, NetworkWitness, on_the_fly, symbolic
 use super::super::problem::Problem;
 use super::super::query::Query;
 use super::super::witness::Witness;
+use super::decision::FoundLeak;
 use crate::budget::{Meter, Stop};
 use crate::network::{BuildError, Condition};
 
@@ -25,16 +27,6 @@ pub enum Engine {
     Product,
     /// Never lists the states of the product.
     Parts,
-}
-
-/// A leak that has been replayed.
-#[derive(Clone, Debug)]
-pub(crate) enum FoundLeak {
-    /// Its states are those of the product, which has the same numbers for them whenever it is built.
-    InProduct(Witness),
-    /// Its states are those of this problem, which has only the runs of the product that are about as short.
-    NearStart(Witness, Box<Problem>),
-    InNetwork(NetworkWitness),
 }
 
 /// How far each method had come when a check ended without a verdict.
@@ -57,15 +49,16 @@ pub(super) enum Method {
 }
 
 /// A verdict: a leak, or none.
-pub(super) struct Decision {
+pub(super) struct Settled {
     pub engine: Engine,
+    pub method: &'static str,
     pub leak: Option<FoundLeak>,
     /// The product, if it was built.
     pub product: Option<Problem>,
 }
 
 /// What one method has to say. It has no verdict if it does not apply.
-pub(super) type Attempt = Result<Option<Decision>, BuildError>;
+pub(super) type Attempt = Result<Option<Settled>, BuildError>;
 
 pub(super) struct Task<'t> {
     pub query: &'t Query,
@@ -75,8 +68,13 @@ pub(super) struct Task<'t> {
 
 impl Task<'_> {
     pub(super) fn attempt(&self, method: Method, meter: &Meter, obstacles: &mut Obstacles) -> Attempt {
-        let in_network = |engine, leak: Option<NetworkWitness>| Decision {
+        let in_network = |engine, leak: Option<NetworkWitness>| Settled {
             engine,
+            method: match method {
+                Method::Local => "local observers",
+                Method::Symbolic => "decision diagrams",
+                _ => "search on the fly",
+            },
             leak: leak.map(FoundLeak::InNetwork),
             product: None,
         };
@@ -142,15 +140,18 @@ pub(super) fn on_product(
     effort: Effort,
     meter: &Meter,
     obstacles: &mut Obstacles,
-) -> Result<Decision, BuildError> {
+) -> Result<Settled, BuildError> {
     let (doing, size) = (meter.doing("building the product"), obstacles.product.insert(None));
     let problem = query.build(meter)?;
     *size = Some(problem.automaton.state_count());
     drop(doing);
     let (_doing, mut memory) = (meter.doing("searching the estimates"), meter.lease());
     memory.resize(problem.automaton.product_bytes())?;
-    let leak = find_leak(&problem, effort, meter)?.map(FoundLeak::InProduct);
-    Ok(Decision { engine: Engine::Product, leak, product: Some(problem) })
+    let leak = match find_leak(&problem, effort, meter)? {
+        Finding::Opaque => None,
+        Finding::Leaks(witness) => Some(FoundLeak::InProduct(witness)),
+    };
+    Ok(Settled { engine: Engine::Product, method: "explicit search", leak, product: Some(problem) })
 }
 
 /// A shortest leak, if the part of the product near its initial states shows one with little work.
@@ -169,8 +170,8 @@ pub(super) fn near_the_start(query: &Query, meter: &Meter) -> Result<Option<(Wit
             {
                 break;
             }
-            if let Some(witness) = find_leak(&problem, Effort::Shortest, meter)?
-                .filter(|witness| witness.observation.len() <= depth)
+            if let Finding::Leaks(witness) = find_leak(&problem, Effort::Shortest, meter)?
+                && witness.observation.len() <= depth
             {
                 return Ok(Some((witness, problem)));
             }

@@ -9,7 +9,8 @@ use std::thread::{self, Scope};
 use std::time::{Duration, Instant};
 
 use super::super::decide::guarded;
-use super::method::{Attempt, Decision, FoundLeak, Method, Obstacles, Task};
+use super::decision::FoundLeak;
+use super::method::{Attempt, Method, Obstacles, Settled, Task};
 use crate::budget::{Meter, Stop};
 use crate::network::{BuildError, Network};
 
@@ -66,7 +67,7 @@ pub(super) fn run(
     plan: &Plan,
     meter: &Meter,
     obstacles: &mut Obstacles,
-) -> Result<Decision, BuildError> {
+) -> Result<Settled, BuildError> {
     let (meters, began): (Vec<Meter>, _) =
         (plan.methods.iter().map(|_| meter.branch()).collect(), Instant::now());
     let (sender, reports) = mpsc::channel();
@@ -107,11 +108,11 @@ pub(super) fn run(
                 local: met.local.or(obstacles.local.take()),
             };
             match attempt {
-                Ok(Some(decision @ Decision { leak: Some(FoundLeak::InNetwork(_)), .. })) if number != 0 => {
+                Ok(Some(decision @ Settled { leak: Some(FoundLeak::InNetwork(_)), .. })) if number != 0 => {
                     meters[1..].iter().for_each(Meter::halt);
                     waiting_leak.get_or_insert(decision);
                 }
-                Ok(Some(Decision { leak: None, .. })) if waiting_leak.is_some() => {
+                Ok(Some(Settled { leak: None, .. })) if waiting_leak.is_some() => {
                     break Some(Err(Stop::Fault.into()));
                 }
                 Ok(Some(decision)) => break Some(Ok(decision)),

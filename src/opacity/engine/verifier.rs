@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::super::all_leaks::next_leak;
 use super::super::decide::{find_leak, is_vacuous};
+use super::super::finding::Finding;
 use super::super::inclusion::portfolio::Effort;
 use super::super::margin::{Margin, least_leaking_k};
 use super::super::modular::{NetworkProblem, NetworkWitness, on_the_fly, symbolic};
@@ -12,7 +13,8 @@ use super::super::notion::{Cover, Notion};
 use super::super::problem::Problem;
 use super::super::query::Query;
 use super::super::witness::Witness;
-use super::method::{Decision, Engine, FoundLeak, Method, Obstacles, Task, near_the_start, on_product};
+use super::decision::{Decision, FoundLeak, Proof, Provenance, Vacuity, Why};
+use super::method::{Engine, Method, Obstacles, Settled, Task, near_the_start, on_product};
 use super::race::{self, Plan, on_deep_stack};
 use crate::budget::{Meter, Stop};
 use crate::network::BuildError;
@@ -30,7 +32,9 @@ pub(crate) struct Verifier<'q> {
     asked: Engine,
     /// The engine that gave the last verdict, or else the one that had the best hope.
     pub engine: Engine,
-    pub obstacles: Obstacles,
+    /// How the last decision came about.
+    pub provenance: Provenance,
+    obstacles: Obstacles,
     product: Option<Problem>,
 }
 
@@ -46,6 +50,7 @@ impl<'q> Verifier<'q> {
             query,
             asked: if query.network.is_flat() && asked == Engine::Auto { Engine::Product } else { asked },
             engine,
+            provenance: Provenance::default(),
             obstacles: Obstacles::default(),
             product: None,
         }
@@ -78,18 +83,27 @@ impl<'q> Verifier<'q> {
         work(problem)
     }
 
+    /// Decides the query, and notes in [`Verifier::provenance`] how that came about.
+    pub(crate) fn decide(&mut self, effort: Effort, meter: &Meter) -> Decision {
+        let found = self.find_leak(effort, meter);
+        self.provenance.states = self.obstacles.product.flatten();
+        match found {
+            Ok(Some(leak)) => Decision::Leaks(leak),
+            Ok(None) => Decision::Opaque(Proof { grounds: "no observation gives the secret away" }),
+            Err(BuildError::Stopped(stop)) => Decision::Undecided(Why::Stopped(stop, self.obstacles.clone())),
+            Err(BuildError::Conflict(name)) => Decision::Undecided(Why::Conflict(name)),
+        }
+    }
+
     /// A leak, or `None` if the query is opaque.
-    pub(crate) fn find_leak(
-        &mut self,
-        effort: Effort,
-        meter: &Meter,
-    ) -> Result<Option<FoundLeak>, BuildError> {
+    fn find_leak(&mut self, effort: Effort, meter: &Meter) -> Result<Option<FoundLeak>, BuildError> {
         meter.poll()?;
         let decision = match self.asked {
             Engine::Product => on_product(self.query, effort, meter, &mut self.obstacles)?,
             Engine::Auto if self.query.notion.cover_rule().is_none() => {
                 let is_large = self.query.network.state_bits() > SMALL_BITS;
                 if is_large && let Some((witness, part)) = near_the_start(self.query, meter)? {
+                    self.provenance.method = Some("search near the start");
                     return Ok(Some(FoundLeak::NearStart(witness, Box::new(part))));
                 }
                 on_product(self.query, effort, meter, &mut self.obstacles)?
@@ -97,6 +111,7 @@ impl<'q> Verifier<'q> {
             _ => self.race(effort, meter)?,
         };
         (self.engine, self.product) = (decision.engine, decision.product);
+        self.provenance.method = Some(decision.method);
         Ok(decision.leak)
     }
 
@@ -104,7 +119,7 @@ impl<'q> Verifier<'q> {
         Ok(NetworkProblem::new(&self.query.network, self.query.notion.cover_rule().ok_or(Stop::Unsupported)?))
     }
 
-    fn race(&mut self, effort: Effort, meter: &Meter) -> Result<Decision, BuildError> {
+    fn race(&mut self, effort: Effort, meter: &Meter) -> Result<Settled, BuildError> {
         let (network, problem) = (&self.query.network, self.network_problem()?);
         let (task, bits) = (Task { query: self.query, problem: &problem, effort }, network.state_bits());
         let head_start =
@@ -141,38 +156,47 @@ impl<'q> Verifier<'q> {
         Ok(decision)
     }
 
-    /// Whether it is known that no run has the secret.
-    pub(crate) fn is_vacuous(&mut self, meter: &Meter) -> bool {
-        if self.product.is_some() {
-            return self.with_product(meter, |problem| is_vacuous(problem, meter)) == Ok(true);
+    /// Whether no run has the secret.
+    pub(crate) fn vacuity(&mut self, meter: &Meter) -> Vacuity {
+        match self.is_vacuous(meter) {
+            Ok(Some(true)) => Vacuity::Vacuous,
+            Ok(Some(false)) => Vacuity::NotVacuous,
+            Ok(None) | Err(_) => Vacuity::NotExamined,
         }
-        let Ok(problem) = self.network_problem() else { return false };
+    }
+
+    /// It is `None` if the answer takes more than [`VACUITY_WORK`].
+    fn is_vacuous(&mut self, meter: &Meter) -> Result<Option<bool>, Stop> {
+        if self.product.is_some() {
+            return self.with_product(meter, |problem| is_vacuous(problem, meter)).map(Some);
+        }
+        let problem = self.network_problem()?;
         let is_initial = problem.rule.cover == Cover::AtStart;
         if !is_initial
             && meter.within(VACUITY_WORK / 64, |meter| on_the_fly::reaches_secret(&problem, meter))
                 == Ok(Some(true))
         {
-            return false;
+            return Ok(Some(false));
         }
         let find = |meter: &Meter| symbolic::find_state(&problem, &problem.network.secret, is_initial, meter);
-        on_deep_stack(problem.network, || meter.within(VACUITY_WORK, find)) == Ok(Some(None))
+        Ok(on_deep_stack(problem.network, || meter.within(VACUITY_WORK, find))?.map(|state| state.is_none()))
     }
 
     /// The margin of a K-step query. `delay` is the number of events that follow the secret in its leak, if it leaks.
     pub(crate) fn margin(&mut self, delay: Option<u64>, meter: &Meter) -> Result<Margin, Stop> {
         let query = self.query;
-        least_leaking_k(query.notion, delay, |notion: Notion| {
+        least_leaking_k(query.notion, delay.map_or(Finding::Opaque, Finding::Leaks), |notion: Notion| {
             if self.engine == Engine::Product && self.has_modest_product() {
                 let leak = self.with_product(meter, |problem| {
                     find_leak(&problem.with_notion(notion), Effort::Any, meter)
                 })?;
-                return Ok(leak.as_ref().map(Witness::delay));
+                return Ok(leak.map(|witness| witness.delay()));
             }
             let leak = self
                 .for_query(&Query { notion, ..query.clone() })
                 .find_leak(Effort::Any, meter)
                 .map_err(BuildError::stop)?;
-            Ok(leak.map(|leak| match leak {
+            Ok(leak.map_or(Finding::Opaque, Finding::Leaks).map(|leak| match leak {
                 FoundLeak::InProduct(witness) | FoundLeak::NearStart(witness, _) => witness.delay(),
                 FoundLeak::InNetwork(witness) => witness.observed(&query.network.alphabet)[1].len() as u64,
             }))

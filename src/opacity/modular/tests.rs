@@ -47,7 +47,7 @@ fn with_case(text: &Text, test: impl FnOnce(&Case)) {
     assert!(!program.has_errors(), "{:#?}", program.diagnostics);
     let query: &Query = &program.checks[0].query;
     let product = query.build(&meter()).unwrap();
-    let leak = find_leak(&product, Effort::Shortest, &meter()).unwrap();
+    let leak = find_leak(&product, Effort::Shortest, &meter()).unwrap().leak();
     test(&Case {
         network: NetworkProblem::new(&query.network, query.notion.cover_rule().unwrap()),
         product,
@@ -235,13 +235,17 @@ fn a_leak_near_the_start_is_a_shortest_leak_of_the_product() {
         let mut query = load(&text.0).checks[0].query.clone();
         query.notion = if is_anonymity { crate::Notion::Anonymity } else { query.notion };
         let product = query.build(&meter()).unwrap();
-        let shortest =
-            find_leak(&product, Effort::Shortest, &meter()).unwrap().map(|leak| leak.observation.len());
+        let shortest = find_leak(&product, Effort::Shortest, &meter())
+            .unwrap()
+            .leak()
+            .map(|leak| leak.observation.len());
         for depth in 0..4 {
             let part =
                 query.posed_on(query.network.build_to_depth(depth, &meter()).unwrap(), &meter()).unwrap();
-            let near =
-                find_leak(&part, Effort::Shortest, &meter()).unwrap().map(|leak| leak.observation.len());
+            let near = find_leak(&part, Effort::Shortest, &meter())
+                .unwrap()
+                .leak()
+                .map(|leak| leak.observation.len());
             assert_eq!(near.filter(|&length| length <= depth), shortest.filter(|&length| length <= depth));
         }
         found.set(found.get() + usize::from(shortest > Some(0)));
