@@ -1,45 +1,9 @@
 //! Words the parser's failures for people.
 
+use super::failure::{Expected, ParseFailure};
 use super::slips::{keyword_meant_by, usual_form};
 use super::token::{Keyword, Kind, Token};
 use crate::diagnostic::{Code, Diagnostic, FileId, either, shorten};
-
-/// What the parser would have accepted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Expected {
-    /// Something optional that is not worth offering.
-    Nothing,
-    Statement,
-    State,
-    Event,
-    Name,
-    Model,
-    Variable,
-    Look,
-    Notion,
-    Number,
-    Operand,
-    Label,
-    Path,
-    Of,
-    As,
-    In,
-    Colon,
-    Assign,
-    Comma,
-    Dash,
-    Arrow,
-    Equals,
-    Parallel,
-    CloseParen,
-    CloseBracket,
-    CloseSet,
-    OpenBrace,
-    CloseBrace,
-    /// The `}` for the `{` at which the failure points.
-    Closing,
-    End,
-}
 
 const WORDING: &[(Expected, &str)] = &[
     (Expected::State, "a state"),
@@ -70,53 +34,12 @@ const WORDING: &[(Expected, &str)] = &[
     (Expected::End, "the end of the statement"),
 ];
 
-/// The token at which parsing failed, and the set of what was expected there.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Failure {
-    at: usize,
-    expected: u64,
-}
-
-impl Failure {
-    #[inline]
-    pub(super) fn new(at: usize, expected: Expected) -> Failure {
-        Failure { at, expected: 1 << expected as u32 }
-    }
-
-    pub(super) fn silent(at: usize) -> Failure {
-        Failure::new(at, Expected::Nothing)
-    }
-
-    /// The failure that got further, or both if they are at one token.
-    #[inline]
-    pub(super) fn or(self, other: Failure) -> Failure {
-        match self.at.cmp(&other.at) {
-            std::cmp::Ordering::Less => other,
-            std::cmp::Ordering::Equal => Failure { at: self.at, expected: self.expected | other.expected },
-            std::cmp::Ordering::Greater => self,
-        }
-    }
-
-    pub(super) fn at(self) -> usize {
-        self.at
-    }
-
-    /// The same failure, at the last of `count` tokens if it is past them.
-    pub(super) fn within(self, count: usize) -> Failure {
-        Failure { at: self.at.min(count - 1), ..self }
-    }
-
-    pub(super) fn expects(self, expected: Expected) -> bool {
-        self.expected >> expected as u32 & 1 == 1
-    }
-}
-
 /// The failure must be at one of `tokens`.
-pub(super) fn explain(failure: Failure, tokens: &[Token], text: &str, file: FileId) -> Diagnostic {
-    let found = tokens[failure.at];
+pub(super) fn explain(failure: ParseFailure, tokens: &[Token], text: &str, file: FileId) -> Diagnostic {
+    let found = tokens[failure.at()];
     let start =
-        tokens[..failure.at].iter().rposition(|token| token.kind.is_boundary()).map_or(0, |at| at + 1);
-    let before = &tokens[start..failure.at];
+        tokens[..failure.at()].iter().rposition(|token| token.kind.is_boundary()).map_or(0, |at| at + 1);
+    let before = &tokens[start..failure.at()];
     let shown = |token: Token| shorten(&text[token.span.range()], 40);
     let error =
         |token: Token, message: String| Diagnostic::new(Code::SyntaxError, file.at(token.span), message);
@@ -128,7 +51,7 @@ pub(super) fn explain(failure: Failure, tokens: &[Token], text: &str, file: File
         return match found.kind {
             Kind::CloseBrace => error(found, "this `}` closes nothing".into()),
             Kind::Slash => error(found, "unexpected character `/`".into()).help("comments start with `//`"),
-            Kind::Dash if tokens[failure.at + 1].kind == Kind::Dash => {
+            Kind::Dash if tokens[failure.at() + 1].kind == Kind::Dash => {
                 error(found, "expected a statement, found `--`".into()).help("comments start with `//`")
             }
             _ => error(found, format!("expected a statement, found `{}`", shown(found))),
@@ -180,12 +103,12 @@ pub(super) fn explain(failure: Failure, tokens: &[Token], text: &str, file: File
     });
     if let Some(pair) = comma_at_line_end.filter(|pair| pair[1] == previous) {
         diagnostic.related(file.at(pair[0].span), "this comma carries the list on to the next line")
-    } else if found.kind == Kind::Slash && tokens[failure.at + 1].kind == Kind::Star {
+    } else if found.kind == Kind::Slash && tokens[failure.at() + 1].kind == Kind::Star {
         diagnostic.help("comments start with `//`")
     } else if matches!(found.kind, Kind::Dash | Kind::Dot | Kind::Colon | Kind::Plus | Kind::Slash)
         && previous.span.end == found.span.start
         && previous.kind.is_name()
-        && tokens[failure.at + 1].span.start == found.span.end
+        && tokens[failure.at() + 1].span.start == found.span.end
     {
         diagnostic.help(format!("a name with a `{}` in it needs double quotes", shown(found)))
     } else if let Some(form) = form {

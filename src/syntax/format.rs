@@ -1,6 +1,6 @@
 //! The one canonical style. The formatter moves only white space and `;`, so it cannot change a meaning.
 
-use super::parse;
+use super::parsing::parse;
 use super::scanner::raw_tokens;
 use super::token::{Keyword, Kind, Token};
 use crate::diagnostic::{Diagnostic, Diagnostics, FileId};
@@ -24,7 +24,7 @@ pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
         return Err(diagnostics.finish());
     }
     let tokens: Vec<Token> = raw_tokens(text).collect();
-    let mut layout = Layout::default();
+    let mut layout = Formatter::default();
     for at in 0..tokens.len() {
         layout.take(&tokens[at..], &text[tokens[at].span.range()]);
     }
@@ -41,7 +41,7 @@ struct Line<'t> {
 }
 
 #[derive(Default)]
-struct Layout<'t> {
+struct Formatter<'t> {
     lines: Vec<Line<'t>>,
     line: Line<'t>,
     depth: usize,
@@ -63,7 +63,7 @@ struct Layout<'t> {
     past_start: bool,
 }
 
-impl<'t> Layout<'t> {
+impl<'t> Formatter<'t> {
     /// Lays out the first of `rest`, which reads `text`.
     fn take(&mut self, rest: &[Token], text: &'t str) {
         let kind = rest[0].kind;

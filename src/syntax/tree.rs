@@ -25,22 +25,22 @@ pub(crate) struct Statement {
 /// The grammar takes every statement everywhere; the semantic checker says which are out of place.
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
-    Transition(Transition),
+    Transition(TransitionStatement),
     List(List),
     Observe(Box<Observe>),
-    Constant(Box<Constant>),
-    Variable(Box<Variable>),
+    Constant(Box<ConstantStatement>),
+    Variable(Box<VariableStatement>),
     For(Box<For>),
     /// An `if`, with each `else if` and the `else` that follow it.
-    If(Vec<Branch>),
-    Check(Box<Check>),
-    Model(Box<Model>),
+    If(Vec<IfBranch>),
+    Check(Box<CheckStatement>),
+    Model(Box<ModelStatement>),
     Import(Import),
     Broken(Broken),
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Transition {
+pub(crate) struct TransitionStatement {
     pub sources: References,
     pub events: References,
     pub targets: References,
@@ -67,13 +67,13 @@ pub(crate) struct Observe {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Constant {
+pub(crate) struct ConstantStatement {
     pub name: Name,
     pub value: Expression,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Variable {
+pub(crate) struct VariableStatement {
     /// It may have indices.
     pub name: Expression,
     pub set: Expression,
@@ -87,14 +87,14 @@ pub(crate) struct For {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Branch {
+pub(crate) struct IfBranch {
     /// `None` for a final `else`.
     pub condition: Option<Expression>,
     pub block: Block,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Check {
+pub(crate) struct CheckStatement {
     /// The statement up to its block.
     pub header: Span,
     pub notion: Name,
@@ -106,7 +106,7 @@ pub(crate) struct Check {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Model {
+pub(crate) struct ModelStatement {
     pub name: Name,
     /// A model that has any is a template.
     pub parameters: Vec<Binder>,
@@ -153,7 +153,7 @@ pub(crate) fn each_statement<'t>(statements: &'t [Statement], visit: &mut impl F
     }
 }
 
-impl Transition {
+impl TransitionStatement {
     pub(crate) fn sides(&self) -> [&[Expression]; 3] {
         [&self.sources, &self.events, &self.targets]
     }

@@ -19,7 +19,7 @@ use crate::syntax::{
 
 impl<'a> Elaborator<'a> {
     /// Builds the model `id` from this text, with the parameters of the frame.
-    pub(super) fn automaton(&mut self, id: ModelId, syntax: &'a syntax::Model) {
+    pub(super) fn automaton(&mut self, id: ModelId, syntax: &'a syntax::ModelStatement) {
         let (statements, before) = (body(&syntax.block), self.tally.errors + self.tally.gaps);
         let (own_text, has_syntax_errors, may_have_initial) = self.survey(statements);
         let mut subject = Subject::new(self.model(id).working_copy());

@@ -18,7 +18,7 @@ impl<'a> Elaborator<'a> {
     /// `owner` is the model in which the check stands.
     pub(super) fn check(
         &mut self,
-        check: &'a syntax::Check,
+        check: &'a syntax::CheckStatement,
         span: Span,
         owner: Option<ModelId>,
     ) -> Option<Check> {
@@ -56,7 +56,7 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn notion(&mut self, check: &'a syntax::Check) -> Option<Notion> {
+    fn notion(&mut self, check: &'a syntax::CheckStatement) -> Option<Notion> {
         let name = self.text(check.notion);
         let Some(entry) = NotionEntry::find(&name) else {
             return self.refuse_notion(
@@ -85,7 +85,7 @@ impl<'a> Elaborator<'a> {
     /// Reports the notion of a check, and offers the one that was likely meant, with its arguments.
     fn refuse_notion(
         &mut self,
-        check: &syntax::Check,
+        check: &syntax::CheckStatement,
         span: Span,
         message: String,
         help: Option<String>,
@@ -115,7 +115,11 @@ impl<'a> Elaborator<'a> {
             .or_else(|| Some(Argument::Number(self.known_integer(argument)?.into())))
     }
 
-    fn checked_model(&mut self, check: &'a syntax::Check, owner: Option<ModelId>) -> Option<ModelId> {
+    fn checked_model(
+        &mut self,
+        check: &'a syntax::CheckStatement,
+        owner: Option<ModelId>,
+    ) -> Option<ModelId> {
         let Some(expression) = &check.model else {
             let Some(owner) = owner else {
                 return self.fail(
@@ -144,7 +148,7 @@ impl<'a> Elaborator<'a> {
     /// Applies the block's secrets to the subject, and gives them with the specifications that they name.
     fn secrets(
         &mut self,
-        check: &syntax::Check,
+        check: &syntax::CheckStatement,
         notion: Notion,
         overrides: Overrides,
     ) -> Option<(SecretConditions, Vec<ModelId>)> {

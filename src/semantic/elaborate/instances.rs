@@ -13,13 +13,13 @@ const SAMPLE_STEPS: u64 = 200_000;
 
 impl<'a> Elaborator<'a> {
     /// The text of a model, unless it comes from another tool or is a part of itself.
-    pub(super) fn syntax_of(&self, id: ModelId) -> Option<&'a syntax::Model> {
+    pub(super) fn syntax_of(&self, id: ModelId) -> Option<&'a syntax::ModelStatement> {
         let (model, sources) = (self.model(id), self.sources);
         let statement = &sources[model.site.file.0 as usize].tree.statements[model.definition.statement?];
         if let Form::Model(syntax) = &statement.form { Some(syntax) } else { None }
     }
 
-    pub(super) fn build(&mut self, id: ModelId, syntax: &'a syntax::Model) {
+    pub(super) fn build(&mut self, id: ModelId, syntax: &'a syntax::ModelStatement) {
         match syntax.parts {
             Some(_) => _ = self.system(id, syntax),
             None => self.automaton(id, syntax),
@@ -105,7 +105,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         template: ModelId,
         span: Span,
-        work: impl FnOnce(&mut Self, &'a syntax::Model) -> Option<T>,
+        work: impl FnOnce(&mut Self, &'a syntax::ModelStatement) -> Option<T>,
     ) -> Option<T> {
         let syntax = self.syntax_of(template).or_else(|| self.gap())?;
         self.spend(32 * STEPS_TO_MAKE, span)?;
@@ -129,7 +129,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The instance for the parameters of the frame, which is made if it is new.
-    fn bound_instance(&mut self, template: ModelId, syntax: &'a syntax::Model) -> Option<ModelId> {
+    fn bound_instance(&mut self, template: ModelId, syntax: &'a syntax::ModelStatement) -> Option<ModelId> {
         let values: Vec<Value> = self.frame.locals.iter().map(|local| local.1.clone()).collect();
         let key = (template, values.iter().filter_map(Value::number).collect());
         if let Some(&known) = self.unrolled.instances.get(&key) {

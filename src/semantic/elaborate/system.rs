@@ -13,7 +13,7 @@ use crate::syntax::{self, body, show};
 impl<'a> Elaborator<'a> {
     /// Builds the model `id` from this text, with the parameters of the frame. A part that cannot be made leaves
     /// it unbuilt.
-    pub(super) fn system(&mut self, id: ModelId, syntax: &'a syntax::Model) -> Option<()> {
+    pub(super) fn system(&mut self, id: ModelId, syntax: &'a syntax::ModelStatement) -> Option<()> {
         let (mut operands, mut is_whole) = (Vec::new(), true);
         for part in syntax.parts.iter().flatten() {
             let found = self.instances(part);

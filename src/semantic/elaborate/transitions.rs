@@ -88,7 +88,7 @@ impl GrowingAutomaton {
     pub(super) fn add<'a>(
         &mut self,
         elaborator: &mut Elaborator<'a>,
-        transition: &'a syntax::Transition,
+        transition: &'a syntax::TransitionStatement,
         span: Span,
     ) -> Option<()> {
         let clause = transition.effect.as_ref().map(|effect| elaborator.clause(effect));

@@ -17,7 +17,7 @@ const MOST_TRIED: u64 = 256;
 
 impl<'a> Elaborator<'a> {
     /// Adds the variables of a `var` statement to the subject, or to the shared ones if it is at the top level.
-    pub(super) fn declare_variables(&mut self, statement: &'a syntax::Variable) -> Option<()> {
+    pub(super) fn declare_variables(&mut self, statement: &'a syntax::VariableStatement) -> Option<()> {
         let Role::Variable(family) = self.role(statement.name.as_indexed()?.0) else { return self.gap() };
         let is_shared = self.values.variables[family.index()].owner.is_none();
         let owner = if is_shared { Owner::Shared(self.frame.file.0) } else { Owner::Part(0) };
@@ -52,7 +52,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The values that a variable can have, and those that it can start with.
-    fn sets_of_variable(&mut self, statement: &'a syntax::Variable) -> Option<(ValueSet, ValueSet)> {
+    fn sets_of_variable(&mut self, statement: &'a syntax::VariableStatement) -> Option<(ValueSet, ValueSet)> {
         let (values, span) = (self.set(&statement.set)?, statement.set.span());
         if values.is_empty() {
             return self.fail(

@@ -132,7 +132,7 @@ impl<'a> Declarations<'a> {
         }
     }
 
-    fn declare_model(&mut self, model: &syntax::Model, statement: usize, span: Span) {
+    fn declare_model(&mut self, model: &syntax::ModelStatement, statement: usize, span: Span) {
         let id = self.define(&self.text(model.name), model.name.span, span, model.parts.is_some());
         let definition = &mut self.program.models[id.index()].definition;
         (definition.statement, definition.parameters) = (Some(statement), model.parameters.len());

@@ -13,7 +13,7 @@ use crate::opacity::{NotionEntry, SecretKind};
 use crate::semantic::program::Program;
 use crate::semantic::setting::Setting;
 use crate::semantic::symbols::{ConstantId, ModelId, Role};
-use crate::syntax::{self, Form, Keyword, List, Statement, Transition, body, spell};
+use crate::syntax::{self, Form, Keyword, List, Statement, TransitionStatement, body, spell};
 
 /// The file's own definitions, each after those that it needs. One that needs itself is left out.
 pub(in crate::semantic) struct Plan {
@@ -163,7 +163,7 @@ impl Resolver<'_> {
     }
 
     #[inline]
-    fn transition(&mut self, transition: &Transition) {
+    fn transition(&mut self, transition: &TransitionStatement) {
         let (state, event) = (Role::State(self.automaton()), Role::Event(self.subject));
         for (side, role) in transition.sides().into_iter().zip([state, event, state]) {
             side.iter().for_each(|name| self.reference(name, role));
@@ -190,7 +190,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn constant(&mut self, constant: &syntax::Constant) {
+    fn constant(&mut self, constant: &syntax::ConstantStatement) {
         let role = self.enter_declared(constant.name);
         self.declaring_value(&constant.value);
         let Role::Constant(id) = role else { return };
@@ -201,7 +201,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn variable(&mut self, variable: &syntax::Variable) {
+    fn variable(&mut self, variable: &syntax::VariableStatement) {
         if let Some((name, indices)) = variable.name.as_indexed() {
             if indices.is_empty() && self.local(name).is_some() {
                 let message =
@@ -216,7 +216,7 @@ impl Resolver<'_> {
         self.value(&variable.initial, States::Absent);
     }
 
-    fn check(&mut self, check: &syntax::Check) {
+    fn check(&mut self, check: &syntax::CheckStatement) {
         self.enter(check.notion, Role::Notion);
         for argument in &check.arguments {
             match argument
@@ -238,7 +238,7 @@ impl Resolver<'_> {
         self.subject = owner;
     }
 
-    fn model(&mut self, model: &syntax::Model) {
+    fn model(&mut self, model: &syntax::ModelStatement) {
         let id = if let Role::Model(id) = self.enter_declared(model.name) { id } else { None };
         let block = if model.parts.is_some() { BlockKind::System } else { BlockKind::Automaton };
         let place = Place { is_in_template: !model.parameters.is_empty(), ..Place::in_block(block) };

@@ -9,14 +9,14 @@ use chumsky::prelude::*;
 
 use super::terminals::*;
 use crate::diagnostic::Span;
-use crate::syntax::errors::Expected;
 use crate::syntax::expression::{Binder, Expression, Loops, Name, Operator, Precedence, Shape};
+use crate::syntax::failure::Expected;
 use crate::syntax::token::{Keyword, Kind};
 
-pub(super) fn expression<'t>(tokens: Tokens<'t>) -> impl Rule<'t, Expression> {
+pub(super) fn expression<'t>(tokens: TokenSlice<'t>) -> impl GrammarRule<'t, Expression> {
     recursive(move |expression| {
         let operand = group((signs(Kind::Not), signs(Kind::Dash), atom(tokens, expression)))
-            .map(|(nots, minuses, atom)| Operand { nots, minuses, atom })
+            .map(|(nots, minuses, atom)| SignedAtom { nots, minuses, atom })
             .boxed();
         let rest = token(Expected::Nothing, |token| operator(token.kind)).then(operand.clone()).repeated();
         operand
@@ -25,7 +25,10 @@ pub(super) fn expression<'t>(tokens: Tokens<'t>) -> impl Rule<'t, Expression> {
     })
 }
 
-fn atom<'t>(tokens: Tokens<'t>, expression: impl Rule<'t, Expression> + 't) -> impl Rule<'t, Expression> {
+fn atom<'t>(
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, Expression> {
     let spanned = move |shape, span| Expression::new(bytes(tokens, span), shape);
 
     let more = sign(Kind::Comma, Expected::Comma).ignore_then(expression.clone());
@@ -79,17 +82,17 @@ impl Suffix {
     }
 }
 
-fn indices<'t>(expression: impl Rule<'t, Expression> + 't) -> impl Rule<'t, Vec<Expression>> {
+fn indices<'t>(expression: impl GrammarRule<'t, Expression> + 't) -> impl GrammarRule<'t, Vec<Expression>> {
     let rest = listed(expression).then_ignore(sign(Kind::CloseBracket, Expected::CloseBracket));
     sign(Kind::OpenBracket, Expected::Nothing).ignore_then(rest.boxed())
 }
 
 /// A name that may have indices.
 pub(super) fn indexed<'t>(
-    tokens: Tokens<'t>,
+    tokens: TokenSlice<'t>,
     what: Expected,
-    expression: impl Rule<'t, Expression> + 't,
-) -> impl Rule<'t, Expression> {
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, Expression> {
     name(what).then(indices(expression).or_not()).map_with(move |(name, indices), extra| match indices {
         Some(indices) => Expression::new(bytes(tokens, extra.span()), Shape::Indexed(name, indices)),
         None => Expression::Name(name),
@@ -98,9 +101,9 @@ pub(super) fn indexed<'t>(
 
 /// The name of a model, which may have arguments.
 pub(super) fn instance<'t>(
-    tokens: Tokens<'t>,
-    expression: impl Rule<'t, Expression> + 't,
-) -> impl Rule<'t, Expression> {
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, Expression> {
     let arguments = parenthesized(listed(expression));
     let whole = name(Expected::Model).then(arguments.or_not()).map_with(move |(name, arguments), extra| {
         match arguments {
@@ -113,9 +116,9 @@ pub(super) fn instance<'t>(
 
 /// What follows `for`.
 pub(super) fn loops<'t>(
-    tokens: Tokens<'t>,
-    expression: impl Rule<'t, Expression> + 't,
-) -> impl Rule<'t, Loops> {
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, Loops> {
     let binder =
         name(Expected::Name).then_ignore(keyword(Keyword::In, Expected::In)).then(expression.clone());
     let filter = keyword(Keyword::If, Expected::Nothing).ignore_then(expression);
@@ -132,7 +135,7 @@ pub(super) fn loops<'t>(
 /// A run of one prefix operator: where it starts, and how long it is.
 type Signs = Option<(Span, usize)>;
 
-fn signs<'t>(kind: Kind) -> impl Rule<'t, Signs> {
+fn signs<'t>(kind: Kind) -> impl GrammarRule<'t, Signs> {
     let one = token(Expected::Nothing, move |token| (token.kind == kind).then_some(token.span));
     empty().to(None).foldl(one.repeated(), |run: Signs, span| {
         Some(run.map_or((span, 1), |(first, count)| (first, count + 1)))
@@ -160,7 +163,7 @@ fn operator(kind: Kind) -> Option<Operator> {
     })
 }
 
-struct Operand {
+struct SignedAtom {
     nots: Signs,
     minuses: Signs,
     atom: Expression,
@@ -178,8 +181,8 @@ const LEVELS: [Precedence; 6] = [
 /// The expression that starts with `first` and takes from `rest` all operators of `LEVELS[level]` or tighter.
 fn climb(
     level: usize,
-    mut first: Operand,
-    rest: &mut Peekable<impl Iterator<Item = (Operator, Operand)>>,
+    mut first: SignedAtom,
+    rest: &mut Peekable<impl Iterator<Item = (Operator, SignedAtom)>>,
 ) -> Expression {
     let Some(&precedence) = LEVELS.get(level).filter(|_| rest.peek().is_some()) else {
         return prefixed(first.nots, Shape::Not, prefixed(first.minuses, Shape::Negative, first.atom));

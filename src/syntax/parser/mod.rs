@@ -9,16 +9,16 @@ use chumsky::prelude::*;
 use expressions::{expression, indexed, instance, loops};
 use terminals::*;
 
-use super::errors::{Expected, Failure};
 use super::expression::{Binder, Expression, Name};
+use super::failure::{Expected, ParseFailure};
 use super::token::{Keyword, Kind, Token};
 use super::tree::*;
 
 /// `tokens` must end in [`Kind::End`].
-pub(super) fn parse(tokens: &[Token]) -> (Vec<Statement>, Vec<Failure>) {
+pub(super) fn parse(tokens: &[Token]) -> (Vec<Statement>, Vec<ParseFailure>) {
     let stray_brace = sign(Kind::CloseBrace, Expected::Statement).validate(|_, extra, emitter| {
         let span: SimpleSpan = extra.span();
-        emitter.emit(Failure::new(span.start, Expected::Statement));
+        emitter.emit(ParseFailure::new(span.start, Expected::Statement));
     });
     let gaps = separator().or(stray_brace).repeated();
     let more = ahead(Expected::Statement, |rest| rest[0].kind != Kind::End);
@@ -29,7 +29,7 @@ pub(super) fn parse(tokens: &[Token]) -> (Vec<Statement>, Vec<Failure>) {
     (statements.unwrap_or_default(), failures)
 }
 
-fn statement<'t>(tokens: Tokens<'t>) -> impl Rule<'t, Statement> {
+fn statement<'t>(tokens: TokenSlice<'t>) -> impl GrammarRule<'t, Statement> {
     let expression = expression(tokens);
     recursive(move |statement| {
         let block = block(tokens, statement);
@@ -51,7 +51,10 @@ fn statement<'t>(tokens: Tokens<'t>) -> impl Rule<'t, Statement> {
     })
 }
 
-fn transition<'t>(tokens: Tokens<'t>, expression: impl Rule<'t, Expression> + 't) -> impl Rule<'t, Form> {
+fn transition<'t>(
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, Form> {
     let guard = keyword(Keyword::When, Expected::Nothing).ignore_then(expression.clone());
     let assignment = indexed(tokens, Expected::Variable, expression.clone())
         .then_ignore(sign(Kind::Assign, Expected::Assign))
@@ -69,12 +72,15 @@ fn transition<'t>(tokens: Tokens<'t>, expression: impl Rule<'t, Expression> + 't
         statement_end().to(None).or(effect.boxed()),
     ))
     .map(|(sources, events, targets, effect)| {
-        Form::Transition(Transition { sources, events, targets, effect })
+        Form::Transition(TransitionStatement { sources, events, targets, effect })
     })
 }
 
 /// The statements that start with a keyword and have no block.
-fn declaration<'t>(tokens: Tokens<'t>, expression: impl Rule<'t, Expression> + 't) -> impl Rule<'t, Form> {
+fn declaration<'t>(
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, Form> {
     let list = token(Expected::Statement, |token| match token.kind {
         Kind::Keyword(keyword) if keyword.starts_list() => Some(keyword),
         _ => None,
@@ -93,12 +99,12 @@ fn declaration<'t>(tokens: Tokens<'t>, expression: impl Rule<'t, Expression> + '
     let value = sign(Kind::Equals, Expected::Equals).ignore_then(expression.clone());
     let constant = keyword(Keyword::Const, Expected::Statement)
         .ignore_then(name(Expected::Name).then(value.clone()))
-        .map(|(name, value)| Form::Constant(Box::new(Constant { name, value })));
+        .map(|(name, value)| Form::Constant(Box::new(ConstantStatement { name, value })));
 
     let set = sign(Kind::Colon, Expected::Colon).ignore_then(expression.clone());
     let variable = keyword(Keyword::Var, Expected::Statement)
         .ignore_then(group((indexed(tokens, Expected::Name, expression), set, value)))
-        .map(|(name, set, initial)| Form::Variable(Box::new(Variable { name, set, initial })));
+        .map(|(name, set, initial)| Form::Variable(Box::new(VariableStatement { name, set, initial })));
 
     let import = keyword(Keyword::Import, Expected::Statement)
         .ignore_then(quoted(Expected::Path))
@@ -109,10 +115,10 @@ fn declaration<'t>(tokens: Tokens<'t>, expression: impl Rule<'t, Expression> + '
 }
 
 fn model_or_check<'t>(
-    tokens: Tokens<'t>,
-    expression: impl Rule<'t, Expression> + 't,
-    block: impl Rule<'t, Block> + 't,
-) -> impl Rule<'t, Form> {
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+    block: impl GrammarRule<'t, Block> + 't,
+) -> impl GrammarRule<'t, Form> {
     // Nothing needs to follow a block: its `}` ends the statement.
     let optional_block = block.clone().map(Some).or(statement_end().to(None));
     let model = instance(tokens, expression.clone());
@@ -129,7 +135,7 @@ fn model_or_check<'t>(
         .then(optional_block.clone())
         .map(|(((notion, arguments, label, model), header), block)| {
             let arguments = arguments.unwrap_or_default();
-            Form::Check(Box::new(Check { header, notion, arguments, label, model, block }))
+            Form::Check(Box::new(CheckStatement { header, notion, arguments, label, model, block }))
         });
 
     let parameter = name(Expected::Name).then_ignore(sign(Kind::Colon, Expected::Colon)).then(expression);
@@ -138,37 +144,50 @@ fn model_or_check<'t>(
 
     let automaton = keyword(Keyword::Automaton, Expected::Statement)
         .ignore_then(head.clone().then(block))
-        .map(|((name, parameters), block)| Model { name, parameters, parts: None, block: Some(block) });
+        .map(|((name, parameters), block)| ModelStatement {
+            name,
+            parameters,
+            parts: None,
+            block: Some(block),
+        });
 
     let parts = model.separated_by(sign(Kind::Parallel, Expected::Parallel)).at_least(1);
     let system = keyword(Keyword::System, Expected::Statement)
         .ignore_then(head.then_ignore(sign(Kind::Equals, Expected::Equals)))
         .then(parts.collect().then(optional_block))
-        .map(|((name, parameters), (parts, block))| Model { name, parameters, parts: Some(parts), block });
+        .map(|((name, parameters), (parts, block))| ModelStatement {
+            name,
+            parameters,
+            parts: Some(parts),
+            block,
+        });
 
     check.boxed().or(automaton.boxed().or(system.boxed()).map(|model| Form::Model(Box::new(model))))
 }
 
 /// `for` and `if`.
 fn control<'t>(
-    tokens: Tokens<'t>,
-    expression: impl Rule<'t, Expression> + 't,
-    block: impl Rule<'t, Block> + 't,
-) -> impl Rule<'t, Form> {
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+    block: impl GrammarRule<'t, Block> + 't,
+) -> impl GrammarRule<'t, Form> {
     let repeated = keyword(Keyword::For, Expected::Statement)
         .ignore_then(loops(tokens, expression.clone()).then(block.clone()))
         .map(|(loops, block)| Form::For(Box::new(For { loops, block })));
 
     let branch = keyword(Keyword::If, Expected::Statement)
         .ignore_then(expression.then(block.clone()))
-        .map(|(condition, block)| Branch { condition: Some(condition), block });
+        .map(|(condition, block)| IfBranch { condition: Some(condition), block });
     let otherwise = keyword(Keyword::Else, Expected::Nothing);
-    let last = otherwise.clone().ignore_then(block).map(|block| Branch { condition: None, block });
+    let last = otherwise.clone().ignore_then(block).map(|block| IfBranch { condition: None, block });
     let branches = branch.separated_by(otherwise).at_least(1).collect::<Vec<_>>().then(last.or_not());
     repeated.or(branches.map(|(branches, last)| Form::If(branches.into_iter().chain(last).collect())))
 }
 
-fn block<'t>(tokens: Tokens<'t>, statement: impl Rule<'t, Statement> + 't) -> impl Rule<'t, Block> {
+fn block<'t>(
+    tokens: TokenSlice<'t>,
+    statement: impl GrammarRule<'t, Statement> + 't,
+) -> impl GrammarRule<'t, Block> {
     // Models do not nest, so the start of one means that a `}` is missing.
     let more = ahead(Expected::CloseBrace, |rest| match rest[0].kind {
         Kind::CloseBrace | Kind::End => false,
@@ -183,7 +202,7 @@ fn block<'t>(tokens: Tokens<'t>, statement: impl Rule<'t, Statement> + 't) -> im
         .validate(move |(statements, close), extra, emitter| {
             let span: SimpleSpan = extra.span();
             if close.is_none() {
-                emitter.emit(Failure::new(span.start, Expected::Closing));
+                emitter.emit(ParseFailure::new(span.start, Expected::Closing));
             }
             Block { span: bytes(tokens, span), statements }
         })
@@ -191,10 +210,10 @@ fn block<'t>(tokens: Tokens<'t>, statement: impl Rule<'t, Statement> + 't) -> im
 }
 
 fn references<'t>(
-    tokens: Tokens<'t>,
+    tokens: TokenSlice<'t>,
     what: Expected,
-    expression: impl Rule<'t, Expression> + 't,
-) -> impl Rule<'t, References> {
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, References> {
     let one = indexed(tokens, what, expression);
     let rest = sign(Kind::Comma, Expected::Comma).ignore_then(one.clone()).repeated();
     one.map(|first| References::from_buf([first])).foldl(rest, |mut all: References, next| {
@@ -204,13 +223,13 @@ fn references<'t>(
 }
 
 /// Succeeds, consuming nothing, if a value can start here. It lets an error say what the value is for.
-fn starts_value<'t>(what: Expected) -> impl Rule<'t, ()> {
+fn starts_value<'t>(what: Expected) -> impl GrammarRule<'t, ()> {
     ahead(what, |rest| rest[0].kind.is_name() || matches!(rest[0].kind, Kind::Dash | Kind::OpenParen))
 }
 
 /// Skips to the end of the statement, or to its block.
-fn skip_statement<'t>() -> impl Rule<'t, Broken> {
-    custom(|input: &mut InputRef<'t, '_, Tokens<'t>, Extra>| {
+fn skip_statement<'t>() -> impl GrammarRule<'t, Broken> {
+    custom(|input: &mut InputRef<'t, '_, TokenSlice<'t>, Extra>| {
         let mut broken = Broken { keyword: None, names: Vec::new(), has_block: false };
         if let Some(Token { kind: Kind::Keyword(keyword), .. }) = input.peek() {
             broken.keyword = Some(keyword);

@@ -3,7 +3,7 @@
 use super::slip::{Mending, Slip};
 use super::{declarations, keywords, notions, operators, transitions};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Edit, FileId, Fix, Span, shorten};
-use crate::syntax::errors::{Expected, Failure};
+use crate::syntax::failure::{Expected, ParseFailure};
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{lexer, parser};
 
@@ -26,7 +26,7 @@ const RULES: &[fn(&Slip) -> Option<Mending>] = &[
 /// Replaces the hint by the statement that was meant, if the slips in it are known ones.
 pub(in crate::syntax) fn with_right_form(
     error: Diagnostic,
-    failure: Failure,
+    failure: ParseFailure,
     tokens: &[Token],
     text: &str,
 ) -> Diagnostic {
