@@ -82,7 +82,10 @@ pub(crate) fn highlights(program: &Program) -> Vec<Highlight> {
             Kind::Keyword(keyword) if symbols.within(token.span).is_empty() => {
                 let can_start = keyword.starts_statement() || keyword == Keyword::Else;
                 let is_first = before.is_boundary() || before == Kind::Keyword(Keyword::Else);
-                if token.follows_operand || (can_start && is_first) {
+                let starts_assignment =
+                    matches!(before, Kind::Keyword(Keyword::Do) | Kind::Comma | Kind::OpenLoop | Kind::Wrap);
+                let is_inner = keyword == Keyword::Value || (keyword == Keyword::For && starts_assignment);
+                if token.follows_operand || (can_start && is_first) || is_inner {
                     (Class::Keyword, None)
                 } else {
                     continue;

@@ -48,11 +48,15 @@ fn entries(program: &Program, statements: &[Statement]) -> Vec<Entry> {
             Form::Constant(constant) => {
                 Some(leaf(Kind::Constant, constant.name.span, text[constant.name.span.range()].to_owned()))
             }
-            Form::Variable(variable) => Some(leaf(
-                Kind::Variable,
-                variable.name.span(),
-                text[variable.name.span().range()].to_owned(),
+            Form::Let(definition) => Some(leaf(
+                Kind::Constant,
+                definition.name.span,
+                text[definition.name.span.range()].to_owned(),
             )),
+            Form::Variable(variable) => {
+                let names = variable.names[0].span().to(variable.names.last()?.span());
+                Some(leaf(Kind::Variable, names, text[names.range()].to_owned()))
+            }
             Form::Check(check) => Some(leaf(
                 Kind::Check,
                 check.header,

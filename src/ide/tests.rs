@@ -135,7 +135,7 @@ fn completion_knows_what_fits() {
     assert_eq!(inside("check language { secret $0 }"), "Office");
     assert!(inside("check $0").starts_with("current_state k_step infinite_step"));
     assert!(inside("$0").starts_with("check observable") && inside("$0").ends_with("hall lab vault"));
-    assert_eq!(completions(&format!("{OFFICE}$0")), "automaton system import check const var for if");
+    assert_eq!(completions(&format!("{OFFICE}$0")), "automaton system import check const var for if let");
     assert_eq!(completions(&format!("{OFFICE}check current_state of $0")), "Office");
     assert_eq!(completions(&format!("{OFFICE}system S = Office {{ secret !Office.$0 }}")), "hall lab vault");
     assert_eq!(completions("automaton G {\n observable a\n initial 0\n 0 -$0"), "a");

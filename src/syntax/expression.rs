@@ -60,8 +60,12 @@ pub(crate) enum Shape {
     Member(Expression, Expression),
     /// `{a, b}`.
     Set(Vec<Expression>),
-    /// `(initial, current)`.
-    Pair(Expression, Expression),
+    /// `[3, 0, 2]`.
+    Table(Vec<Expression>),
+    /// `(hall, lab)`, with two or more items.
+    Tuple(Vec<Expression>),
+    /// `C ? A : D ? B : E`: each condition with its value, and the value if none holds. It is flat, as a chain is.
+    Conditional(Vec<(Expression, Expression)>, Expression),
     /// `(x)`.
     Group(Expression),
     /// `*`.
@@ -80,10 +84,10 @@ pub(crate) struct Loops {
     pub filter: Option<Expression>,
 }
 
-/// A loop variable or a parameter, with its set.
+/// `x in S`, or `(x, y) in S`, which takes each tuple of the set apart.
 #[derive(Clone, Debug)]
 pub(crate) struct Binder {
-    pub name: Name,
+    pub names: Vec<Name>,
     pub set: Expression,
 }
 

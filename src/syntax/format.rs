@@ -36,6 +36,8 @@ pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
 struct Line<'t> {
     /// With its indent.
     code: String,
+    /// How many levels deep it is.
+    indent: usize,
     /// The comment that follows the code.
     comment: Option<&'t str>,
 }
@@ -55,6 +57,12 @@ struct Formatter<'t> {
     /// Whether the statement is a transition whose `-` is still to come, and how many brackets are open in it.
     awaits_dash: bool,
     brackets: usize,
+    /// How many `?` still lack their `:`.
+    questions: usize,
+    /// For each open loop of assignments, the indent of the line on which it opened.
+    loops: Vec<usize>,
+    /// Whether the last token is a keyword that may also be a name, as `secret` is in `secret[1] -a-> q`.
+    may_take_indices: bool,
     /// Line ends in the source since the last other token.
     newlines: usize,
     /// The next code starts a line of its own, but a comment still joins this one.
@@ -68,10 +76,10 @@ impl<'t> Formatter<'t> {
     fn take(&mut self, rest: &[Token], text: &'t str) {
         let kind = rest[0].kind;
         match kind {
-            Kind::Newline => {
+            Kind::Newline | Kind::Wrap => {
                 self.newlines += 1;
                 self.end_line();
-                if !self.last.is_some_and(Kind::continues) {
+                if kind == Kind::Newline {
                     self.end_statement();
                 }
                 return;
@@ -99,13 +107,8 @@ impl<'t> Formatter<'t> {
     }
 
     fn start_statement(&mut self, rest: &[Token]) {
-        // Only a transition has an arrow, and it stands on the first line unless a list goes on.
-        let mut goes_on = false;
-        let mut statement = rest.iter().map(|token| token.kind).take_while(|&kind| {
-            let is_passed_over = kind == Kind::Comment || (kind == Kind::Newline && goes_on);
-            goes_on = kind.continues() || (goes_on && is_passed_over);
-            is_passed_over || !kind.is_boundary()
-        });
+        // Only a transition has an arrow.
+        let mut statement = rest.iter().map(|token| token.kind).take_while(|kind| !kind.is_boundary());
         self.awaits_dash = statement.any(|kind| kind == Kind::Arrow);
         self.first = Some(rest[0].kind);
         // An `else` that is no state stays on the line of the `}` before it.
@@ -114,7 +117,9 @@ impl<'t> Formatter<'t> {
 
     fn space_before(&self, token: Token) -> bool {
         let is_tight = match token.kind {
-            Kind::Comma | Kind::Arrow | Kind::Dot | Kind::Range | Kind::Colon | Kind::OpenBracket => true,
+            Kind::Comma | Kind::Arrow | Kind::Dot | Kind::Range => true,
+            Kind::Colon => self.questions == 0,
+            Kind::OpenBracket => token.follows_operand || self.may_take_indices,
             Kind::CloseParen | Kind::CloseBracket | Kind::CloseSet => true,
             Kind::OpenParen => token.follows_operand,
             _ => false,
@@ -124,6 +129,14 @@ impl<'t> Formatter<'t> {
 
     fn note(&mut self, token: Token) {
         self.last = Some(token.kind);
+        self.may_take_indices = matches!(token.kind, Kind::Keyword(_)) && !token.follows_operand;
+        match token.kind {
+            Kind::Question => self.questions += 1,
+            Kind::Colon => self.questions = self.questions.saturating_sub(1),
+            Kind::OpenLoop => self.loops.push(self.line.indent),
+            Kind::CloseLoop => _ = self.loops.pop(),
+            _ => {}
+        }
         self.is_tight = match token.kind {
             Kind::OpenParen | Kind::OpenBracket | Kind::OpenSet => {
                 self.brackets += 1;
@@ -147,7 +160,8 @@ impl<'t> Formatter<'t> {
         );
         let mut after = rest[1..].iter().map(|token| token.kind);
         let is_empty = after.clone().find(|&kind| kind != Kind::Semicolon) == Some(Kind::CloseBrace);
-        let flat = after.find(|kind| matches!(kind, Kind::Newline | Kind::OpenBrace | Kind::CloseBrace));
+        let flat = after
+            .find(|kind| matches!(kind, Kind::Newline | Kind::Wrap | Kind::OpenBrace | Kind::CloseBrace));
         self.write("{", true);
         if is_empty || (may_stay && flat == Some(Kind::CloseBrace)) {
             self.inline += 1;
@@ -180,7 +194,11 @@ impl<'t> Formatter<'t> {
             if self.newlines > 1 && self.past_start && !continued {
                 self.lines.push(Line::default());
             }
-            self.line.code = INDENT.repeat(self.depth + usize::from(continued));
+            self.line.indent = match self.loops.last() {
+                Some(opened) => opened + usize::from(text != "}"),
+                None => self.depth + usize::from(continued),
+            };
+            self.line.code = INDENT.repeat(self.line.indent);
         } else if space {
             self.line.code.push(' ');
         }
@@ -277,6 +295,37 @@ mod tests {
         system T = A(S, 1) {
             secret count(A(k, 1).p for k in S) >= 2 |
                 c[0] != 1
+        }
+        ");
+    }
+
+    #[test]
+    fn lays_out_tables_conditionals_and_named_expressions() {
+        let text = "const T=[ [1,2],[3,4] ];var a,b [0..1]:bool=[true,false];let f (p,q)=p>q?p?-1:2:T [p,q]\n\
+            automaton A{states{R},x;secret value of a,b[0]when c%2==0\n{R},s-{E}->{R}\nlet[0]-e->secret[1]do for[0]:=*,x+=1\n\
+            for(p,q)in{(a,b)}{p-e->q\n// why\n\nwhen-x>0\ndo for i in{1,2},(j,k)in S if i>0{x[i]-=1,for in in{1}{y:={0,1}}},z:=1..2}\n\
+            when-a->do\ndo for i in S{\nx[i]:=0,\ny[i]:=1\n},z:=0\ndo,when-a->p}";
+        insta::assert_snapshot!(formatted(text), @r"
+        const T = [[1, 2], [3, 4]]
+        var a, b[0..1]: bool = [true, false]
+        let f(p, q) = p > q ? p ? -1 : 2 : T[p, q]
+        automaton A {
+            states {R}, x
+            secret value of a, b[0] when c % 2 == 0
+            {R}, s -{E}-> {R}
+            let[0] -e-> secret[1] do for[0] := *, x += 1
+            for (p, q) in {(a, b)} {
+                p -e-> q
+                    // why
+                    when -x > 0
+                    do for i in {1, 2}, (j, k) in S if i > 0 { x[i] -= 1, for in in {1} { y := {0, 1} } }, z := 1..2
+            }
+            when -a-> do
+                do for i in S {
+                    x[i] := 0,
+                    y[i] := 1
+                }, z := 0
+            do, when -a-> p
         }
         ");
     }

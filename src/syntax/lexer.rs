@@ -8,8 +8,16 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Fix, Severity, Sp
 
 /// The tokens that the parser needs, ending in [`Kind::End`]; and the comments.
 pub(super) fn lex(text: &str, file: FileId, diagnostics: &mut Diagnostics) -> (Vec<Token>, Vec<Span>) {
-    let mut lexer =
-        Lexer { text, file, diagnostics, tokens: Vec::new(), comments: Vec::new(), parens: 0, braces: 0 };
+    let mut lexer = Lexer {
+        text,
+        file,
+        diagnostics,
+        tokens: Vec::new(),
+        comments: Vec::new(),
+        parens: 0,
+        braces: 0,
+        questions: 0,
+    };
     for token in raw_tokens(text) {
         lexer.take(token);
     }
@@ -26,6 +34,8 @@ struct Lexer<'a> {
     /// Open brackets within the statement, and open blocks.
     parens: usize,
     braces: usize,
+    /// Each `?` that still lacks its `:` counts among the open brackets. This is how many there are.
+    questions: usize,
 }
 
 impl Lexer<'_> {
@@ -35,9 +45,11 @@ impl Lexer<'_> {
         let kind = match kind {
             Kind::Word | Kind::Keyword(_) | Kind::Comma | Kind::Dash | Kind::Arrow => kind,
             Kind::Comment => return self.comments.push(span),
-            Kind::Newline if last == Kind::Newline || last.continues() => return,
+            Kind::Wrap => return,
+            Kind::Newline if last == Kind::Newline => return,
             Kind::Newline | Kind::Semicolon => {
                 self.parens = 0;
+                self.questions = 0;
                 kind
             }
             _ => match self.inspect(kind, span) {
@@ -83,8 +95,25 @@ impl Lexer<'_> {
                 self.pasted(span, "written with a curly prime", text.replace(['’', '′'], "'"), Kind::Word)
             }
             Kind::PastedQuoted => self.pasted(span, "in curly quotes", quote(inside(text)), Kind::Quoted),
-            Kind::OpenParen | Kind::OpenBracket | Kind::OpenSet | Kind::OpenBrace => self.open(kind, span),
-            Kind::CloseParen | Kind::CloseBracket | Kind::CloseSet | Kind::CloseBrace => {
+            Kind::SemicolonInLoop => {
+                self.error(Code::SyntaxError, span, "a `;` cannot stand in a loop of assignments", |error| {
+                    error.help("put `,` between the assignments").fix(Fix::Replace(",".into()))
+                });
+                Kind::Comma
+            }
+            Kind::Question => {
+                self.questions += 1;
+                self.open(kind, span)
+            }
+            Kind::Colon if self.questions > 0 => {
+                self.questions -= 1;
+                self.parens = self.parens.saturating_sub(1);
+                kind
+            }
+            Kind::OpenParen | Kind::OpenBracket | Kind::OpenSet | Kind::OpenLoop | Kind::OpenBrace => {
+                self.open(kind, span)
+            }
+            Kind::CloseParen | Kind::CloseBracket | Kind::CloseSet | Kind::CloseLoop | Kind::CloseBrace => {
                 let depth = self.depth(kind);
                 *depth = depth.saturating_sub(1);
                 kind
@@ -171,8 +200,8 @@ impl Lexer<'_> {
             _ => {
                 let shown = if character.is_control() { code } else { format!("`{character}`") };
                 let help = match character {
-                    '?' => {
-                        "there is no conditional value, so write two transitions with opposite guards; a name with `?` needs double quotes"
+                    '^' | '⊕' => {
+                        "exclusive or is written `xor(x, y)`, and a power as a product such as `x * x`"
                     }
                     _ => "a name with such a character needs double quotes",
                 };

@@ -28,6 +28,8 @@ pub(crate) enum Kind {
     Comment,
     #[regex(r"\r\n|\r|\n")]
     Newline,
+    /// A line end in the middle of a statement, which the scanner tells from one that ends a statement.
+    Wrap,
     #[token(";")]
     Semicolon,
     #[token(",")]
@@ -43,6 +45,9 @@ pub(crate) enum Kind {
     /// The braces of a set, which the scanner tells from those of a block.
     OpenSet,
     CloseSet,
+    /// The braces round the assignments in `do for i in S { x[i] := 0 }`.
+    OpenLoop,
+    CloseLoop,
     #[token("[")]
     OpenBracket,
     #[token("]")]
@@ -69,6 +74,12 @@ pub(crate) enum Kind {
     Colon,
     #[token(":=")]
     Assign,
+    #[token("+=")]
+    Increase,
+    #[token("-=")]
+    Decrease,
+    #[token("?")]
+    Question,
     #[token("==")]
     Equal,
     #[token("!=")]
@@ -105,6 +116,8 @@ pub(crate) enum Kind {
     PastedQuoted,
     #[regex(r"[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*'*[’′][’′']*")]
     PastedPrime,
+    /// A `;` between the assignments of a loop.
+    SemicolonInLoop,
 
     /// Something that is already reported as an error.
     Invalid,
@@ -122,8 +135,11 @@ impl Kind {
     }
 
     /// Whether a statement goes on past a line that ends in this token.
-    pub(crate) fn continues(self) -> bool {
-        matches!(self, Kind::Comma | Kind::Parallel | Kind::Or | Kind::And)
+    pub(super) fn continues(self) -> bool {
+        matches!(
+            self,
+            Kind::Comma | Kind::Parallel | Kind::PastedParallel | Kind::Or | Kind::And | Kind::OpenLoop
+        )
     }
 }
 
@@ -150,17 +166,28 @@ keywords! {
     Automaton "automaton", System "system", Import "import", Check "check", Of "of", As "as",
     Observable "observable", Unobservable "unobservable", Uncontrollable "uncontrollable",
     States "states", Initial "initial", Marked "marked", Secret "secret", Nonsecret "nonsecret",
-    Observe "observe", Const "const", Var "var", For "for", In "in", If "if", Else "else", When "when", Do "do"
+    Observe "observe", Const "const", Var "var", For "for", In "in", If "if", Else "else", When "when", Do "do",
+    Let "let", Value "value"
 }
 
 impl Keyword {
     pub(crate) fn starts_statement(self) -> bool {
-        !matches!(self, Keyword::Of | Keyword::As | Keyword::In | Keyword::Else | Keyword::When | Keyword::Do)
+        !matches!(
+            self,
+            Keyword::Of
+                | Keyword::As
+                | Keyword::In
+                | Keyword::Else
+                | Keyword::When
+                | Keyword::Do
+                | Keyword::Value
+        )
     }
 
     /// Whether its statement has operators outside of any brackets.
     pub(crate) fn takes_expressions(self) -> bool {
-        self.lists_conditions() || matches!(self, Keyword::Const | Keyword::Var | Keyword::For | Keyword::If)
+        self.lists_conditions()
+            || matches!(self, Keyword::Const | Keyword::Let | Keyword::Var | Keyword::For | Keyword::If)
     }
 
     pub(crate) fn lists_conditions(self) -> bool {

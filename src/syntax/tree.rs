@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::expression::{Binder, Expression, Loops, Name};
+use super::expression::{Expression, Loops, Name};
 use super::token::Keyword;
 use crate::diagnostic::Span;
 
@@ -13,7 +13,7 @@ pub(crate) struct Tree {
     pub comments: Vec<Span>,
 }
 
-/// States or events, each a name that may have indices.
+/// States or events. Each is a name that may have indices, or a set in braces.
 pub(crate) type References = SmallVec<[Expression; 1]>;
 
 #[derive(Clone, Debug)]
@@ -27,7 +27,9 @@ pub(crate) struct Statement {
 pub(crate) enum Form {
     Transition(TransitionStatement),
     List(List),
+    SecretValue(Box<SecretValueStatement>),
     Observe(Box<Observe>),
+    Let(Box<LetStatement>),
     Constant(Box<ConstantStatement>),
     Variable(Box<VariableStatement>),
     For(Box<For>),
@@ -51,7 +53,48 @@ pub(crate) struct TransitionStatement {
 #[derive(Clone, Debug)]
 pub(crate) struct Effect {
     pub guard: Option<Expression>,
-    pub assignments: Vec<(Expression, Expression)>,
+    pub actions: Vec<DoItem>,
+}
+
+/// One item of the list after `do`.
+#[derive(Clone, Debug)]
+pub(crate) enum DoItem {
+    Assignment(WrittenAssignment),
+    /// `for i in S { x[i] := 0, y[i] := 1 }`.
+    Loop(Loops, Vec<DoItem>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct WrittenAssignment {
+    /// A name that may have indices. The grammar also takes `Part.name`, which the semantic checker refuses.
+    pub target: Expression,
+    pub sign: AssignmentSign,
+    pub value: Expression,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AssignmentSign {
+    /// `:=`.
+    Becomes,
+    /// `+=`.
+    Increase,
+    /// `-=`.
+    Decrease,
+}
+
+/// `secret value of a, b[0..3] when CONDITION`.
+#[derive(Clone, Debug)]
+pub(crate) struct SecretValueStatement {
+    pub items: Vec<Expression>,
+    pub condition: Option<Expression>,
+}
+
+/// `let full = BODY` or `let near(p, q) = BODY`.
+#[derive(Clone, Debug)]
+pub(crate) struct LetStatement {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub body: Expression,
 }
 
 #[derive(Clone, Debug)]
@@ -74,8 +117,8 @@ pub(crate) struct ConstantStatement {
 
 #[derive(Clone, Debug)]
 pub(crate) struct VariableStatement {
-    /// It may have indices.
-    pub name: Expression,
+    /// There is at least one, and each may have indices.
+    pub names: Vec<Expression>,
     pub set: Expression,
     pub initial: Expression,
 }
@@ -109,10 +152,17 @@ pub(crate) struct CheckStatement {
 pub(crate) struct ModelStatement {
     pub name: Name,
     /// A model that has any is a template.
-    pub parameters: Vec<Binder>,
+    pub parameters: Vec<TemplateParameter>,
     /// `None` for an automaton. Each is a name that may have arguments.
     pub parts: Option<Vec<Expression>>,
     pub block: Option<Block>,
+}
+
+/// `i: 0..3` in the head of a template.
+#[derive(Clone, Debug)]
+pub(crate) struct TemplateParameter {
+    pub name: Name,
+    pub set: Expression,
 }
 
 #[derive(Clone, Debug)]

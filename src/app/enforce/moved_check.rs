@@ -41,9 +41,7 @@ fn find_states(condition: &Expression, text: &str, starts: &mut Vec<u32>) {
     match condition.shape() {
         None | Some(Shape::Indexed(..)) => starts.push(condition.span().start),
         Some(Shape::Group(inner) | Shape::Not(inner)) => find_states(inner, text, starts),
-        Some(Shape::Pair(first, second)) => {
-            [first, second].into_iter().for_each(|inner| find_states(inner, text, starts))
-        }
+        Some(Shape::Tuple(items)) => items.iter().for_each(|inner| find_states(inner, text, starts)),
         Some(Shape::Aggregate(function, inner, _)) if function.text(text) != "sum" => {
             find_states(inner, text, starts)
         }

@@ -46,8 +46,7 @@ fn statement_before(text: &str, from: u32, offset: u32) -> Option<Vec<Token>> {
             Token { span: Span { start: token.span.start + from, end: token.span.end + from }, ..token };
         match token.kind {
             Kind::Comment | Kind::ForeignComment if token.span.end == offset => return None,
-            Kind::Comment => {}
-            Kind::Newline if tokens.last().is_some_and(|last| last.kind.continues()) => {}
+            Kind::Comment | Kind::Wrap => {}
             Kind::Keyword(Keyword::Else) if tokens.is_empty() && token.span.end < offset => {}
             kind if kind.is_boundary() => tokens.clear(),
             _ => tokens.push(token),

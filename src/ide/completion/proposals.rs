@@ -111,6 +111,8 @@ impl Proposer<'_> {
             Keyword::Secret => ("what the intruder must not learn", None),
             Keyword::Nonsecret => ("what hides a secret; the rest is then neutral", None),
             Keyword::Const => ("a number, a symbol or a set", Some("const ${1:N} = ${2:4}")),
+            Keyword::Let => ("a named expression", Some("let ${1:name} = $2")),
+            Keyword::Value => ("a value that the intruder must never learn", Some("value of $1")),
             Keyword::Var => {
                 ("a variable, with its set and its first value", Some("var ${1:x}: ${2:0..1} = ${3:0}"))
             }
@@ -140,6 +142,7 @@ impl Proposer<'_> {
                 }
                 Keyword::Check => !is_check && !is_in_template,
                 Keyword::For | Keyword::If => true,
+                Keyword::Let => !is_check && !is_in_control,
                 Keyword::Var => !is_override,
                 Keyword::Observe => is_inside,
                 _ => is_inside && if is_override { keyword.is_override() } else { keyword.starts_list() },

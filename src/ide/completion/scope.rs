@@ -58,7 +58,7 @@ impl Scope {
                 self.lists_models = entry.is_some_and(|entry| entry.secret == SecretKind::Strings);
             }
             Form::For(repeated) => {
-                self.locals.extend(repeated.loops.binders.iter().map(|binder| binder.name))
+                self.locals.extend(repeated.loops.binders.iter().flat_map(|binder| &binder.names))
             }
             _ => {}
         }

@@ -76,9 +76,10 @@ impl<'a> Elaborator<'a> {
                     self.mismatch(span, "a value", "a condition")
                 }
             },
-            Some(Shape::Pair(..)) => {
+            Some(Shape::Tuple(..)) => {
                 self.fail(Code::InvalidSecret, span, "only an `initial_final` check takes pairs")
             }
+            Some(Shape::Table(_) | Shape::Conditional(..)) => self.gap(),
             Some(Shape::Call(name, _)) if self.role(*name) == Role::Unknown => self.gap(),
             Some(Shape::Call(..) | Shape::Set(_) | Shape::Negative(_) | Shape::Everything) => {
                 self.mismatch(span, "a value", "a condition")

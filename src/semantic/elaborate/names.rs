@@ -1,4 +1,4 @@
-//! Works out the names that `e[i, S]`, and a loop variable on its own, stand for.
+//! Works out the names that `e[i, S]`, `{S}`, and a loop variable on its own, stand for.
 
 use std::borrow::Cow;
 
@@ -10,7 +10,7 @@ use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Span, thousands};
 use crate::semantic::symbols::{Role, SymbolId};
 use crate::semantic::values::Value;
-use crate::syntax::Expression;
+use crate::syntax::{Expression, Shape};
 
 pub(super) type NameList<'a> = SmallVec<[Cow<'a, str>; 1]>;
 
@@ -27,6 +27,11 @@ impl<'a> Elaborator<'a> {
 
     fn expand(&mut self, expression: &'a Expression, role: Role) -> Option<NameList<'a>> {
         let span = expression.span();
+        if let Some(Shape::Set(_)) = expression.shape() {
+            let members =
+                self.combinations(std::slice::from_ref(expression), limits::EXPANDED_NAMES, "names", span)?;
+            return Some(members.iter().map(|member| self.value_as_name(&member[0], role)).collect());
+        }
         let Some((name, indices)) = expression.as_indexed() else {
             return self.fail_with(Code::SyntaxError, span, |_, site| {
                 Diagnostic::new(
@@ -50,13 +55,18 @@ impl<'a> Elaborator<'a> {
         self.unrolled.steps += 1;
         let Role::Local(declared) = self.role(name) else { return Some(smallvec![self.text(name)]) };
         let value = self.local(declared)?;
-        match value {
+        Some(smallvec![self.value_as_name(&value, role)])
+    }
+
+    /// The name that a value gives to a state, an event or a look. A rename must know of it.
+    fn value_as_name(&mut self, value: &Value, role: Role) -> Cow<'a, str> {
+        match *value {
             Value::Symbol(symbol) => {
                 self.values.symbols_as_names.insert((SymbolId::new(symbol as usize), role))
             }
             _ => self.values.numbers_as_names.insert(role),
         };
-        Some(smallvec![Cow::Owned(self.values.name(&value).into_owned())])
+        Cow::Owned(self.values.name(value).into_owned())
     }
 
     /// The name that `expression` stands for, where several would be an error.

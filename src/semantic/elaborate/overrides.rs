@@ -185,7 +185,7 @@ impl<'a> Elaborator<'a> {
     /// states, and a condition that is known to be false adds nothing.
     pub(super) fn add_conditions(&mut self, item: &'a Expression, list: &mut Vec<Placed>) {
         let conditions = match item.shape() {
-            None | Some(Shape::Indexed(..)) => self.own_states(item),
+            None | Some(Shape::Indexed(..) | Shape::Set(_)) => self.own_states(item),
             Some(Shape::Member(part, state)) => self.states_of_parts(part, state),
             _ => self
                 .condition(item)
@@ -197,7 +197,8 @@ impl<'a> Elaborator<'a> {
     }
 
     fn pair(&mut self, item: &'a Expression) -> Option<(Condition, Condition)> {
-        let Some(Shape::Pair(first, second)) = item.shape() else {
+        let items = if let Some(Shape::Tuple(items)) = item.shape() { &items[..] } else { &[] };
+        let [first, second] = items else {
             return self.fail(
                 Code::InvalidSecret,
                 item.span(),

@@ -94,7 +94,7 @@ impl<'a> Elaborator<'a> {
         self.afford(set.len(), span)?;
         for position in 0..set.len() {
             self.spend(1, span)?;
-            self.frame.locals.push((binder.name, Value::member(&set, position)));
+            self.frame.locals.push((binder.names[0], Value::member(&set, position)));
             self.bind_each(rest, span, visit);
             self.frame.locals.pop();
         }

@@ -136,7 +136,8 @@ impl<'a> Elaborator<'a> {
                 }
             },
             Shape::Not(_) => return self.mismatch(span, "a condition", "a value"),
-            Shape::Pair(..) => return self.mismatch(span, "a pair", "a value"),
+            Shape::Tuple(..) => return self.mismatch(span, "a pair", "a value"),
+            Shape::Table(_) | Shape::Conditional(..) => return self.gap(),
             Shape::Everything => {
                 return self.fail(
                     Code::InvalidExpression,

@@ -18,14 +18,21 @@ const MOST_TRIED: u64 = 256;
 impl<'a> Elaborator<'a> {
     /// Adds the variables of a `var` statement to the subject, or to the shared ones if it is at the top level.
     pub(super) fn declare_variables(&mut self, statement: &'a syntax::VariableStatement) -> Option<()> {
-        let Role::Variable(family) = self.role(statement.name.as_indexed()?.0) else { return self.gap() };
+        statement.names.iter().try_for_each(|written| self.declare_family(written, statement))
+    }
+
+    fn declare_family(
+        &mut self,
+        written: &'a Expression,
+        statement: &'a syntax::VariableStatement,
+    ) -> Option<()> {
+        let Role::Variable(family) = self.role(written.as_indexed()?.0) else { return self.gap() };
         let is_shared = self.values.variables[family.index()].owner.is_none();
         let owner = if is_shared { Owner::Shared(self.frame.file.0) } else { Owner::Part(0) };
-        let (names, sets) =
-            (self.names(&statement.name, Role::Variable(family)), self.sets_of_variable(statement));
+        let (names, sets) = (self.names(written, Role::Variable(family)), self.sets_of_variable(statement));
         let (values, initial) = sets?;
         for name in names? {
-            self.spend(2 * STEPS_TO_MAKE, statement.name.span())?;
+            self.spend(2 * STEPS_TO_MAKE, written.span())?;
             let variable =
                 Variable { name: Arc::from(&*name), owner, values: values.clone(), initial: initial.clone() };
             let is_new = match is_shared {
@@ -43,7 +50,7 @@ impl<'a> Elaborator<'a> {
             if !is_new {
                 return self.fail(
                     Code::DuplicateName,
-                    statement.name.span(),
+                    written.span(),
                     format!("there are two variables called `{}`", show(&name)),
                 );
             }
@@ -107,8 +114,16 @@ impl<'a> Elaborator<'a> {
         if guard.as_ref().and_then(Condition::as_constant) == Some(false) {
             return guard.map(|guard| Clause { guard, assignments: Vec::new() });
         }
-        let assignments: Vec<_> =
-            effect.assignments.iter().map(|(target, value)| self.assignments(target, value)).collect();
+        let assignments: Vec<_> = effect
+            .actions
+            .iter()
+            .map(|item| match item {
+                syntax::DoItem::Assignment(assignment) => {
+                    self.assignments(&assignment.target, &assignment.value)
+                }
+                syntax::DoItem::Loop(..) => self.gap(),
+            })
+            .collect();
         let assignments = assignments.into_iter().collect::<Option<Vec<_>>>()?.concat();
         Some(Clause { guard: guard?, assignments })
     }

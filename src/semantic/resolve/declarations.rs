@@ -208,9 +208,9 @@ impl<'a> Declarations<'a> {
     fn declare_variables(&mut self, statements: &[Statement], owner: Option<ModelId>) {
         each_statement(statements, &mut |statement| match &statement.form {
             Form::Variable(variable) => variable
-                .name
-                .as_indexed()
-                .into_iter()
+                .names
+                .iter()
+                .filter_map(|name| name.as_indexed())
                 .for_each(|(name, _)| self.declare_variable(name, owner)),
             Form::Broken(broken) => {
                 let holds_anything =

@@ -3,7 +3,7 @@
 use super::resolver::Resolver;
 use crate::diagnostic::{Code, either, suggest};
 use crate::semantic::symbols::{Function, ModelId, Role};
-use crate::syntax::{Binder, Expression, Loops, Name, Precedence, Shape, spell};
+use crate::syntax::{Expression, Loops, Name, Precedence, Shape, spell};
 
 /// Whether a condition can name states. Those of `when` and `if` cannot.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,6 +21,9 @@ impl Resolver<'_> {
             Some((name, indices)) => {
                 self.enter(name, role);
                 self.values(indices);
+            }
+            None if let Some(Shape::Set(members)) = expression.shape() => {
+                self.within_listed_set(expression.span(), |this| this.values(members))
             }
             // The elaborator reports it.
             None => {}
@@ -44,9 +47,7 @@ impl Resolver<'_> {
                 self.reference(state, Role::State(automaton));
             }
             Some(Shape::Not(inner) | Shape::Group(inner)) => self.condition(inner, states),
-            Some(Shape::Pair(first, second)) => {
-                [first, second].into_iter().for_each(|inner| self.condition(inner, states))
-            }
+            Some(Shape::Tuple(items)) => items.iter().for_each(|inner| self.condition(inner, states)),
             Some(Shape::Chain(first, rest))
                 if matches!(rest[0].0.precedence(), Precedence::Or | Precedence::And) =>
             {
@@ -110,7 +111,8 @@ impl Resolver<'_> {
                 self.value(first, states);
                 rest.iter().for_each(|(_, operand)| self.value(operand, states));
             }
-            Shape::Chain(..) | Shape::Not(_) | Shape::Pair(..) => self.condition(expression, states),
+            Shape::Chain(..) | Shape::Not(_) | Shape::Tuple(..) => self.condition(expression, states),
+            Shape::Table(_) | Shape::Conditional(..) => self.unsupported(expression.span()),
             Shape::Everything => {}
         }
     }
@@ -135,20 +137,29 @@ impl Resolver<'_> {
     }
 
     /// Runs `inside` with `binders` in reach. Each set can use the binders before it.
-    pub(super) fn within_binders(&mut self, binders: &[Binder], inside: impl FnOnce(&mut Self)) {
+    pub(super) fn within_binders<'t>(
+        &mut self,
+        binders: impl Iterator<Item = (&'t [Name], &'t Expression)>,
+        inside: impl FnOnce(&mut Self),
+    ) {
         let outer = self.locals.len();
-        for binder in binders {
-            self.declaring_value(&binder.set);
-            self.bind_local(binder.name, outer);
-            let symbols = &mut self.declarations.program.source_mut(self.declarations.file).symbols;
-            symbols.sets.insert(binder.name.span.start, binder.set.span());
+        for (names, set) in binders {
+            self.declaring_value(set);
+            if names.len() > 1 {
+                self.unsupported(names[1].span);
+            }
+            for &name in names {
+                self.bind_local(name, outer);
+                let symbols = &mut self.declarations.program.source_mut(self.declarations.file).symbols;
+                symbols.sets.insert(name.span.start, set.span());
+            }
         }
         inside(self);
         self.locals.truncate(outer);
     }
 
     pub(super) fn within_loops(&mut self, loops: &Loops, states: States, inside: impl FnOnce(&mut Self)) {
-        self.within_binders(&loops.binders, |this| {
+        self.within_binders(loops.binders.iter().map(|binder| (&binder.names[..], &binder.set)), |this| {
             loops.filter.iter().for_each(|filter| this.condition(filter, states));
             inside(this);
         });

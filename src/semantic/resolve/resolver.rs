@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::declarations::{Declarations, family_name};
 use crate::budget::limits;
-use crate::diagnostic::{Code, Diagnostic, FileId, Severity, Span, suggest};
+use crate::diagnostic::{Code, Diagnostic, Edit, FileId, Fix, Severity, Span, shorten, suggest};
 use crate::semantic::model::Leaf;
 use crate::semantic::source::Source;
 use crate::semantic::symbols::{ModelId, Occurrence, Role, VariableId};
@@ -22,8 +22,15 @@ pub(super) struct Resolver<'a> {
     /// The loop variables and parameters in reach, innermost last.
     pub locals: Vec<(Cow<'a, str>, Name)>,
     pub occurrences: Vec<Occurrence>,
-    /// Names that can only be symbols, which any later set may still declare; each with its subject.
-    pending: Vec<(Name, Option<ModelId>)>,
+    pending: Vec<PendingName>,
+}
+
+/// A name that nothing declares so far. A later set may still declare it as a symbol.
+struct PendingName {
+    name: Name,
+    subject: Option<ModelId>,
+    /// The braces round it, if they stand in a list of states or events.
+    listed_set: Option<Span>,
 }
 
 impl<'a> Resolver<'a> {
@@ -47,6 +54,11 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn report(&mut self, error: Diagnostic) {
         self.declarations.diagnostics.push(error);
+    }
+
+    /// Refuses a construct that the grammar has, and to which desc gives no meaning.
+    pub(super) fn unsupported(&mut self, span: Span) {
+        self.report(self.error(Code::UnsupportedFeature, span, "desc cannot check a model that has this"));
     }
 
     #[inline]
@@ -128,8 +140,15 @@ impl<'a> Resolver<'a> {
         match role.or_else(|| self.variable_of(self.automaton(), &text).map(Role::Variable)).or_else(of_file)
         {
             Some(role) => self.enter(name, role),
-            None => self.pending.push((name, self.subject)),
+            None => self.pending.push(PendingName { name, subject: self.subject, listed_set: None }),
         }
+    }
+
+    /// Runs `inside` on the members of the set at `span`, which stands in a list of states or events.
+    pub(super) fn within_listed_set(&mut self, span: Span, inside: impl FnOnce(&mut Self)) {
+        let before = self.pending.len();
+        inside(self);
+        self.pending[before..].iter_mut().for_each(|pending| pending.listed_set = Some(span));
     }
 
     /// Whether a word is a loop variable, a parameter or a constant.
@@ -179,23 +198,40 @@ impl<'a> Resolver<'a> {
 
     /// Looks up the names that were put off, and stores the symbol table.
     pub(super) fn finish(&mut self) {
-        for (name, subject) in std::mem::take(&mut self.pending) {
+        let mut reported_set = None;
+        for PendingName { name, subject, listed_set } in std::mem::take(&mut self.pending) {
             let text = name.text(self.text);
             let role = self.source().values.get(&*text).copied().unwrap_or(Role::Unknown);
             self.enter(name, role);
             let is_excused = self.declarations.is_incomplete || self.declarations.excused.contains(&*text);
-            if role == Role::Unknown && !is_excused {
+            if role == Role::Unknown && !is_excused && (listed_set.is_none() || listed_set != reported_set) {
+                reported_set = listed_set;
                 self.subject = subject;
                 let error = self
                     .declarations
                     .diagnostics
                     .has_room(Severity::Error)
-                    .then(|| self.unknown_value(name, &text));
+                    .then(|| self.unknown_value(name, &text))
+                    .map(|error| self.with_braces_dropped(error, listed_set));
                 self.declarations.diagnostics.add_if_made(error);
             }
         }
         let file = self.declarations.file;
         self.declarations.program.source_mut(file).symbols.extend(std::mem::take(&mut self.occurrences));
+    }
+
+    /// Unknown words in the braces of a list, as in `observable {a, b}`, are most likely the names themselves.
+    fn with_braces_dropped(&self, error: Diagnostic, listed_set: Option<Span>) -> Diagnostic {
+        let Some(span) = listed_set else { return error };
+        let names = self.text[span.range()].trim_start_matches('{').trim_end_matches('}').trim();
+        if !error.fixes.is_empty() && !names.contains(',') && names.chars().count() > 2 {
+            return error;
+        }
+        let help = format!(
+            "write `{}` with no braces; in a list they stand for the members of a set, as in `{{Rooms}}`",
+            shorten(names, 80)
+        );
+        Diagnostic { help: Some(help), fixes: vec![Fix::Rewrite(Edit::new(span, names))], ..error }
     }
 
     fn unknown_value(&self, name: Name, text: &str) -> Diagnostic {

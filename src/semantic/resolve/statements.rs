@@ -58,6 +58,12 @@ impl Place {
                 };
                 return (!fits).then(|| (format!("`{}`", list.keyword.as_str()), home));
             }
+            Form::SecretValue(_) => (!is_file, "`secret`", "in a model or a check"),
+            Form::Let(_) => (
+                !self.is_in_control && !matches!(self.block, BlockKind::Check(_)),
+                "`let`",
+                "at the top level or in a model, outside every `for` and `if`",
+            ),
             Form::Observe(_) => (!is_file, "`observe`", "in a model or a check"),
             Form::Variable(_) => {
                 (is_automaton || is_file, "a variable", "in an automaton or at the top level")
@@ -135,6 +141,7 @@ impl Resolver<'_> {
                     observe.events.iter().for_each(|event| self.reference(event, Role::Event(self.subject)));
                     self.reference(&observe.look, Role::Look(self.subject));
                 }
+                Form::SecretValue(_) | Form::Let(_) => self.unsupported(statement.span),
                 Form::Constant(constant) => self.constant(constant),
                 Form::Variable(variable) => self.variable(variable),
                 Form::For(repeated) => {
@@ -170,9 +177,19 @@ impl Resolver<'_> {
         }
         if let Some(effect) = &transition.effect {
             effect.guard.iter().for_each(|guard| self.condition(guard, States::Absent));
-            for (variable, value) in &effect.assignments {
-                self.value(variable, States::Absent);
-                self.value(value, States::Absent);
+            for item in &effect.actions {
+                match item {
+                    syntax::DoItem::Assignment(assignment) => {
+                        if assignment.sign != syntax::AssignmentSign::Becomes
+                            || assignment.target.as_indexed().is_none()
+                        {
+                            self.unsupported(assignment.target.span());
+                        }
+                        self.value(&assignment.target, States::Absent);
+                        self.value(&assignment.value, States::Absent);
+                    }
+                    syntax::DoItem::Loop(loops, _) => self.unsupported(loops.span),
+                }
             }
         }
     }
@@ -185,6 +202,9 @@ impl Resolver<'_> {
                 keyword if keyword.lists_events() => self.reference(item, Role::Event(self.subject)),
                 keyword if !keyword.lists_conditions() => self.reference(item, Role::State(self.automaton())),
                 _ if lists_models => _ = self.instance(item),
+                _ if matches!(item.shape(), Some(syntax::Shape::Set(_))) => {
+                    self.reference(item, Role::State(self.automaton()))
+                }
                 _ => self.condition(item, States::Named),
             }
         }
@@ -202,7 +222,7 @@ impl Resolver<'_> {
     }
 
     fn variable(&mut self, variable: &syntax::VariableStatement) {
-        if let Some((name, indices)) = variable.name.as_indexed() {
+        for (name, indices) in variable.names.iter().filter_map(|name| name.as_indexed()) {
             if indices.is_empty() && self.local(name).is_some() {
                 let message =
                     format!("`{}` is a loop variable or a parameter here", spell(&name.text(self.text)));
@@ -242,7 +262,9 @@ impl Resolver<'_> {
         let id = if let Role::Model(id) = self.enter_declared(model.name) { id } else { None };
         let block = if model.parts.is_some() { BlockKind::System } else { BlockKind::Automaton };
         let place = Place { is_in_template: !model.parameters.is_empty(), ..Place::in_block(block) };
-        self.within_binders(&model.parameters, |this| {
+        let parameters =
+            model.parameters.iter().map(|parameter| (std::slice::from_ref(&parameter.name), &parameter.set));
+        self.within_binders(parameters, |this| {
             model.parts.iter().flatten().for_each(|part| _ = this.instance(part));
             let outer = std::mem::replace(&mut this.subject, id);
             this.statements(body(&model.block), place);

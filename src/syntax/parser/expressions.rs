@@ -1,7 +1,7 @@
 //! The grammar of expressions.
 //!
 //! chumsky reads an expression as a flat row of operands and operators, and [`climb`] then groups the row by
-//! precedence. So the parser recurses only at brackets, whose depth the lexer bounds, and it never backtracks.
+//! precedence. So the parser recurses only at brackets and between `?` and `:`, whose depth the lexer bounds, and it never backtracks.
 
 use std::iter::Peekable;
 
@@ -15,14 +15,28 @@ use crate::syntax::token::{Keyword, Kind};
 
 pub(super) fn expression<'t>(tokens: TokenSlice<'t>) -> impl GrammarRule<'t, Expression> {
     recursive(move |expression| {
-        let operand = group((signs(Kind::Not), signs(Kind::Dash), atom(tokens, expression)))
+        let operand = group((signs(Kind::Not), signs(Kind::Dash), atom(tokens, expression.clone())))
             .map(|(nots, minuses, atom)| SignedAtom { nots, minuses, atom })
             .boxed();
         let rest = token(Expected::Nothing, |token| operator(token.kind)).then(operand.clone()).repeated();
-        operand
+        let row = operand
             .then(rest.collect::<Vec<_>>())
             .map(|(first, rest)| climb(0, first, &mut rest.into_iter().peekable()))
+            .boxed();
+        let choice = sign(Kind::Question, Expected::Nothing)
+            .ignore_then(expression)
+            .then_ignore(sign(Kind::Colon, Expected::Colon))
+            .then(row.clone());
+        row.then(choice.repeated().collect::<Vec<_>>()).map(|(first, rest)| conditional(first, rest))
     })
+}
+
+/// `first ? A : B ? C : D`, from the pairs `(A, B)` and `(C, D)`. With no pairs it is `first` itself.
+fn conditional(first: Expression, rest: Vec<(Expression, Expression)>) -> Expression {
+    let Some(span) = rest.last().map(|(_, last)| first.span().to(last.span())) else { return first };
+    let mut last = first;
+    let cases = rest.into_iter().map(|(value, next)| (std::mem::replace(&mut last, next), value)).collect();
+    Expression::new(span, Shape::Conditional(cases, last))
 }
 
 fn atom<'t>(
@@ -34,7 +48,7 @@ fn atom<'t>(
     let more = sign(Kind::Comma, Expected::Comma).ignore_then(expression.clone());
     let generator = keyword(Keyword::For, Expected::Nothing).ignore_then(loops(tokens, expression.clone()));
     let arguments =
-        expression.clone().then(generator.map(Ok).or(more.clone().repeated().collect::<Vec<_>>().map(Err)));
+        expression.clone().then(generator.map(Ok).or(more.repeated().collect::<Vec<_>>().map(Err)));
     let call = parenthesized(arguments).map(|(first, rest)| match rest {
         Ok(loops) => Suffix::Generator(first, loops),
         Err(rest) => Suffix::Arguments(std::iter::once(first).chain(rest).collect()),
@@ -52,17 +66,28 @@ fn atom<'t>(
         None => head,
     });
 
-    let in_parentheses =
-        parenthesized(expression.clone().then(more.or_not())).map(|(first, second)| match second {
-            Some(second) => Shape::Pair(first, second),
-            None => Shape::Group(first),
-        });
-    let members = expression.separated_by(sign(Kind::Comma, Expected::Comma)).collect();
-    let set = members
-        .delimited_by(sign(Kind::OpenSet, Expected::Nothing), sign(Kind::CloseSet, Expected::CloseSet));
+    let in_parentheses = parenthesized(listed(expression.clone())).map(|mut items| match items.len() {
+        1 => Shape::Group(items.swap_remove(0)),
+        _ => Shape::Tuple(items),
+    });
+    let table = indices(expression.clone()).map(Shape::Table);
     let everything = sign(Kind::Star, Expected::Nothing).to(Shape::Everything);
-    let others = choice((in_parentheses, set.map(Shape::Set), everything));
-    named.or(others.map_with(move |shape, extra| spanned(shape, extra.span())).boxed())
+    let others = choice((in_parentheses, table, everything));
+    let others = others.map_with(move |shape, extra| spanned(shape, extra.span()));
+    named.or(others.or(set(tokens, expression)).boxed())
+}
+
+/// `{a, b}`.
+pub(super) fn set<'t>(
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, Expression> {
+    expression
+        .separated_by(sign(Kind::Comma, Expected::Comma))
+        .collect()
+        .delimited_by(sign(Kind::OpenSet, Expected::Nothing), sign(Kind::CloseSet, Expected::CloseSet))
+        .map_with(move |members, extra| Expression::new(bytes(tokens, extra.span()), Shape::Set(members)))
+        .boxed()
 }
 
 /// What follows a name in brackets.
@@ -119,10 +144,10 @@ pub(super) fn loops<'t>(
     tokens: TokenSlice<'t>,
     expression: impl GrammarRule<'t, Expression> + 't,
 ) -> impl GrammarRule<'t, Loops> {
-    let binder =
-        name(Expected::Name).then_ignore(keyword(Keyword::In, Expected::In)).then(expression.clone());
+    let names = name(Expected::Name).map(|name| vec![name]).or(parenthesized(listed(name(Expected::Name))));
+    let binder = names.then_ignore(keyword(Keyword::In, Expected::In)).then(expression.clone());
     let filter = keyword(Keyword::If, Expected::Nothing).ignore_then(expression);
-    listed(binder.map(|(name, set)| Binder { name, set }))
+    listed(binder.map(|(names, set)| Binder { names, set }))
         .then(filter.or_not())
         .map_with(move |(binders, filter), extra| Loops {
             span: bytes(tokens, extra.span()),

@@ -6,10 +6,10 @@ mod terminals;
 
 use chumsky::input::InputRef;
 use chumsky::prelude::*;
-use expressions::{expression, indexed, instance, loops};
+use expressions::{expression, indexed, instance, loops, set};
 use terminals::*;
 
-use super::expression::{Binder, Expression, Name};
+use super::expression::{Expression, Name, Shape};
 use super::failure::{Expected, ParseFailure};
 use super::token::{Keyword, Kind, Token};
 use super::tree::*;
@@ -56,14 +56,12 @@ fn transition<'t>(
     expression: impl GrammarRule<'t, Expression> + 't,
 ) -> impl GrammarRule<'t, Form> {
     let guard = keyword(Keyword::When, Expected::Nothing).ignore_then(expression.clone());
-    let assignment = indexed(tokens, Expected::Variable, expression.clone())
-        .then_ignore(sign(Kind::Assign, Expected::Assign))
-        .then(expression.clone());
-    let assignments = keyword(Keyword::Do, Expected::Nothing).ignore_then(listed(assignment));
-    let effect =
-        guard.or_not().then(assignments.or_not()).then_ignore(statement_end()).map(|(guard, assignments)| {
-            Some(Box::new(Effect { guard, assignments: assignments.unwrap_or_default() }))
-        });
+    let actions = keyword(Keyword::Do, Expected::Nothing).ignore_then(do_items(tokens, expression.clone()));
+    let effect = guard
+        .or_not()
+        .then(actions.or_not())
+        .then_ignore(statement_end())
+        .map(|(guard, actions)| Some(Box::new(Effect { guard, actions: actions.unwrap_or_default() })));
     group((
         references(tokens, Expected::State, expression.clone()).then_ignore(sign(Kind::Dash, Expected::Dash)),
         references(tokens, Expected::Event, expression.clone())
@@ -76,6 +74,40 @@ fn transition<'t>(
     })
 }
 
+/// The list after `do`.
+fn do_items<'t>(
+    tokens: TokenSlice<'t>,
+    expression: impl GrammarRule<'t, Expression> + 't,
+) -> impl GrammarRule<'t, Vec<DoItem>> {
+    let variable = indexed(tokens, Expected::Variable, expression.clone()).boxed();
+    let of_a_part = ahead(Expected::Nothing, |rest| {
+        rest.get(1).is_some_and(|next| matches!(next.kind, Kind::Dot | Kind::OpenParen))
+    })
+    .ignore_then(instance(tokens, expression.clone()))
+    .then_ignore(sign(Kind::Dot, Expected::Nothing))
+    .then(variable.clone())
+    .map(|(part, variable)| Expression::new(part.span().to(variable.span()), Shape::Member(part, variable)));
+    let assignment_sign = token(Expected::Assign, |token| match token.kind {
+        Kind::Assign => Some(AssignmentSign::Becomes),
+        Kind::Increase => Some(AssignmentSign::Increase),
+        Kind::Decrease => Some(AssignmentSign::Decrease),
+        _ => None,
+    });
+    let assignment = group((of_a_part.or(variable), assignment_sign, expression.clone()))
+        .map(|(target, sign, value)| DoItem::Assignment(WrittenAssignment { target, sign, value }))
+        .boxed();
+    recursive(move |items| {
+        let body = items.delimited_by(
+            sign(Kind::OpenLoop, Expected::OpenBrace),
+            sign(Kind::CloseLoop, Expected::CloseSet),
+        );
+        let repeated = keyword(Keyword::For, Expected::Nothing)
+            .ignore_then(loops(tokens, expression).then(body))
+            .map(|(loops, items)| DoItem::Loop(loops, items));
+        listed(repeated.or(assignment)).boxed()
+    })
+}
+
 /// The statements that start with a keyword and have no block.
 fn declaration<'t>(
     tokens: TokenSlice<'t>,
@@ -85,10 +117,17 @@ fn declaration<'t>(
         Kind::Keyword(keyword) if keyword.starts_list() => Some(keyword),
         _ => None,
     })
-    // A set is no item of any list, and refusing it here lets the error say to drop the braces.
-    .then_ignore(ahead(Expected::Name, |rest| rest[0].kind != Kind::OpenSet))
+    // A table is no item of any list, and refusing it here lets the error say to drop the brackets.
+    .then_ignore(ahead(Expected::Name, |rest| rest[0].kind != Kind::OpenBracket))
     .then(expression.clone().separated_by(sign(Kind::Comma, Expected::Comma)).collect())
     .map(|(keyword, items)| Form::List(List { keyword, items }));
+
+    let secret_value = keyword(Keyword::Secret, Expected::Statement)
+        .ignore_then(keyword(Keyword::Value, Expected::Nothing))
+        .ignore_then(keyword(Keyword::Of, Expected::Of))
+        .ignore_then(listed(expression.clone()))
+        .then(keyword(Keyword::When, Expected::Nothing).ignore_then(expression.clone()).or_not())
+        .map(|(items, condition)| Form::SecretValue(Box::new(SecretValueStatement { items, condition })));
 
     let observe = keyword(Keyword::Observe, Expected::Statement)
         .ignore_then(references(tokens, Expected::Event, expression.clone()))
@@ -101,17 +140,30 @@ fn declaration<'t>(
         .ignore_then(name(Expected::Name).then(value.clone()))
         .map(|(name, value)| Form::Constant(Box::new(ConstantStatement { name, value })));
 
+    let parameters = parenthesized(listed(name(Expected::Name))).or_not().map(Option::unwrap_or_default);
+    let definition = keyword(Keyword::Let, Expected::Statement)
+        .ignore_then(group((name(Expected::Name), parameters, value.clone())))
+        .map(|(name, parameters, body)| Form::Let(Box::new(LetStatement { name, parameters, body })));
+
     let set = sign(Kind::Colon, Expected::Colon).ignore_then(expression.clone());
     let variable = keyword(Keyword::Var, Expected::Statement)
-        .ignore_then(group((indexed(tokens, Expected::Name, expression), set, value)))
-        .map(|(name, set, initial)| Form::Variable(Box::new(VariableStatement { name, set, initial })));
+        .ignore_then(group((listed(indexed(tokens, Expected::Name, expression)), set, value)))
+        .map(|(names, set, initial)| Form::Variable(Box::new(VariableStatement { names, set, initial })));
 
     let import = keyword(Keyword::Import, Expected::Statement)
         .ignore_then(quoted(Expected::Path))
         .then(keyword(Keyword::As, Expected::As).ignore_then(name(Expected::Name)).or_not())
         .map(|(path, alias)| Form::Import(Import { path, alias }));
 
-    choice((list.boxed(), observe.boxed(), constant.boxed(), variable.boxed(), import.boxed()))
+    choice((
+        secret_value.boxed(),
+        list.boxed(),
+        observe.boxed(),
+        constant.boxed(),
+        definition.boxed(),
+        variable.boxed(),
+        import.boxed(),
+    ))
 }
 
 fn model_or_check<'t>(
@@ -139,7 +191,7 @@ fn model_or_check<'t>(
         });
 
     let parameter = name(Expected::Name).then_ignore(sign(Kind::Colon, Expected::Colon)).then(expression);
-    let parameters = parenthesized(listed(parameter.map(|(name, set)| Binder { name, set })));
+    let parameters = parenthesized(listed(parameter.map(|(name, set)| TemplateParameter { name, set })));
     let head = name(Expected::Name).then(parameters.or_not().map(Option::unwrap_or_default)).boxed();
 
     let automaton = keyword(Keyword::Automaton, Expected::Statement)
@@ -214,7 +266,7 @@ fn references<'t>(
     what: Expected,
     expression: impl GrammarRule<'t, Expression> + 't,
 ) -> impl GrammarRule<'t, References> {
-    let one = indexed(tokens, what, expression);
+    let one = indexed(tokens, what, expression.clone()).or(set(tokens, expression));
     let rest = sign(Kind::Comma, Expected::Comma).ignore_then(one.clone()).repeated();
     one.map(|first| References::from_buf([first])).foldl(rest, |mut all: References, next| {
         all.push(next);

@@ -9,8 +9,8 @@ pub(super) fn mend_form(slip: &Slip) -> Option<Mending> {
     let written = match (slip.word(0), &kinds[..]) {
         _ if slip.find(Kind::Arrow).is_some() => return None,
         ("bool" | "boolean", [_, _, Kind::Equals | Kind::Assign, _]) => {
-            let value = ["false", "true"].iter().position(|&word| slip.word(3).eq_ignore_ascii_case(word))?;
-            format!("var {}: 0..1 = {value}", slip.word(1))
+            let value = ["false", "true"].into_iter().find(|word| slip.word(3).eq_ignore_ascii_case(word))?;
+            format!("var {}: bool = {value}", slip.word(1))
         }
         ("int", [_, Kind::OpenBracket, _, Kind::Comma, _, Kind::CloseBracket, ..]) => {
             format!("var {}: {}..{} {}", slip.word(6), slip.word(2), slip.word(4), slip.source(7..end))

@@ -46,7 +46,8 @@ const SYNONYMS: &[(Keyword, &[&str])] = &[
         &["automata", "model", "plant", "template", "process", "module", "machine", "fsm", "nfa", "dfa"],
     ),
     (Keyword::System, &["compose", "network"]),
-    (Keyword::Const, &["constant", "let", "param", "parameter", "define"]),
+    (Keyword::Const, &["constant", "param", "parameter", "define"]),
+    (Keyword::Let, &["def", "function", "macro", "predicate", "formula"]),
     (Keyword::Var, &["variable"]),
     (Keyword::Import, &["include", "use"]),
     (Keyword::Check, &["verify", "assert"]),
@@ -86,7 +87,7 @@ pub(super) fn mend_start(slip: &Slip) -> Option<Mending> {
         let reason = "an event is controllable unless it is listed as `uncontrollable`, and is declared as `observable` or `unobservable`";
         return Some(slip.rewrite(String::new()).because(reason));
     }
-    let mending = slip.replace(0..1, keyword?.as_str());
+    let mending = without_brackets(slip, keyword?).unwrap_or(slip.replace(0..1, keyword?.as_str()));
     Some(match keyword {
         Some(Keyword::Observable)
             if ["event", "action", "alphabet"].iter().any(|it| word.starts_with(it)) =>
@@ -97,14 +98,27 @@ pub(super) fn mend_start(slip: &Slip) -> Option<Mending> {
     })
 }
 
-/// As in `observable: a, b`, `initial {p}` and `secret p q`.
+/// A list that starts with `keyword`, if all the items of the statement stand in one pair of braces or brackets.
+fn without_brackets(slip: &Slip, keyword: Keyword) -> Option<Mending> {
+    let last = slip.tokens.len() - 1;
+    let is_bracketed = matches!(
+        (slip.kind(1), slip.kind(last)),
+        (Kind::OpenSet, Kind::CloseSet) | (Kind::OpenBracket, Kind::CloseBracket)
+    );
+    (keyword.starts_list() && is_bracketed)
+        .then(|| slip.rewrite(format!("{} {}", keyword.as_str(), slip.source(2..last)).trim_end().to_owned()))
+}
+
+/// As in `observable: a, b`, `initial [p]` and `secret p q`.
 pub(super) fn mend_list(slip: &Slip) -> Option<Mending> {
     let keyword = slip.keyword().filter(|keyword| keyword.starts_statement())?;
     let last = slip.tokens.len() - 1;
-    if keyword.starts_list() && (slip.kind(1), slip.kind(last)) == (Kind::OpenSet, Kind::CloseSet) {
-        return Some(
-            slip.rewrite(format!("{} {}", keyword.as_str(), slip.source(2..last)).trim_end().to_owned()),
-        );
+    if let Some(mending) = without_brackets(slip, keyword) {
+        return Some(mending);
+    }
+    // As in `secret value pin`. To list a state that is called `value` would protect something else.
+    if slip.kind(1) == Kind::Keyword(Keyword::Value) {
+        return (slip.at == 2 && slip.kind(2).is_name()).then(|| slip.replace(1..2, "value of"));
     }
     if matches!(slip.kind(1), Kind::Colon | Kind::Equals | Kind::Assign) {
         let is_set = keyword.starts_list()

@@ -10,26 +10,24 @@ fn assigned_variable<'s>(slip: &'s Slip) -> Option<&'s str> {
     let is_start = |&at: &usize| {
         depth += i32::from(matches!(slip.kind(at), Kind::CloseBracket | Kind::CloseParen))
             - i32::from(matches!(slip.kind(at), Kind::OpenBracket | Kind::OpenParen));
-        depth == 0 && slip.kind(at) == Kind::Comma
+        depth == 0 && matches!(slip.kind(at), Kind::Comma | Kind::OpenLoop)
     };
     let start = (first..slip.at).rev().find(is_start).unwrap_or(first) + 1;
-    (start < slip.at && (start..slip.at).all(|at| slip.kind(at) != Kind::Assign))
-        .then(|| slip.source(start..slip.at))
+    (start < slip.at
+        && (start..slip.at)
+            .all(|at| !matches!(slip.kind(at), Kind::Assign | Kind::Increase | Kind::Decrease)))
+    .then(|| slip.source(start..slip.at))
 }
 
-/// As in `do x = 1`, `do x += 1` and `do x++`.
+/// As in `do x = 1`, `do x *= 2` and `do x++`.
 pub(super) fn mend_assignment(slip: &Slip) -> Option<Mending> {
     let (variable, at) = (assigned_variable(slip)?, slip.at);
     let (length, operator) = match (slip.kind(at), slip.kind(at + 1)) {
         (Kind::Equals | Kind::Equal, _) => (1, ":=".to_owned()),
         (Kind::Less, Kind::Dash) => (2, ":=".to_owned()),
-        (Kind::Plus, Kind::Plus) | (Kind::Dash, Kind::Dash) => {
-            (2, format!(":= {variable} {} 1", slip.word(at)))
-        }
-        // Adding a sum is the same with no parentheses around it. Subtracting one is not.
-        (Kind::Plus, Kind::Equals) => (2, format!(":= {variable} +")),
-        (Kind::Dash, Kind::Equals) if matches!(slip.kind(at + 3), Kind::Comma | Kind::End) => {
-            (2, format!(":= {variable} -"))
+        (Kind::Plus, Kind::Plus) | (Kind::Dash, Kind::Dash) => (2, format!("{}= 1", slip.word(at))),
+        (Kind::Star, Kind::Equals) if matches!(slip.kind(at + 3), Kind::Comma | Kind::End) => {
+            (2, format!(":= {variable} *"))
         }
         _ => return None,
     };
@@ -42,7 +40,9 @@ pub(super) fn mend_declaration(slip: &Slip) -> Option<Mending> {
     let joined = |sign: &str| slip.replace(at - 1..at + 1, format!("{}{sign}", slip.word(at - 1)));
     let has = |kind| slip.find(kind).is_some_and(|found| found < at);
     Some(match (slip.keyword().filter(|_| at > 1)?, slip.kind(at)) {
-        (Keyword::Const | Keyword::System, Kind::Assign | Kind::Colon) if at == 2 => joined(" ="),
+        (Keyword::Const | Keyword::Let | Keyword::System, Kind::Assign | Kind::Colon) if at == 2 => {
+            joined(" =")
+        }
         (Keyword::Var, Kind::Assign) if has(Kind::Colon) => joined(" ="),
         (Keyword::Var | Keyword::Automaton, Kind::Keyword(Keyword::In)) => joined(":"),
         (Keyword::For, Kind::Equals | Kind::Colon) if at == 2 => joined(" in"),

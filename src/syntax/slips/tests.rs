@@ -101,7 +101,7 @@ fn keywords_and_lists() {
     mends("non-secret a", "nonsecret a");
     mends("non_secret a", "nonsecret a");
     mends("secret first and a", "secret first, a");
-    mends("let M := 3", "const M = 3");
+    assert_eq!(super::mending::mend("let M := 3", false), Some(("let M = 3".into(), None)));
     mends("system S = G | H", "system S = G || H");
     mends("automata M { initial m }", "automaton M { initial m }");
 }
@@ -177,7 +177,7 @@ fn operators_of_programming_languages() {
         ("do x = 1", "do x := 1"),
         ("do x == 1", "do x := 1"),
         ("do x := 1 and y=min(x, 2)", "do x := 1, y :=min(x, 2)"),
-        ("do x++, y -= 1", "do x := x + 1, y := y - 1"),
+        ("do x *= 2", "do x := x * 2"),
     ] {
         mends(&format!("a -f-> a {slip}"), &format!("a -f-> a {meant}"));
     }
@@ -192,7 +192,7 @@ fn declarations_and_effects_of_other_tools() {
     mends("a -f-> a / x := 1", "a -f-> a do x := 1");
     mends("a -f-> a guard x < 3 update x := 1", "a -f-> a when x < 3 do x := 1");
     mends("b -e|f-> a", "b -e, f-> a");
-    mends("bool z = true", "var z: 0..1 = 1");
+    assert_eq!(super::mending::mend("bool z = true", false), Some(("var z: bool = true".into(), None)));
     mends("int[0,3] z = 2", "var z: 0..3 = 2");
     mends("z: 0..3 = 0", "var z: 0..3 = 0");
     mends("sensor m = {e, f}", "observe e, f as m");
@@ -208,7 +208,11 @@ fn what_cannot_be_mended_is_shown_its_form() {
     for (slip, form) in [
         ("a -f [x < 3] / x := x + 1-> a", "when x < 2 do"),
         ("a -f[x < 3]-> a", "when x < 2"),
-        ("when x < 3", "on the line of their transition"),
+        ("marked a; when x < 3", "follow their transition"),
+        ("a -f-> a do x := y > 0 ? 1", "x > 0 ? 1 : 2"),
+        ("a -f-> a do x := x ^ y", "xor(x, y)"),
+        ("a -f-> a do for i in 0..1 x := i", "assignments in a loop"),
+        ("let f(1 + 2) = 3", "a named expression"),
         ("x := 1", "when x < 2 do"),
         ("int z = 0", "var x: 0..3 = 0"),
         ("secret forall i in 1..3: a", "all("),
@@ -228,7 +232,7 @@ fn what_cannot_be_mended_is_shown_its_form() {
 
 #[test]
 fn nothing_is_offered_that_is_a_guess() {
-    for slip in ["a -> b", "a e b", "a -f-> a do x -= y + 1", "frobnicate a"] {
+    for slip in ["a -> b", "a e b", "a -f-> a do x *= y + 1", "frobnicate a"] {
         let [error] = &errors(&file_with(slip))[..] else { panic!("{slip}") };
         assert_eq!(error.fixes, [], "{slip}");
     }
@@ -236,8 +240,8 @@ fn nothing_is_offered_that_is_a_guess() {
 
 #[test]
 fn any_statement_is_mended_to_one_that_parses_or_left_alone() {
-    const STARTS: &str = "a a-e->b a-e->b\twhen a-e->b\tdo a-> secret observable observe check system var const for int bool sensor init ( /";
-    const WORDS: &str = "a é x 1 K inf k_step state not and or to on as in if do when label guard - -> > < = == := : , . .. / | || & + ( ) [ ] { } \"q\" //c\n";
+    const STARTS: &str = "a a-e->b a-e->b\twhen a-e->b\tdo a-> secret observable observe check system var const for int bool sensor init ( / let secret\tvalue {";
+    const WORDS: &str = "a é x 1 K inf k_step state not and or to on as in if do when label guard - -> > < = == := : , . .. / | || & + += ? ; for of ( ) [ ] { } \"q\" //c\n";
     let words = |text: &'static str| select(text.split(' ').collect::<Vec<_>>());
     for_all(4_000, (words(STARTS), vec(words(WORDS), 0..7)), |(start, rest)| {
         let spaced =
