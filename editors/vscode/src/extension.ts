@@ -5,8 +5,13 @@ import { showStatusBar } from "./status-bar";
 
 let running: Server | undefined;
 
-function activeModelEditor(): vscode.TextEditor {
-  const editor = vscode.window.activeTextEditor;
+/** The editor that a command is about. A button in an editor's title passes that editor's URI, and a key passes none. */
+async function modelEditor(uri: unknown): Promise<vscode.TextEditor> {
+  let editor = vscode.window.activeTextEditor;
+  if (uri instanceof vscode.Uri) {
+    const showsIt = (candidate?: vscode.TextEditor) => candidate?.document.uri.toString() === uri.toString();
+    editor = [editor, ...vscode.window.visibleTextEditors].find(showsIt) ?? (await vscode.window.showTextDocument(uri));
+  }
   if (!editor || !isServed(editor.document)) throw new Error("This command needs a .des file in the active editor.");
   return editor;
 }
@@ -16,15 +21,15 @@ export function activate(context: vscode.ExtensionContext): void {
   let preview: Preview | undefined;
 
   // The language client registers the server's own commands, such as desc.verify, so these have other ids.
-  const commands: Record<string, () => unknown> = {
-    "desc.verifyFile": () => server.execute("desc.verify", activeModelEditor().document.uri.toString()),
+  const commands: Record<string, (uri: unknown) => unknown> = {
+    "desc.verifyFile": async (uri) => server.execute("desc.verify", (await modelEditor(uri)).document.uri.toString()),
     "desc.cancelChecks": () => server.execute("desc.cancel"),
     "desc.restartServer": () => server.restart(),
     "desc.showLog": () => {
       server.log.show(true);
     },
-    "desc.showPreview": () => {
-      const editor = activeModelEditor();
+    "desc.showPreview": async (uri) => {
+      const editor = await modelEditor(uri);
       preview ??= new Preview(context.extensionUri, server, () => (preview = undefined));
       preview.show(editor);
     },
