@@ -59,3 +59,10 @@ test("parser.c was generated from the present grammar.js", () => {
     assert.equal(createHash("sha256").update(read(name)).digest("hex"), sum, "run grammar/tree-sitter-des/generate.sh");
   }
 });
+
+test("the Neovim plugin has a current copy of each query", () => {
+  const [original, copy] = ["grammar/tree-sitter-des/queries", "editors/nvim/queries/des"].map((folder) =>
+    readdirSync(path.join(ROOT, folder)).map((name) => [name, readFileSync(path.join(ROOT, folder, name), "utf8")]),
+  );
+  assert.deepEqual(copy, original, "run grammar/tree-sitter-des/generate.sh");
+});
