@@ -1,5 +1,5 @@
 //! Stands between the standard streams and tower-lsp, which would stop at malformed JSON, refuse
-//! `params: null`, leave an unknown `$/` request unanswered, and outlive `exit`.
+//! `params: null` and yet send it, leave an unknown `$/` request unanswered, and outlive `exit`.
 
 use std::io::Write;
 
@@ -32,7 +32,7 @@ pub(super) fn open() -> Transport {
     tokio::spawn(async move {
         let mut from_server = BufReader::new(from_server);
         while let Some(body) = read_message(&mut from_server).await {
-            _ = replies.send(body);
+            _ = replies.send(without_null_params(body));
         }
     });
     let flushed = tokio::task::spawn_blocking(move || {
@@ -42,6 +42,19 @@ pub(super) fn open() -> Transport {
         }
     });
     Transport { input, output, closed, flushed }
+}
+
+/// JSON-RPC does not allow `"params": null`, which tower-lsp writes for a request that has no parameters.
+fn without_null_params(body: Vec<u8>) -> Vec<u8> {
+    // Such a request is short, and this spares each long reply from being parsed.
+    let short = (body.len() < 200).then(|| serde_json::from_slice::<Value>(&body).ok()).flatten();
+    match short {
+        Some(Value::Object(mut message)) if message.get("params") == Some(&Value::Null) => {
+            message.remove("params");
+            Value::Object(message).to_string().into_bytes()
+        }
+        _ => body,
+    }
 }
 
 fn framed(body: &[u8]) -> Vec<u8> {

@@ -43,6 +43,15 @@ fn no_reply_however_late_or_odd_ends_the_server() {
 }
 
 #[test]
+fn a_refresh_request_has_no_params() {
+    let mut client = Client::start(&[]);
+    client.open("m.des", OFFICE);
+    for method in ["workspace/inlayHint/refresh", "workspace/codeLens/refresh"] {
+        assert_eq!(client.wait(|message| message["method"] == method).get("params"), None);
+    }
+}
+
+#[test]
 fn an_unknown_dollar_request_is_not_found() {
     assert_eq!(Client::start(&[]).exchange("$/unheardOf", json!({}))["error"]["code"], -32601);
 }
