@@ -1,5 +1,6 @@
 """Automata as networkx graphs. networkx is imported only when a graph is made."""
 
+import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -20,15 +21,24 @@ def to_networkx(subject: Model | Check) -> "networkx.MultiDiGraph[Any]":
 
     A node has the truth values `initial`, `secret`, `nonsecret` and `marked`. An edge has its `event`, the truth values
     `observable` and `controllable`, and under a mask its `look`. The graph has the `name`. If some events have no
-    transition, its `unused_events` lists what their edges would have.
+    transition, its `unused_events` lists what their edges would have. That list is JSON text, which GraphML and GML
+    can hold, unless an event or a look in it is neither a string nor a number. networkx takes no node None, so that
+    state becomes the node "None", with the attribute `is_none`.
     """
     import networkx
 
     automaton = flatten(subject)
     graph: networkx.MultiDiGraph[Any] = networkx.MultiDiGraph(name=automaton.name)
     sets = {key: set(getattr(automaton, key)) for key in (*_OF_NODES, "unobservable", "uncontrollable")}
-    for state in automaton.states:
-        graph.add_node(state, **{key: state in sets[key] for key in _OF_NODES})
+    nodes = {state: state for state in automaton.states}
+    if None in nodes:
+        nodes[None] = "None"
+        while nodes[None] in nodes:
+            nodes[None] += "'"
+    for state, node in nodes.items():
+        graph.add_node(node, **{key: state in sets[key] for key in _OF_NODES})
+    if None in nodes:
+        graph.nodes[nodes[None]]["is_none"] = True
     described = {
         event: {
             "event": event,
@@ -40,10 +50,11 @@ def to_networkx(subject: Model | Check) -> "networkx.MultiDiGraph[Any]":
     for event, look in automaton.mask.items():
         described[event]["look"] = look
     for source, event, target in automaton.transitions:
-        graph.add_edge(source, target, **described[event])
+        graph.add_edge(nodes[source], nodes[target], **described[event])
     used = {event for _, event, _ in automaton.transitions}
     if unused := [attributes for event, attributes in described.items() if event not in used]:
-        graph.graph["unused_events"] = unused
+        is_plain = all(type(value) in (str, int, float, bool) for it in unused for value in it.values())
+        graph.graph["unused_events"] = json.dumps(unused) if is_plain else unused
     return graph
 
 
@@ -66,8 +77,12 @@ def from_networkx(graph: "networkx.Graph[Any]", event: str = "event", **argument
     Raises:
         ModelError: An edge has no event, the edges of one event disagree about it, or the automaton is at fault.
     """
-    transitions, edges = [], [(it["event"], it) for it in graph.graph.get("unused_events", ())]
-    for source, target, attributes in graph.edges(data=True):
+    states = {node: None if _flag(it, "is_none", False) else node for node, it in graph.nodes(data=True)}
+    unused = graph.graph.get("unused_events", ())
+    edges = [(it["event"], it) for it in (json.loads(unused) if isinstance(unused, str) else unused)]
+    transitions = []
+    for start, end, attributes in graph.edges(data=True):
+        source, target = states[start], states[end]
         if event not in attributes:
             raise ModelError(f"the edge from {source!r} to {target!r} has no attribute {event!r}")
         on = attributes[event]
@@ -79,7 +94,7 @@ def from_networkx(graph: "networkx.Graph[Any]", event: str = "event", **argument
         if events.setdefault(on, kind) != kind:
             raise ModelError(f"the edges of the event {on!r} disagree on `observable`, `controllable` or `look`")
 
-    nodes = list(graph.nodes(data=True))
+    nodes = [(states[node], attributes) for node, attributes in graph.nodes(data=True)]
     lists = {key: [node for node, attributes in nodes if _flag(attributes, key, False)] for key in _OF_NODES}
     # The covers are listed only if some state is neutral. Otherwise they follow the secret, whichever that is.
     has_neutral = any("nonsecret" in it for _, it in nodes) and len({*lists["secret"], *lists["nonsecret"]}) < len(
@@ -88,7 +103,7 @@ def from_networkx(graph: "networkx.Graph[Any]", event: str = "event", **argument
     given: dict[str, Any] = {
         **lists,
         "transitions": transitions,
-        "states": list(graph),
+        "states": list(states.values()),
         "secret": lists["secret"] or None,
         "nonsecret": lists["nonsecret"] if has_neutral else None,
         "events": list(events),

@@ -131,3 +131,14 @@ def test_neutral_states_survive_the_files_of_networkx(office):
     networkx.set_edge_attributes(graph, None, "observable")
     with pytest.raises(desc.ModelError, match="must be True or False"):
         desc.from_networkx(graph)
+
+
+@pytest.mark.filterwarnings("ignore::desc_opacity.ModelWarning")
+def test_graphml_takes_unused_events_and_the_state_none():
+    model = desc.Automaton([(None, "a", "None"), ("None", "a", None)], [None], ["None"], ["lift"], events=["lift"])
+    graph = desc.to_networkx(model)
+    assert set(graph) == {"None", "None'"}
+    assert desc.from_networkx(networkx.parse_graphml("".join(networkx.generate_graphml(graph)))) == model
+    assert desc.from_networkx(networkx.parse_gml(networkx.generate_gml(graph))) == model
+    paired = model.replace(events=[("lift", 1)], unobservable=[])
+    assert desc.from_networkx(desc.to_networkx(paired)) == paired
