@@ -3,20 +3,20 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use desc::{FileModel, Format, LoadError, LoadOptions, ModelFile, Written};
+use desc::{FileModel, Format, LoadError, LoadOptions, ModelFile, Monitor, Written};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::check::Check;
 use crate::errors::{load_error, model_error};
 use crate::values::{format_named, json};
-use crate::work::{Limits, run, run_within};
+use crate::work::{Limits, run_cancellable, run_within};
 
 fn loaded(
     py: Python<'_>,
-    work: impl FnOnce() -> Result<ModelFile, LoadError> + Send + 'static,
+    work: impl FnOnce(&Monitor) -> Result<ModelFile, LoadError> + Send + 'static,
 ) -> PyResult<File> {
-    run(py, work)?.map(|file| File(Arc::new(file))).map_err(|error| load_error(py, &error))
+    run_cancellable(py, work)?.map(|file| File(Arc::new(file))).map_err(|error| load_error(py, &error))
 }
 
 fn load_options(options: &str) -> PyResult<LoadOptions> {
@@ -26,18 +26,18 @@ fn load_options(options: &str) -> PyResult<LoadOptions> {
 #[pyfunction]
 pub fn load(py: Python<'_>, path: PathBuf, options: &str) -> PyResult<File> {
     let options = load_options(options)?;
-    loaded(py, move || options.load(path))
+    loaded(py, move |monitor| options.load_with_monitor(path, monitor))
 }
 
 #[pyfunction]
 pub fn load_text(py: Python<'_>, path: PathBuf, text: String, options: &str) -> PyResult<File> {
     let options = load_options(options)?;
-    loaded(py, move || options.load_text(path, &text))
+    loaded(py, move |monitor| options.load_text_with_monitor(path, &text, monitor))
 }
 
 #[pyfunction]
 pub fn from_bundle(py: Python<'_>, bundle: String) -> PyResult<File> {
-    loaded(py, move || ModelFile::from_bundle(&bundle))
+    loaded(py, move |monitor| ModelFile::from_bundle_with_monitor(&bundle, monitor))
 }
 
 /// The name of the format that the ending of `path` stands for.

@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use desc::{Budget, Monitor, Stop};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PySystemExit, PyValueError};
 use pyo3::prelude::*;
 
 use crate::errors::unknown;
@@ -29,19 +29,27 @@ fn run_with<T: Send + 'static>(
 ) -> PyResult<T> {
     let (sender, receiver) = mpsc::sync_channel(1);
     thread().spawn(move || _ = sender.send(work()))?;
-    py.detach(move || {
+    let result = py.detach(move || {
         loop {
             match receiver.recv_timeout(TICK) {
-                Ok(result) => return Ok(result),
-                Err(RecvTimeoutError::Timeout) => {
-                    Python::attach(|py| py.check_signals()).inspect_err(|_| monitor.cancel())?
-                }
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Python::attach(|py| unknown(py, Stop::Fault)));
-                }
+                Ok(result) => return Ok(Some(result)),
+                Err(RecvTimeoutError::Disconnected) => return Ok(None),
+                // A daemon thread may still be here while the interpreter ends, and can then no longer attach to it.
+                Err(RecvTimeoutError::Timeout) => Python::try_attach(|py| py.check_signals())
+                    .unwrap_or_else(|| Err(PySystemExit::new_err("the interpreter is ending")))?,
             }
         }
-    })
+    });
+    result.inspect_err(|_: &PyErr| monitor.cancel())?.ok_or_else(|| unknown(py, Stop::Fault))
+}
+
+/// Work that has no budget, and ends early if its monitor is cancelled.
+pub fn run_cancellable<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce(&Monitor) -> T + Send + 'static,
+) -> PyResult<T> {
+    let monitor = Monitor::default();
+    run_with(py, &monitor.clone(), move || work(&monitor))
 }
 
 /// Work that has no budget, and ends by itself.

@@ -85,3 +85,35 @@ def test_ctrl_c_ends_the_command(root, endless):
         run.stdout.readline()
         run.send_signal(signal.SIGINT)
         assert run.wait(timeout=60) == -signal.SIGINT
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it counts threads in /proc")
+def test_ctrl_c_ends_the_work_of_loading():
+    """The text takes many seconds to unroll. The process spends far less than that after the signal."""
+    script = """
+import os, signal, threading, time, desc_opacity as desc
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
+try:
+    desc.loads("automaton G { observable a; initial p; for i in 1..20000000 { if i < 0 { p -a-> p } } }")
+except KeyboardInterrupt:
+    before = time.process_time()
+    while len(os.listdir("/proc/self/task")) > 1:
+        time.sleep(0.01)
+    print(time.process_time() - before)
+"""
+    assert float(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout) < 0.5
+
+
+def test_python_ends_quietly_while_a_daemon_thread_checks(endless):
+    script = f"""
+import threading, time, desc_opacity as desc
+class Slow:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+slow = Slow()
+threading.Thread(target=desc.load({str(endless)!r}).check, daemon=True).start()
+time.sleep(0.2)
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False, text=True, timeout=60)
+    assert (run.returncode, run.stderr) == (0, "")

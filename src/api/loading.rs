@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ModelFile;
 use super::error::{LoadError, Notice};
+use crate::budget::Monitor;
 use crate::budget::limits::FILE_BYTES;
 use crate::disk::{self, Disk};
 use crate::semantic::{self, Files, Flags, parse_setting};
@@ -35,14 +36,33 @@ pub struct LoadOptions {
 impl LoadOptions {
     /// Reads a `.des`, `.fsm`, `.gen`, `.wmod` or `.json` file, with its imports.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<ModelFile, LoadError> {
+        self.load_with_monitor(path, &Monitor::default())
+    }
+
+    /// Like [`LoadOptions::load`], but it ends with an error soon after `monitor` is cancelled.
+    pub fn load_with_monitor(
+        &self,
+        path: impl AsRef<Path>,
+        monitor: &Monitor,
+    ) -> Result<ModelFile, LoadError> {
         let path = path.as_ref();
         let unreadable = |why| LoadError::plain(format!("cannot read {}: {why}", path.display()));
-        self.load_text(path, &disk::read(path).map_err(unreadable)?.0)
+        self.load_text_with_monitor(path, &disk::read(path).map_err(unreadable)?.0, monitor)
     }
 
     /// Reads `text` as if it were the file at `path`. The ending gives the format, and imports are relative to it.
     pub fn load_text(&self, path: impl AsRef<Path>, text: &str) -> Result<ModelFile, LoadError> {
-        let recorder = Recorder::default();
+        self.load_text_with_monitor(path, text, &Monitor::default())
+    }
+
+    /// Like [`LoadOptions::load_text`], but it ends with an error soon after `monitor` is cancelled.
+    pub fn load_text_with_monitor(
+        &self,
+        path: impl AsRef<Path>,
+        text: &str,
+        monitor: &Monitor,
+    ) -> Result<ModelFile, LoadError> {
+        let recorder = Recorder(RefCell::default(), monitor.clone());
         let file = self.resolve(path.as_ref(), text.into(), &recorder)?;
         Ok(ModelFile { imports: Arc::new(recorder.0.into_inner()), ..file })
     }
@@ -85,6 +105,8 @@ impl LoadOptions {
 pub(super) struct Imports {
     texts: BTreeMap<String, String>,
     identities: BTreeMap<String, String>,
+    #[serde(skip)]
+    monitor: Monitor,
 }
 
 fn key(path: &Path) -> String {
@@ -102,10 +124,13 @@ impl Files for Imports {
     fn identify(&self, path: &Path) -> PathBuf {
         self.identities.get(&key(path)).map_or_else(|| disk::tidy(path), PathBuf::from)
     }
+
+    fn monitor(&self) -> Monitor {
+        self.monitor.clone()
+    }
 }
 
-#[derive(Default)]
-struct Recorder(RefCell<Imports>);
+struct Recorder(RefCell<Imports>, Monitor);
 
 impl Files for Recorder {
     fn read(&self, path: &Path) -> Result<Arc<str>, String> {
@@ -116,6 +141,10 @@ impl Files for Recorder {
         let identity = Disk.identify(path);
         self.0.borrow_mut().identities.insert(key(path), key(&identity));
         identity
+    }
+
+    fn monitor(&self) -> Monitor {
+        self.1.clone()
     }
 }
 
@@ -139,14 +168,55 @@ impl ModelFile {
 
     /// The file that [`ModelFile::to_bundle`] wrote. It reads nothing from the disk.
     pub fn from_bundle(bundle: &str) -> Result<ModelFile, LoadError> {
-        let Bundle { version, path, text, options, imports } = serde_json::from_str(bundle)
+        ModelFile::from_bundle_with_monitor(bundle, &Monitor::default())
+    }
+
+    /// Like [`ModelFile::from_bundle`], but it ends with an error soon after `monitor` is cancelled.
+    pub fn from_bundle_with_monitor(bundle: &str, monitor: &Monitor) -> Result<ModelFile, LoadError> {
+        let Bundle { version, path, text, options, mut imports } = serde_json::from_str(bundle)
             .map_err(|error| LoadError::plain(format!("this is no bundle of a file: {error}")))?;
         if version != 1 {
             return Err(LoadError::plain(format!(
                 "this bundle has version {version}, which needs a later desc"
             )));
         }
+        imports.monitor = monitor.clone();
         let file = options.resolve(Path::new(&path), text.into(), &imports)?;
         Ok(ModelFile { imports: Arc::new(imports), ..file })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// It has no imports, and cancels the loading when that has asked for the monitor so many times.
+    struct CancelsLater(std::cell::Cell<u32>, Monitor);
+
+    impl Files for CancelsLater {
+        fn read(&self, _: &Path) -> Result<Arc<str>, String> {
+            Err("there is no such file".into())
+        }
+
+        fn identify(&self, path: &Path) -> PathBuf {
+            path.to_owned()
+        }
+
+        fn monitor(&self) -> Monitor {
+            if self.0.replace(self.0.get().saturating_sub(1)) == 0 {
+                self.1.cancel();
+            }
+            self.1.clone()
+        }
+    }
+
+    #[test]
+    fn loading_can_be_cancelled_before_each_of_its_stages() {
+        let text = "automaton G { observable a; initial s[0]; for i in 0..9 { s[i] -a-> s[i + 1] } }";
+        for stage in 0..3 {
+            let files = CancelsLater(stage.into(), Monitor::default());
+            let error = LoadOptions::default().resolve(Path::new("m.des"), text.into(), &files).unwrap_err();
+            assert!(error.to_string().ends_with("reading the file was cancelled"), "{error}");
+        }
     }
 }

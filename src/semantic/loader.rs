@@ -11,7 +11,7 @@ use super::program::Program;
 use super::resolve::{Declarations, guess_roles};
 use super::source::Source;
 use super::{allowances, foreign, lints};
-use crate::budget::limits;
+use crate::budget::{Monitor, limits};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Location, count};
 use crate::formats::Format;
 use crate::syntax::{self, Form, Import, Keyword, Kind};
@@ -22,6 +22,10 @@ pub(crate) trait Files {
     fn read(&self, path: &Path) -> Result<Arc<str>, String>;
     /// One spelling for all the paths that lead to a file.
     fn identify(&self, path: &Path) -> PathBuf;
+    /// The handle by which another thread may cancel the loading, which then ends with an error.
+    fn monitor(&self) -> Monitor {
+        Monitor::default()
+    }
 }
 
 /// Resolves the file at `path`, which reads `text`. Its ending says which format it has.
@@ -90,6 +94,9 @@ impl Loader<'_> {
         let file = FileId(self.program.sources.len() as u32);
         self.program.sources.push(Source::new(path, Arc::clone(&text)));
         let mut diagnostics = Diagnostics::default();
+        if self.is_cancelled(file, &mut diagnostics) {
+            return (file, Vec::new(), diagnostics);
+        }
 
         if let Some(format) = Format::of_path(path).filter(|format| format.is_foreign()) {
             let fetch = |path: &Path| (self.files.identify(path), self.files.read(path));
@@ -106,17 +113,32 @@ impl Loader<'_> {
                 imported.push((import, statement.span, self.import(file, import, &mut diagnostics)));
             }
         }
+        if self.is_cancelled(file, &mut diagnostics) {
+            return (file, Vec::new(), diagnostics);
+        }
         let mut declarations = Declarations::new(&mut self.program, file, &mut diagnostics);
         for (import, span, (brought, is_sound)) in imported {
             declarations.import(import, span, brought, is_sound);
         }
         declarations.declare_all(&tree.statements, &self.flags.constants);
         let plan = declarations.resolve(self.is_for_editor);
-        let checks = Elaborator::new(&mut self.program, file, &mut diagnostics).file(&plan);
+        let mut elaborator = Elaborator::new(&mut self.program, file, &mut diagnostics);
+        elaborator.monitor = self.files.monitor();
+        let checks = elaborator.file(&plan);
         if self.is_for_editor && diagnostics.has_errors() {
             guess_roles(&mut self.program, file);
         }
         (file, checks, diagnostics)
+    }
+
+    /// Whether the loading has been cancelled. If so, `file` gets an error that says so.
+    fn is_cancelled(&self, file: FileId, diagnostics: &mut Diagnostics) -> bool {
+        let is_cancelled = self.files.monitor().is_cancelled();
+        if is_cancelled {
+            let start = file.at(Default::default());
+            diagnostics.push(Diagnostic::new(Code::LimitExceeded, start, "reading the file was cancelled"));
+        }
+        is_cancelled
     }
 
     /// The file that an import brings, and whether it is free of errors.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::subject::Subject;
-use crate::budget::limits;
+use crate::budget::{Monitor, limits};
 use crate::diagnostic::{
     Code, Diagnostic, Diagnostics, FileId, Location, Severity, Span, shorten, thousands,
 };
@@ -30,6 +30,8 @@ pub(in crate::semantic) struct Elaborator<'a> {
     pub(super) home: FileId,
     pub(super) frame: Frame<'a>,
     pub(super) tally: Tally,
+    /// Cancelling this ends the unrolling, with an error.
+    pub(in crate::semantic) monitor: Monitor,
 }
 
 /// The text that is being unrolled, and the values that its names have.
@@ -96,7 +98,17 @@ impl<'a> Elaborator<'a> {
     ) -> Self {
         let Program { sources, models, values, unrolled, .. } = program;
         let (frame, tally) = (Frame::new(sources, file), Tally::new(limits::UNROLLING_STEPS));
-        Elaborator { sources, models, values, unrolled, diagnostics, home: file, frame, tally }
+        Elaborator {
+            sources,
+            models,
+            values,
+            unrolled,
+            diagnostics,
+            home: file,
+            frame,
+            tally,
+            monitor: Monitor::default(),
+        }
     }
 
     #[inline]
@@ -215,6 +227,9 @@ impl<'a> Elaborator<'a> {
             let limit = thousands(limits::UNROLLING_STEPS);
             return self
                 .pass_limit(span, format!("unrolling this takes the file past the limit of {limit} steps"));
+        }
+        if self.monitor.is_cancelled() {
+            return self.pass_limit(span, "reading the file was cancelled".into());
         }
         Some(())
     }
