@@ -13,6 +13,8 @@ mod work;
 
 use std::ffi::OsString;
 
+#[cfg(unix)]
+use nix::sys::signal::{SigSet, SigmaskHow};
 use pyo3::prelude::*;
 
 /// Runs the `desc` command with these arguments, and gives its exit code.
@@ -20,7 +22,14 @@ use pyo3::prelude::*;
 fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     // The main thread of Python may have a smaller stack than that of a program.
     let command = || desc::run_command(["desc".into()].into_iter().chain(arguments));
-    py.detach(|| work::thread().spawn(command).ok().and_then(|thread| thread.join().ok()).unwrap_or(2))
+    let Ok(thread) = work::thread().spawn(command) else { return 2 };
+    // Signals must go to the command's thread, which puts them off while it replaces a file.
+    #[cfg(unix)]
+    let mask = SigSet::all().thread_swap_mask(SigmaskHow::SIG_BLOCK);
+    let code = py.detach(|| thread.join().unwrap_or(2));
+    #[cfg(unix)]
+    let _ = mask.and_then(|mask| mask.thread_set_mask());
+    code
 }
 
 #[pymodule]

@@ -114,7 +114,8 @@ pub(super) fn expand(paths: &[PathBuf]) -> (Vec<PathBuf>, Gaps) {
     let (here, mut files, mut skipped, mut gaps) =
         ([PathBuf::from(".")], Vec::new(), Vec::new(), Gaps::default());
     let plain = |file: &PathBuf| file.strip_prefix(".").unwrap_or(file).to_owned();
-    for path in if paths.is_empty() { &here } else { paths } {
+    let paths: Vec<PathBuf> = paths.iter().flat_map(|path| disk::expand_wildcards(path)).collect();
+    for path in if paths.is_empty() { &here[..] } else { &paths } {
         if is_standard_input(path) || !path.is_dir() {
             files.push(path.clone());
             continue;

@@ -107,23 +107,28 @@ pub fn run_command_line() -> ExitCode {
 }
 
 /// Runs the `desc` command with these arguments, the first of which is its name, and gives the exit code. It is there
-/// for a program that carries the command, and it ends the process itself on `--help` or on wrong usage.
+/// for a program that carries the command.
 pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let ending = match Arguments::parse_from(arguments).command {
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Estimate(arguments) => estimate::run(&arguments),
-        Command::Transform(arguments) => transform::run(&arguments),
-        Command::Repair(arguments) => repair::run(&arguments),
-        Command::Enforce(arguments) => enforce::run(&arguments),
-        Command::Convert(arguments) => convert::run(&arguments),
-        Command::Fmt(arguments) => fmt::run(&arguments),
-        Command::Explain { code } => explain::run(code.as_deref()),
+    let ending = match Arguments::try_parse_from(arguments).map(|arguments| arguments.command) {
+        Err(usage) if usage.use_stderr() => {
+            terminal::aside(&usage.render().ansi().to_string());
+            Err(Failure::Reported)
+        }
+        Err(help) => terminal::report(&help.render().ansi().to_string()).map(|()| Exit::Fine),
+        Ok(Command::Check(arguments)) => check::run(&arguments),
+        Ok(Command::Estimate(arguments)) => estimate::run(&arguments),
+        Ok(Command::Transform(arguments)) => transform::run(&arguments),
+        Ok(Command::Repair(arguments)) => repair::run(&arguments),
+        Ok(Command::Enforce(arguments)) => enforce::run(&arguments),
+        Ok(Command::Convert(arguments)) => convert::run(&arguments),
+        Ok(Command::Fmt(arguments)) => fmt::run(&arguments),
+        Ok(Command::Explain { code }) => explain::run(code.as_deref()),
         #[cfg(feature = "lsp")]
-        Command::Lsp { .. } => match crate::lsp::serve() {
+        Ok(Command::Lsp { .. }) => match crate::lsp::serve() {
             Ok(code) => return code,
             Err(error) => Err(format!("cannot start the language server: {error}").into()),
         },
-        Command::Completions { shell } => {
+        Ok(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "desc", &mut script);
             terminal::data(&script).map(|()| Exit::Fine)

@@ -14,7 +14,8 @@ use std::rc::Rc;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::{identify, reason};
+use super::paths::identify;
+use super::read::reason;
 use crate::formats::Format;
 
 /// What a walk found. Each path starts with the folder as it was given, and each list of paths is sorted.

@@ -1,12 +1,15 @@
-//! Writes a file so that nothing is lost: not its old text if the write fails, and not its links or its owner.
+//! Writes a file so that nothing is lost: not its old text if the write fails, and not its links, its owner or
+//! its attributes.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::reason;
+use super::paths::identify;
+use super::platform::{HeldSignals, has_other_names, make_alike, require_size_allowed};
+use super::read::reason;
 
 /// A chain of more links than this is taken for a cycle. Linux has the same limit.
 const MOST_LINKS: usize = 40;
@@ -24,7 +27,7 @@ enum Destination {
 fn follow(path: &Path) -> io::Result<Destination> {
     let mut path = std::path::absolute(path)?;
     for _ in 0..MOST_LINKS {
-        let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
+        let folder = identify(path.parent().unwrap_or(&path));
         let lists_descriptors =
             folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"));
         if lists_descriptors
@@ -47,7 +50,8 @@ pub(crate) fn is_stream(path: &Path) -> bool {
 }
 
 /// Gives a file new contents, whole or not at all. A link stays a link, and the file keeps its permissions, its
-/// owner and its other names. A device, a pipe or an open stream is written to and never replaced.
+/// owner, its extended attributes and its other names. A device, a pipe or an open stream is written to and never
+/// replaced.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let send = |stream: &mut dyn Write| stream.write_all(bytes).and_then(|()| stream.flush());
     let path = match follow(path)? {
@@ -58,7 +62,7 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
         Destination::Path(path) => path,
     };
     let old = match fs::metadata(&path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return replace(&path, None, bytes),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return replace(&path, false, bytes),
         found => found?,
     };
     if old.is_file() && old.permissions().readonly() {
@@ -73,8 +77,8 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if has_other_names(&old) {
         return overwrite(&path, bytes);
     }
-    match replace(&path, Some(&old), bytes) {
-        // The folder is not ours to change, the file's owner cannot be kept, or the file is a mount point.
+    match replace(&path, true, bytes) {
+        // The folder is not ours to change, a new file cannot be made like the old one, or the file is a mount point.
         Err(error)
             if matches!(
                 error.kind(),
@@ -82,6 +86,7 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
                     | io::ErrorKind::ResourceBusy
                     | io::ErrorKind::ReadOnlyFilesystem
                     | io::ErrorKind::InvalidInput
+                    | io::ErrorKind::Unsupported
             ) =>
         {
             overwrite(&path, bytes)
@@ -95,22 +100,25 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 /// Writes a new file beside `path` and renames it, which the system does in one step.
-fn replace(path: &Path, old: Option<&Metadata>, bytes: &[u8]) -> io::Result<()> {
+fn replace(path: &Path, exists: bool, bytes: &[u8]) -> io::Result<()> {
+    require_size_allowed(bytes.len())?;
+    let _held = HeldSignals::new();
     let create = |path: &Path| File::options().write(true).create_new(true).open(path);
     let mut new = tempfile::Builder::new().prefix(".desc").make_in(folder_of(path), create)?;
-    if let Some(old) = old {
-        copy_owner(old, new.as_file())?;
-        new.as_file().set_permissions(old.permissions())?;
+    if exists {
+        make_alike(new.as_file(), path)?;
     }
     new.as_file_mut().write_all(bytes)?;
     new.as_file().sync_all()?;
     new.persist(path).map(drop).map_err(|failure| failure.error)
 }
 
-/// Writes into the file itself, where a rename would change its owner or part it from its other names. The old
-/// text is first saved in a backup, which outlives a crash, and is put back if the write fails.
+/// Writes into the file itself, where a rename would change its owner or its attributes, or part it from its
+/// other names. The old text is first saved in a backup, which outlives a crash, and is put back if the write fails.
 fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = fs::read(path)?;
+    require_size_allowed(old.len().max(bytes.len()))?;
+    let _held = HeldSignals::new();
     let mut backup = NamedTempFile::with_prefix_in(".desc-backup", folder_of(path))
         .or_else(|_| NamedTempFile::with_prefix("desc-backup"))?;
     backup.as_file_mut().write_all(&old)?;
@@ -130,30 +138,4 @@ fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     backup.disable_cleanup(true);
     Err(io::Error::other(format!("{}; its old text is in {}", reason(&error), backup.path().display())))
-}
-
-#[cfg(unix)]
-fn has_other_names(metadata: &Metadata) -> bool {
-    std::os::unix::fs::MetadataExt::nlink(metadata) > 1
-}
-
-#[cfg(unix)]
-fn copy_owner(old: &Metadata, new: &File) -> io::Result<()> {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    let made = new.metadata()?;
-    if (made.uid(), made.gid()) == (old.uid(), old.gid()) {
-        return Ok(());
-    }
-    fchown(new, Some(old.uid()), Some(old.gid()))
-}
-
-/// The standard library cannot count a file's names here, so every file is treated as if it had several.
-#[cfg(not(unix))]
-fn has_other_names(_: &Metadata) -> bool {
-    true
-}
-
-#[cfg(not(unix))]
-fn copy_owner(_: &Metadata, _: &File) -> io::Result<()> {
-    Ok(())
 }

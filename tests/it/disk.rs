@@ -68,10 +68,90 @@ fn a_write_that_fails_half_way_loses_nothing() {
     fs::hard_link(sandbox.path("linked"), sandbox.path("other")).unwrap();
     sandbox.write("m.des", OFFICE.replace("hall", &"hall".repeat(500)));
     for name in ["plain", "linked"] {
-        let run = shell(&sandbox, &format!("trap '' XFSZ; ulimit -f 1; $0 convert m.des --to dot -o {name}"));
+        let run = shell(&sandbox, &format!("ulimit -f 1; $0 convert m.des --to dot -o {name}"));
         assert!(run.code == 2 && run.stderr.contains("cannot write"), "{run}");
         assert_eq!(sandbox.read(name), b"old");
     }
+    // The old text fits the limit of 512 bytes and the new one does not, and then neither does.
+    for lines in [50, 500] {
+        let text = format!("automaton G {{\n{}}}\n", "p-a->p\n".repeat(lines));
+        sandbox.write("long.des", &text);
+        let run = shell(&sandbox, "ln -f long.des second; ulimit -f 1; $0 fmt long.des");
+        assert!(run.code == 2 && run.stderr.contains("cannot write long.des: file too large"), "{run}");
+        assert_eq!(sandbox.read("long.des"), text.as_bytes());
+    }
+    assert!(!has_temporary_file(&sandbox));
+}
+
+fn has_temporary_file(sandbox: &Sandbox) -> bool {
+    let mut names = fs::read_dir(sandbox.path("")).unwrap().map(|entry| entry.unwrap().file_name());
+    names.any(|name| name.to_string_lossy().starts_with(".desc"))
+}
+
+#[test]
+fn a_signal_during_fmt_leaves_whole_files_and_no_others() {
+    use nix::sys::signal::{Signal, kill};
+    for is_linked in [false, true] {
+        let names: Vec<String> = (0..40).map(|number| format!("{number}.des")).collect();
+        let sandbox = Sandbox::new(&names.iter().map(|name| (&**name, UNTIDY)).collect::<Vec<_>>());
+        for name in names.iter().filter(|_| is_linked) {
+            fs::hard_link(sandbox.path(name), sandbox.path(&format!("{name}.link"))).unwrap();
+        }
+        let mut child = sandbox.command("fmt").spawn().unwrap();
+        while child.try_wait().unwrap().is_none() {
+            if has_temporary_file(&sandbox) {
+                // A shell makes its background jobs ignore SIGINT, and SIGTERM takes the same way through desc.
+                kill(nix::unistd::Pid::from_raw(child.id() as i32), Signal::SIGTERM).unwrap();
+            }
+        }
+        assert!(!has_temporary_file(&sandbox));
+        assert!(names.iter().all(|name| [TIDY, UNTIDY.as_bytes()].contains(&&sandbox.read(name)[..])));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn fmt_keeps_the_mode_the_acl_and_extended_attributes() {
+    let names = ["plain.des", "noted.des", "shared.des"];
+    let sandbox = Sandbox::new(&names.map(|name| (name, UNTIDY)));
+    shell(&sandbox, "chmod 640 *.des").ok();
+    // Version 2, and then a tag, rights and an id for the owner, user 1234, the group, the mask and all others.
+    let entries: [[u32; 2]; 5] = [[0x6_0001, !0], [0x4_0002, 1234], [0x4, !0], [0x4_0010, !0], [0x20, !0]];
+    let acl: Vec<u8> = [2].iter().chain(entries.as_flattened()).flat_map(|word| word.to_le_bytes()).collect();
+    // Not every file system has these. A new file in the folder would inherit an ACL that the old ones lack.
+    _ = xattr::set(sandbox.path("noted.des"), "user.note", b"kept");
+    _ = xattr::set(sandbox.path("shared.des"), "system.posix_acl_access", &acl);
+    _ = xattr::set(sandbox.path(""), "system.posix_acl_default", &acl);
+    let facts = |name| {
+        let attribute = |key| xattr::get(sandbox.path(name), key).ok().flatten();
+        (
+            fs::metadata(sandbox.path(name)).unwrap().mode(),
+            ["user.note", "system.posix_acl_access"].map(attribute),
+        )
+    };
+    let before = names.map(facts);
+    sandbox.run("fmt").ok();
+    assert_eq!(names.map(|name| sandbox.read(name)), [TIDY; 3]);
+    assert_eq!(names.map(facts), before);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn help_that_cannot_be_written_is_an_error() {
+    for words in ["--help", "--version", "help check", "check -h", "completions bash", "explain"] {
+        let run = shell(&Sandbox::new(&[]), &format!("$0 {words} >/dev/full"));
+        assert!(run.code == 2 && run.stderr.contains("cannot write the output"), "{words}: {run}");
+    }
+}
+
+#[test]
+fn wildcards_that_the_shell_left_are_expanded() {
+    let sandbox =
+        Sandbox::new(&["a.des", "[b].des", "c.txt", "sub/d.des", "sub/?.des"].map(|name| (name, OFFICE)));
+    assert_eq!(walked(&sandbox, "*.des"), ["[b].des", "a.des"]);
+    assert_eq!(walked(&sandbox, "[b]*"), ["[b].des"]);
+    assert_eq!(walked(&sandbox, "sub/?.des"), ["sub/?.des"]);
+    assert_eq!(sandbox.run("check z*.des").code, 2);
 }
 
 #[test]

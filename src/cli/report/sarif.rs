@@ -1,7 +1,5 @@
 //! SARIF 2.1.0, for code-scanning services. The types are named after the objects of the standard.
 
-use std::path::Path;
-
 use serde::Serialize;
 use serde_json::value::RawValue;
 
@@ -190,20 +188,7 @@ fn place(program: &Program, location: Location) -> SarifPhysicalLocation {
         .map(|offset| source.line_column(offset))
         .map(|(line, column)| (line as u64, column as u64));
     SarifPhysicalLocation {
-        artifact_location: SarifArtifactLocation { uri: uri(&disk::tidy(&source.path)) },
+        artifact_location: SarifArtifactLocation { uri: disk::uri(&disk::tidy(&source.path)) },
         region: SarifRegion { end_column, end_line, start_column, start_line },
     }
-}
-
-/// A relative path stays relative, so that a service can match it to the repository.
-fn uri(path: &Path) -> String {
-    let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    let escaped = text.bytes().map(|byte| match byte {
-        b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'-' | b'.' | b'_' | b'~' | b'/' => {
-            char::from(byte).to_string()
-        }
-        _ => format!("%{byte:02X}"),
-    });
-    let escaped: String = escaped.collect();
-    if path.is_absolute() { format!("file:///{}", escaped.trim_start_matches('/')) } else { escaped }
 }
