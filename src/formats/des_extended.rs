@@ -71,13 +71,13 @@ fn set_text(set: &ValueSet, values: &ValueSet) -> String {
 /// The network's parts must have distinct names, and its view of their events.
 pub(super) fn model(network: &Network) -> String {
     let model = Extended::new(network);
-    let mut text = Text::new(&model);
+    let mut text = ExpressionPrinter::new(&model);
 
     let mut printer = Printer::default();
     for line in text.declarations(|owner| matches!(owner, Owner::Shared(_))) {
         printer.text += &(line + "\n");
     }
-    let secrets = |text: &Text| {
+    let secrets = |text: &ExpressionPrinter| {
         let secret = Some(("secret", text.items(&model.secret()))).filter(|list| !list.1.is_empty());
         secret.into_iter().chain(model.nonsecret().map(|covers| ("nonsecret", text.items(&covers))))
     };
@@ -134,7 +134,7 @@ pub(super) struct AnnotatedPart {
 
 pub(super) fn annotations(network: &Network) -> Annotations {
     let model = Extended::new(network);
-    let mut text = Text::new(&model);
+    let mut text = ExpressionPrinter::new(&model);
     let parts = model.parts.iter().enumerate().map(|(at, part)| AnnotatedPart {
         automaton: part.automaton.clone(),
         guarded: text.guarded(at),
@@ -177,7 +177,7 @@ fn variable_names(model: &Extended) -> (Vec<String>, HashSet<String>) {
     (names, taken)
 }
 
-struct Text<'m> {
+struct ExpressionPrinter<'m> {
     model: &'m Extended<'m>,
     /// Each variable as it is written.
     names: Vec<String>,
@@ -187,13 +187,13 @@ struct Text<'m> {
     dummy: String,
 }
 
-impl<'m> Text<'m> {
-    fn new(model: &'m Extended<'m>) -> Text<'m> {
+impl<'m> ExpressionPrinter<'m> {
+    fn new(model: &'m Extended<'m>) -> ExpressionPrinter<'m> {
         let (names, taken) = variable_names(model);
         let is_taken = |name: &str| {
             taken.contains(name) || model.network.parts.iter().any(|part| part.find_state(name).is_some())
         };
-        Text { model, names, qualifier: None, dummy: free_name("once", is_taken) }
+        ExpressionPrinter { model, names, qualifier: None, dummy: free_name("once", is_taken) }
     }
 
     /// The transitions of a part that have a guard or an assignment, each with its `when` and `do`.

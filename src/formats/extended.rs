@@ -11,10 +11,10 @@ use crate::network::{Arithmetic, Clause, Comparison, Condition, Network, Term, V
 
 pub(super) struct Extended<'n> {
     pub network: &'n Network,
-    pub parts: Vec<Part>,
+    pub parts: Vec<ExtendedPart>,
 }
 
-pub(super) struct Part {
+pub(super) struct ExtendedPart {
     /// It has only the transitions that can be taken with no guard and no assignment. It has no secret.
     pub automaton: Automaton,
     /// The other ways to take a transition, in the order of their sources.
@@ -25,14 +25,14 @@ pub(super) struct Part {
 
 /// The parts whose states a condition names, and the variables that it reads.
 #[derive(Default)]
-pub(super) struct Reads {
+pub(super) struct ReadComponents {
     pub parts: BTreeSet<usize>,
     pub variables: BTreeSet<usize>,
 }
 
-impl Reads {
-    pub(super) fn of(condition: &Condition) -> Reads {
-        let mut reads = Reads::default();
+impl ReadComponents {
+    pub(super) fn of(condition: &Condition) -> ReadComponents {
+        let mut reads = ReadComponents::default();
         reads.condition(condition);
         reads
     }
@@ -141,9 +141,9 @@ impl<'n> Extended<'n> {
         model.parts = (0..network.parts.len()).map(|part| model.part(part)).collect();
         // The marking of a network is a conjunction, with something for each part.
         for whole in conjuncts(&network.marked) {
-            let at = Reads::of(whole).parts.first().copied().unwrap_or(0);
+            let at = ReadComponents::of(whole).parts.first().copied().unwrap_or(0);
             for piece in conjuncts(&model.folded(whole, None)) {
-                let Part { automaton, markings, .. } = &mut model.parts[at];
+                let ExtendedPart { automaton, markings, .. } = &mut model.parts[at];
                 if piece.reads_variables() {
                     markings.push(piece.clone());
                 } else {
@@ -156,7 +156,7 @@ impl<'n> Extended<'n> {
         model
     }
 
-    fn part(&self, at: usize) -> Part {
+    fn part(&self, at: usize) -> ExtendedPart {
         let (mut automaton, mut guarded) = (self.network.parts[at].clone(), Vec::new());
         let count = automaton.state_count();
         (automaton.secret, automaton.nonsecret, automaton.marked) =
@@ -177,7 +177,7 @@ impl<'n> Extended<'n> {
             let is_plain = |source, edge: Edge| plain.contains(&(source, edge.event, edge.target));
             automaton.graph = automaton.graph.filtered(is_plain).into();
         }
-        Part { automaton, guarded, markings: Vec::new() }
+        ExtendedPart { automaton, guarded, markings: Vec::new() }
     }
 
     pub(super) fn secret(&self) -> Condition {

@@ -29,7 +29,7 @@ use crate::automaton::Automaton;
 use crate::diagnostic::{Diagnostics, FileId};
 use crate::network::Network;
 use reading::Reader;
-use table::{Reads, Writes};
+use table::{ReadBy, WrittenBy};
 
 /// Reads another tool's file, up to its first error. `stem` names an automaton that has no name of its own.
 pub(crate) fn read(
@@ -42,9 +42,9 @@ pub(crate) fn read(
 ) -> Option<Document> {
     let mut reader = Reader::new(text, file);
     let document = match format.entry().reads {
-        Reads::With(read) => read(&mut reader, stem),
-        Reads::AsModule(read) => read(&mut reader, stem, surroundings),
-        Reads::AsLanguage | Reads::Never => {
+        ReadBy::With(read) => read(&mut reader, stem),
+        ReadBy::AsModule(read) => read(&mut reader, stem, surroundings),
+        ReadBy::AsLanguage | ReadBy::Never => {
             Err(reader.unsupported(Default::default(), "a picture as a model"))
         }
     };
@@ -57,18 +57,22 @@ pub(crate) fn write(format: Format, automata: &[Automaton], system: Option<&str>
         return write_relabelled(format, automata, system);
     }
     match (format.entry().writes, automata) {
-        (Writes::Several(write), _) => write(automata, system),
-        (Writes::One(write), [one]) => write(one),
-        (Writes::Figure(_), [one]) => draw(format, &Figure::of_automaton(one)).map(Written::whole),
-        (Writes::One(_) | Writes::Figure(_), _) => Err("this format holds exactly one automaton".into()),
+        (WrittenBy::Several(write), _) => write(automata, system),
+        (WrittenBy::One(write), [one]) => write(one),
+        (WrittenBy::Figure(_), [one]) => draw(format, &Figure::of_automaton(one)).map(Written::whole),
+        (WrittenBy::One(_) | WrittenBy::Figure(_), _) => {
+            Err("this format holds exactly one automaton".into())
+        }
     }
 }
 
 /// The text of a picture. A refusal says what is in the way.
 pub(crate) fn draw(format: Format, figure: &Figure) -> Result<String, String> {
     match format.entry().writes {
-        Writes::Figure(draw) => draw(figure),
-        Writes::One(_) | Writes::Several(_) => Err(format!("the {} format is no picture", format.name())),
+        WrittenBy::Figure(draw) => draw(figure),
+        WrittenBy::One(_) | WrittenBy::Several(_) => {
+            Err(format!("the {} format is no picture", format.name()))
+        }
     }
 }
 

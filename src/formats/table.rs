@@ -11,20 +11,20 @@ use super::{des, faudes, fsm, json, wmod};
 use crate::automaton::Automaton;
 
 /// A row of the table.
-pub(super) struct Entry {
+pub(super) struct FormatEntry {
     /// The value of `--to`.
     name: &'static str,
     /// The endings of its files, in lower case and with no dot. The usual one comes first.
     endings: &'static [&'static str],
     help: &'static str,
-    pub reads: Reads,
-    pub writes: Writes,
+    pub reads: ReadBy,
+    pub writes: WrittenBy,
     /// Whether it can say that an event looks like something other than its name.
     holds_masks: bool,
 }
 
 /// How a file becomes a model.
-pub(super) enum Reads {
+pub(super) enum ReadBy {
     /// By the parser of desc's own language, which is no part of this module.
     AsLanguage,
     /// By this function. It also gets the name for an automaton that has none.
@@ -36,7 +36,7 @@ pub(super) enum Reads {
 }
 
 /// How automata become a file. A refusal says what is in the way.
-pub(super) enum Writes {
+pub(super) enum WrittenBy {
     One(fn(&Automaton) -> Result<Written, String>),
     /// The function also gets the name of the automata's composition, if that is the model.
     Several(fn(&[Automaton], Option<&str>) -> Result<Written, String>),
@@ -58,7 +58,7 @@ macro_rules! formats {
             /// Every format.
             pub const ALL: &[Format] = &[$(Format::$variant),*];
 
-            pub(super) fn entry(self) -> Entry {
+            pub(super) fn entry(self) -> FormatEntry {
                 match self {
                     $(Format::$variant => $entry,)*
                 }
@@ -69,85 +69,85 @@ macro_rules! formats {
 
 formats! {
     /// desc's own language.
-    Des => Entry {
+    Des => FormatEntry {
         name: "des",
         endings: &["des"],
         help: "desc's language",
-        reads: Reads::AsLanguage,
-        writes: Writes::Several(|automata, system| Ok(Written::whole(des::models(automata, system)))),
+        reads: ReadBy::AsLanguage,
+        writes: WrittenBy::Several(|automata, system| Ok(Written::whole(des::models(automata, system)))),
         holds_masks: true,
     },
     /// The `.fsm` files of DESUMA and MDESops.
-    Fsm => Entry {
+    Fsm => FormatEntry {
         name: "fsm",
         endings: &["fsm"],
         help: "DESUMA and MDESops",
-        reads: Reads::With(|reader, stem| fsm::read(reader, stem).map(Document::of_one)),
-        writes: Writes::One(fsm::write),
+        reads: ReadBy::With(|reader, stem| fsm::read(reader, stem).map(Document::of_one)),
+        writes: WrittenBy::One(fsm::write),
         holds_masks: false,
     },
     /// VEiP's dialect of `.fsm`, which holds a secret and several initial states.
-    Veip => Entry {
+    Veip => FormatEntry {
         name: "veip",
         // Its files end in `.fsm` too, and their one reader tells the dialects apart.
         endings: &[],
         help: "VEiP's dialect of .fsm, which holds the secret",
-        reads: Reads::With(|reader, stem| fsm::read(reader, stem).map(Document::of_one)),
-        writes: Writes::One(fsm::write_veip),
+        reads: ReadBy::With(|reader, stem| fsm::read(reader, stem).map(Document::of_one)),
+        writes: WrittenBy::One(fsm::write_veip),
         holds_masks: false,
     },
     /// The generators of libFAUDES.
-    Gen => Entry {
+    Gen => FormatEntry {
         name: "gen",
         endings: &["gen"],
         help: "libFAUDES",
-        reads: Reads::With(|reader, stem| faudes::read(reader, stem).map(Document::of_one)),
-        writes: Writes::One(faudes::write),
+        reads: ReadBy::With(|reader, stem| faudes::read(reader, stem).map(Document::of_one)),
+        writes: WrittenBy::One(faudes::write),
         holds_masks: false,
     },
     /// The modules of Supremica and Waters.
-    Wmod => Entry {
+    Wmod => FormatEntry {
         name: "wmod",
         endings: &["wmod"],
         help: "Supremica",
-        reads: Reads::AsModule(wmod::read),
-        writes: Writes::Several(wmod::write),
+        reads: ReadBy::AsModule(wmod::read),
+        writes: WrittenBy::Several(wmod::write),
         holds_masks: false,
     },
     /// desc's JSON form of automata.
-    Json => Entry {
+    Json => FormatEntry {
         name: "json",
         endings: &["json"],
         help: "desc's JSON",
-        reads: Reads::With(|reader, _| json::read(reader)),
-        writes: Writes::Several(json::write),
+        reads: ReadBy::With(|reader, _| json::read(reader)),
+        writes: WrittenBy::Several(json::write),
         holds_masks: true,
     },
     /// A picture for Graphviz to lay out.
-    Dot => Entry {
+    Dot => FormatEntry {
         name: "dot",
         endings: &["dot", "gv"],
         help: "A picture for Graphviz",
-        reads: Reads::Never,
-        writes: Writes::Figure(|figure| Ok(picture::dot(figure))),
+        reads: ReadBy::Never,
+        writes: WrittenBy::Figure(|figure| Ok(picture::dot(figure))),
         holds_masks: true,
     },
     /// A picture that desc lays out itself.
-    Svg => Entry {
+    Svg => FormatEntry {
         name: "svg",
         endings: &["svg"],
         help: "A picture, with no Graphviz needed",
-        reads: Reads::Never,
-        writes: Writes::Figure(picture::svg),
+        reads: ReadBy::Never,
+        writes: WrittenBy::Figure(picture::svg),
         holds_masks: true,
     },
     /// The same picture for LaTeX.
-    Tikz => Entry {
+    Tikz => FormatEntry {
         name: "tikz",
         endings: &["tikz", "tex"],
         help: "A picture for LaTeX",
-        reads: Reads::Never,
-        writes: Writes::Figure(picture::tikz),
+        reads: ReadBy::Never,
+        writes: WrittenBy::Figure(picture::tikz),
         holds_masks: true,
     },
 }
@@ -179,12 +179,12 @@ impl Format {
 
     /// Whether a file of this format goes to `formats::read`, and not to the `.des` parser.
     pub(crate) fn is_foreign(self) -> bool {
-        !matches!(self.entry().reads, Reads::AsLanguage)
+        !matches!(self.entry().reads, ReadBy::AsLanguage)
     }
 
     /// Whether one file holds several automata.
     pub(crate) fn holds_several(self) -> bool {
-        matches!(self.entry().writes, Writes::Several(_))
+        matches!(self.entry().writes, WrittenBy::Several(_))
     }
 
     /// Whether it has variables, guards and assignments: see [`super::write_extended`].
@@ -197,6 +197,6 @@ impl Format {
     }
 
     pub(crate) fn is_picture(self) -> bool {
-        matches!(self.entry().reads, Reads::Never)
+        matches!(self.entry().reads, ReadBy::Never)
     }
 }

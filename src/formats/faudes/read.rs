@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::states::States;
-use super::tokens::{Token, Tokens};
+use super::states::GeneratorStates;
+use super::tokens::{FaudesToken, FaudesTokens};
 use crate::automaton::{StateId, Transition};
 use crate::diagnostic::{Code, Span};
 use crate::formats::reading::{Read, Reader, shown};
-use crate::formats::{Located, Recorder};
+use crate::formats::sites::{Located, Recorder};
 
 /// Sections that have no effect on which runs exist or on what is seen of them.
 const HARMLESS: [&str; 10] = [
@@ -24,9 +24,9 @@ const HARMLESS: [&str; 10] = [
 ];
 
 struct Generator<'r, 't> {
-    tokens: Tokens<'r, 't>,
+    tokens: FaudesTokens<'r, 't>,
     recorder: Recorder,
-    states: States,
+    states: GeneratorStates,
     transitions: Vec<(Transition, Span)>,
     initial: Vec<StateId>,
     marked: Vec<StateId>,
@@ -35,7 +35,7 @@ struct Generator<'r, 't> {
 }
 
 pub(in crate::formats) fn read(reader: &mut Reader, stem: &str) -> Read<Located> {
-    let mut tokens = Tokens::new(reader);
+    let mut tokens = FaudesTokens::new(reader);
     let (open, span) = opening_tag(&mut tokens)?;
     let (first, at) = tokens.next()?;
     let name = tokens.as_name(&first, at).map(String::from).or_else(|| {
@@ -51,7 +51,7 @@ pub(in crate::formats) fn read(reader: &mut Reader, stem: &str) -> Read<Located>
     let mut generator = Generator {
         tokens,
         recorder,
-        states: States::default(),
+        states: GeneratorStates::default(),
         transitions,
         initial,
         marked,
@@ -70,16 +70,16 @@ pub(in crate::formats) fn read(reader: &mut Reader, stem: &str) -> Read<Located>
 }
 
 /// Finds the first `<Generator>` that is in no other section. libFAUDES skips whatever comes before it.
-fn opening_tag<'t>(tokens: &mut Tokens<'_, 't>) -> Read<(Token<'t>, Span)> {
+fn opening_tag<'t>(tokens: &mut FaudesTokens<'_, 't>) -> Read<(FaudesToken<'t>, Span)> {
     let (mut token, first) = tokens.next()?;
     let missing = tokens.unexpected(first, "`<Generator>`");
     let (mut span, mut depth) = (first, 0_usize);
     loop {
         match token {
-            Token::Open("Generator", _) if depth == 0 => break,
-            Token::Open(..) => depth += 1,
-            Token::Close(_) => depth = depth.saturating_sub(1),
-            Token::End => return Err(missing),
+            FaudesToken::Open("Generator", _) if depth == 0 => break,
+            FaudesToken::Open(..) => depth += 1,
+            FaudesToken::Close(_) => depth = depth.saturating_sub(1),
+            FaudesToken::End => return Err(missing),
             _ => {}
         }
         let Ok(next) = tokens.next() else { return Err(missing) };
@@ -92,24 +92,28 @@ fn opening_tag<'t>(tokens: &mut Tokens<'_, 't>) -> Read<(Token<'t>, Span)> {
 }
 
 /// A state as an XML attribute gives it: by its index, or else by its name.
-fn state_token(text: &str) -> Token<'static> {
-    text.parse().map_or_else(|_| Token::Name(text.to_owned().into()), Token::Number)
+fn state_token(text: &str) -> FaudesToken<'static> {
+    text.parse().map_or_else(|_| FaudesToken::Name(text.to_owned().into()), FaudesToken::Number)
 }
 
 impl<'t> Generator<'_, 't> {
     fn sections(&mut self) -> Read<()> {
         while let Some((token, span)) = self.tokens.within("Generator")? {
             match token {
-                Token::Open(name @ ("Alphabet" | "A"), _) => self.alphabet(name)?,
-                Token::Open(name @ ("States" | "StateSet" | "S"), _) => self.declare_states(name)?,
-                Token::Open(name @ ("TransRel" | "TransitionRelation" | "T"), _) => self.relation(name)?,
-                Token::Open(name @ ("InitStates" | "I"), _) => {
+                FaudesToken::Open(name @ ("Alphabet" | "A"), _) => self.alphabet(name)?,
+                FaudesToken::Open(name @ ("States" | "StateSet" | "S"), _) => self.declare_states(name)?,
+                FaudesToken::Open(name @ ("TransRel" | "TransitionRelation" | "T"), _) => {
+                    self.relation(name)?
+                }
+                FaudesToken::Open(name @ ("InitStates" | "I"), _) => {
                     self.some_states(name).map(|states| self.initial.extend(states))?
                 }
-                Token::Open(name @ ("MarkedStates" | "M"), _) => {
+                FaudesToken::Open(name @ ("MarkedStates" | "M"), _) => {
                     self.some_states(name).map(|states| self.marked.extend(states))?
                 }
-                Token::Open(..) | Token::Flags(_) | Token::Bits(_) => self.extra(token, span)?,
+                FaudesToken::Open(..) | FaudesToken::Flags(_) | FaudesToken::Bits(_) => {
+                    self.extra(token, span)?
+                }
                 _ => return Err(self.tokens.unexpected(span, "a section such as `<Alphabet>`")),
             }
         }
@@ -120,10 +124,10 @@ impl<'t> Generator<'_, 't> {
     }
 
     /// Deals with flags or a section that desc has no use for.
-    fn extra(&mut self, token: Token<'t>, span: Span) -> Read<()> {
+    fn extra(&mut self, token: FaudesToken<'t>, span: Span) -> Read<()> {
         let name = match token {
-            Token::Open(name, _) => name,
-            Token::Flags(_) | Token::Bits(_) => {
+            FaudesToken::Open(name, _) => name,
+            FaudesToken::Flags(_) | FaudesToken::Bits(_) => {
                 self.tokens.reader.warn(
                     Code::DroppedData,
                     span,
@@ -136,9 +140,9 @@ impl<'t> Generator<'_, 't> {
         let (mut depth, mut is_empty) = (1, true);
         while depth > 0 {
             match self.tokens.next()? {
-                (Token::Open(..), _) => (depth, is_empty) = (depth + 1, false),
-                (Token::Close(_), _) => depth -= 1,
-                (Token::End, _) => {
+                (FaudesToken::Open(..), _) => (depth, is_empty) = (depth + 1, false),
+                (FaudesToken::Close(_), _) => depth -= 1,
+                (FaudesToken::End, _) => {
                     return Err(self
                         .tokens
                         .reader
@@ -161,7 +165,7 @@ impl<'t> Generator<'_, 't> {
         Err(self.tokens.reader.unsupported(span, format!("{what} ({})", shown(name))))
     }
 
-    fn required(&self, tag: &Token, key: &str, span: Span) -> Read<String> {
+    fn required(&self, tag: &FaudesToken, key: &str, span: Span) -> Read<String> {
         let missing = || self.tokens.reader.malformed(span, format!("this tag needs the attribute `{key}`"));
         tag.attribute(key).map(str::to_owned).ok_or_else(missing)
     }
@@ -173,7 +177,7 @@ impl<'t> Generator<'_, 't> {
         while let Some((token, span)) = self.tokens.within(section)? {
             let (name, flags) = if let Some(name) = self.tokens.as_name(&token, span) {
                 (name.into_owned(), self.flags_after_event()?)
-            } else if let Token::Open("Event", _) = token {
+            } else if let FaudesToken::Open("Event", _) = token {
                 self.tokens.reader.admit_attributes(token.keys(), &["name"], span)?;
                 (self.required(&token, "name", span)?, self.event_element()?)
             } else {
@@ -206,7 +210,7 @@ impl<'t> Generator<'_, 't> {
     fn flags_after_event(&mut self) -> Read<[bool; 2]> {
         let mut flags = [false, true];
         match self.tokens.next()? {
-            (token @ (Token::Flags(_) | Token::Bits(_)), span) => {
+            (token @ (FaudesToken::Flags(_) | FaudesToken::Bits(_)), span) => {
                 self.event_flags(token, span, &mut flags)?
             }
             (other, span) => self.tokens.put_back(other, span),
@@ -216,17 +220,17 @@ impl<'t> Generator<'_, 't> {
 
     fn event_flags(
         &mut self,
-        token: Token<'t>,
+        token: FaudesToken<'t>,
         span: Span,
         [controllable, observable]: &mut [bool; 2],
     ) -> Read<()> {
         let has_others = match token {
-            Token::Bits(bits) => {
+            FaudesToken::Bits(bits) => {
                 (*controllable, *observable) = (bits & 1 != 0, bits & 2 != 0);
                 // 8 is libFAUDES's default for the level of abstraction.
                 bits & !0b1011 != 0
             }
-            Token::Flags(letters) => {
+            FaudesToken::Flags(letters) => {
                 *controllable = (*controllable || letters.contains('C')) && !letters.contains('c');
                 *observable = (*observable || letters.contains('O')) && !letters.contains('o');
                 letters.contains(|letter| !"CcOo".contains(letter))
@@ -240,10 +244,10 @@ impl<'t> Generator<'_, 't> {
         let mut flags = [false, true];
         while let Some((token, span)) = self.tokens.within("Event")? {
             match token {
-                Token::Open(name @ ("Controllable" | "Observable"), _) => {
+                FaudesToken::Open(name @ ("Controllable" | "Observable"), _) => {
                     flags[usize::from(name == "Observable")] = self.switch(name, &token, span)?;
                 }
-                Token::Open("Flags", _) => {
+                FaudesToken::Open("Flags", _) => {
                     let value = self.required(&token, "value", span)?;
                     let bits = value
                         .strip_prefix("0x")
@@ -251,7 +255,7 @@ impl<'t> Generator<'_, 't> {
                     let bits = bits.map_err(|_| {
                         self.tokens.reader.malformed(span, "the `value` of `Flags` is a number")
                     })?;
-                    self.event_flags(Token::Bits(bits), span, &mut flags)?;
+                    self.event_flags(FaudesToken::Bits(bits), span, &mut flags)?;
                     self.close("Flags")?;
                 }
                 _ => self.event_flags(token, span, &mut flags)?,
@@ -261,7 +265,7 @@ impl<'t> Generator<'_, 't> {
     }
 
     /// Reads an element such as `<Initial/>`, which is true unless its `value` says otherwise.
-    fn switch(&mut self, name: &str, tag: &Token, span: Span) -> Read<bool> {
+    fn switch(&mut self, name: &str, tag: &FaudesToken, span: Span) -> Read<bool> {
         self.tokens.reader.admit_attributes(tag.keys(), &["value"], span)?;
         self.close(name)?;
         match tag.attribute("value").unwrap_or("true") {
@@ -283,13 +287,13 @@ impl<'t> Generator<'_, 't> {
     }
 
     /// The indices of a `<Consecutive>` range. Its ends are attributes in the XML form, and tokens otherwise.
-    fn range(&mut self, tag: &Token, open: Span) -> Read<std::ops::RangeInclusive<u64>> {
+    fn range(&mut self, tag: &FaudesToken, open: Span) -> Read<std::ops::RangeInclusive<u64>> {
         self.tokens.reader.admit_attributes(tag.keys(), &["from", "to"], open)?;
         let ((first, _), (last, end)) = match (tag.attribute("from"), tag.attribute("to")) {
             (Some(from), Some(to)) => ((state_token(from), open), (state_token(to), open)),
             _ => (self.tokens.next()?, self.tokens.next()?),
         };
-        let (Token::Number(first), Token::Number(last)) = (first, last) else {
+        let (FaudesToken::Number(first), FaudesToken::Number(last)) = (first, last) else {
             return Err(self
                 .tokens
                 .reader
@@ -305,7 +309,7 @@ impl<'t> Generator<'_, 't> {
     fn declare_states(&mut self, section: &str) -> Read<()> {
         while let Some((token, span)) = self.tokens.within(section)? {
             match token {
-                Token::Open("Consecutive", _) => {
+                FaudesToken::Open("Consecutive", _) => {
                     let range = self.range(&token, span)?;
                     self.tokens
                         .reader
@@ -314,8 +318,8 @@ impl<'t> Generator<'_, 't> {
                         self.states.declare(self.tokens.reader, Some(index), None, span)?;
                     }
                 }
-                Token::Open("State", _) => self.state_element(&token, span)?,
-                Token::Name(_) | Token::Number(_) => {
+                FaudesToken::Open("State", _) => self.state_element(&token, span)?,
+                FaudesToken::Name(_) | FaudesToken::Number(_) => {
                     _ = self.states.declare_token(self.tokens.reader, &token, span)?
                 }
                 _ => self.extra(token, span)?,
@@ -325,7 +329,7 @@ impl<'t> Generator<'_, 't> {
         Ok(())
     }
 
-    fn state_element(&mut self, tag: &Token, span: Span) -> Read<()> {
+    fn state_element(&mut self, tag: &FaudesToken, span: Span) -> Read<()> {
         self.tokens.reader.admit_attributes(tag.keys(), &["id", "name"], span)?;
         let index = tag.attribute("id").map(str::parse).transpose();
         let index =
@@ -334,10 +338,10 @@ impl<'t> Generator<'_, 't> {
         let state = self.states.declare(self.tokens.reader, index, name, span)?;
         while let Some((token, span)) = self.tokens.within("State")? {
             match token {
-                Token::Open("Initial", _) => {
+                FaudesToken::Open("Initial", _) => {
                     self.switch("Initial", &token, span).map(|is| self.initial.extend(is.then_some(state)))?
                 }
-                Token::Open("Marked", _) => {
+                FaudesToken::Open("Marked", _) => {
                     self.switch("Marked", &token, span).map(|is| self.marked.extend(is.then_some(state)))?
                 }
                 _ => self.extra(token, span)?,
@@ -349,19 +353,19 @@ impl<'t> Generator<'_, 't> {
     fn some_states(&mut self, section: &str) -> Read<Vec<StateId>> {
         let mut states = Vec::new();
         while let Some((token, span)) = self.tokens.within(section)? {
-            if let Token::Open("Consecutive", _) = token {
+            if let FaudesToken::Open("Consecutive", _) = token {
                 for index in self.range(&token, span)? {
-                    states.push(self.states.find(self.tokens.reader, &Token::Number(index), span)?);
+                    states.push(self.states.find(self.tokens.reader, &FaudesToken::Number(index), span)?);
                 }
-            } else if let Token::Open("State", _) = token {
+            } else if let FaudesToken::Open("State", _) = token {
                 self.tokens.reader.admit_attributes(token.keys(), &["id", "name"], span)?;
                 let state = match token.attribute("id") {
                     Some(index) => state_token(index),
-                    None => Token::Name(self.required(&token, "name", span)?.into()),
+                    None => FaudesToken::Name(self.required(&token, "name", span)?.into()),
                 };
                 states.push(self.states.find(self.tokens.reader, &state, span)?);
                 self.close("State")?;
-            } else if let Token::Flags(_) = token {
+            } else if let FaudesToken::Flags(_) = token {
                 self.extra(token, span)?;
             } else {
                 states.push(self.states.find(self.tokens.reader, &token, span)?);
@@ -377,17 +381,17 @@ impl<'t> Generator<'_, 't> {
     fn relation(&mut self, section: &str) -> Read<()> {
         while let Some((token, span)) = self.tokens.within(section)? {
             match token {
-                Token::Open("Transition", _) => {
+                FaudesToken::Open("Transition", _) => {
                     let [source, event, target] =
                         ["x1", "event", "x2"].map(|key| self.required(&token, key, span));
                     self.transition([
                         (state_token(&source?), span),
-                        (Token::Name(event?.into()), span),
+                        (FaudesToken::Name(event?.into()), span),
                         (state_token(&target?), span),
                     ])?;
                     self.close("Transition")?;
                 }
-                Token::Name(_) | Token::Number(_) => {
+                FaudesToken::Name(_) | FaudesToken::Number(_) => {
                     let (event, target) = (self.tokens.next()?, self.tokens.next()?);
                     self.transition([(token, span), event, target])?;
                 }
@@ -397,7 +401,7 @@ impl<'t> Generator<'_, 't> {
         Ok(())
     }
 
-    fn transition(&mut self, [source, (event, at), target]: [(Token<'t>, Span); 3]) -> Read<()> {
+    fn transition(&mut self, [source, (event, at), target]: [(FaudesToken<'t>, Span); 3]) -> Read<()> {
         let name = self.tokens.as_name(&event, at).ok_or_else(|| self.tokens.unexpected(at, "an event"))?;
         let event = match self.recorder.builder.alphabet().find(&name) {
             Some(event) => event,

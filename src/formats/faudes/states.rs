@@ -2,23 +2,23 @@
 
 use std::collections::HashMap;
 
-use super::tokens::Token;
+use super::tokens::FaudesToken;
 use crate::automaton::{StateId, normalize};
 use crate::diagnostic::{Code, Span};
-use crate::formats::Recorder;
 use crate::formats::reading::{Read, Reader, shown};
+use crate::formats::sites::Recorder;
 
 /// A state's token, for a message.
-fn written(token: &Token) -> String {
+fn written(token: &FaudesToken) -> String {
     match token {
-        Token::Number(index) => shown(&index.to_string()),
-        Token::Name(name) => shown(name),
+        FaudesToken::Number(index) => shown(&index.to_string()),
+        FaudesToken::Name(name) => shown(name),
         _ => "this".into(),
     }
 }
 
 #[derive(Default)]
-pub(super) struct States {
+pub(super) struct GeneratorStates {
     declared: Vec<(u64, Option<String>, Span)>,
     by_index: hashbrown::HashMap<u64, StateId>,
     by_name: HashMap<String, StateId>,
@@ -28,7 +28,7 @@ pub(super) struct States {
     pub listed: bool,
 }
 
-impl States {
+impl GeneratorStates {
     pub(super) fn len(&self) -> usize {
         self.declared.len()
     }
@@ -63,10 +63,15 @@ impl States {
     }
 
     /// Declares the state that a token of the list stands for: `7`, `idle` or `idle#7`.
-    pub(super) fn declare_token(&mut self, reader: &Reader, token: &Token, span: Span) -> Read<StateId> {
+    pub(super) fn declare_token(
+        &mut self,
+        reader: &Reader,
+        token: &FaudesToken,
+        span: Span,
+    ) -> Read<StateId> {
         match token {
-            Token::Number(index) => self.declare(reader, Some(*index), None, span),
-            Token::Name(text) => {
+            FaudesToken::Number(index) => self.declare(reader, Some(*index), None, span),
+            FaudesToken::Name(text) => {
                 match text.rsplit_once('#').and_then(|(name, index)| Some((name, index.parse().ok()?))) {
                     Some((name, index)) => self.declare(reader, Some(index), Some(name), span),
                     None => self.declare(reader, None, Some(text), span),
@@ -77,10 +82,10 @@ impl States {
         }
     }
 
-    fn lookup(&self, token: &Token) -> Option<StateId> {
+    fn lookup(&self, token: &FaudesToken) -> Option<StateId> {
         match token {
-            Token::Number(index) => self.by_index.get(index).copied(),
-            Token::Name(text) => {
+            FaudesToken::Number(index) => self.by_index.get(index).copied(),
+            FaudesToken::Name(text) => {
                 self.by_name.get(&*normalize(text.split('#').next().unwrap_or(text))).copied()
             }
             _ => None,
@@ -88,12 +93,17 @@ impl States {
     }
 
     /// An end of a transition. libFAUDES adds one that is new, even if the file lists its states.
-    pub(super) fn of_transition(&mut self, reader: &mut Reader, token: &Token, span: Span) -> Read<StateId> {
+    pub(super) fn of_transition(
+        &mut self,
+        reader: &mut Reader,
+        token: &FaudesToken,
+        span: Span,
+    ) -> Read<StateId> {
         if let Some(state) = self.lookup(token) {
             return Ok(state);
         }
         let state = match token {
-            Token::Name(name) if !name.contains('#') => {
+            FaudesToken::Name(name) if !name.contains('#') => {
                 self.declare(reader, Some(self.next_index()), Some(name), span)?
             }
             _ => self.declare_token(reader, token, span)?,
@@ -107,7 +117,7 @@ impl States {
     }
 
     /// A member of the initial or the marked states.
-    pub(super) fn find(&mut self, reader: &mut Reader, token: &Token, span: Span) -> Read<StateId> {
+    pub(super) fn find(&mut self, reader: &mut Reader, token: &FaudesToken, span: Span) -> Read<StateId> {
         if let Some(state) = self.lookup(token) {
             return Ok(state);
         }

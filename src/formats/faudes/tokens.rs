@@ -7,7 +7,7 @@ use crate::formats::reading::{Read, Reader, shown};
 use crate::formats::xml;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Token<'t> {
+pub(super) enum FaudesToken<'t> {
     /// A tag with its attributes. An empty element is an opening and a closing token.
     Open(&'t str, Vec<(&'t str, String)>),
     Close(&'t str),
@@ -21,14 +21,14 @@ pub(super) enum Token<'t> {
     End,
 }
 
-impl Token<'_> {
+impl FaudesToken<'_> {
     pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
-        let attributes = if let Token::Open(_, attributes) = self { &attributes[..] } else { &[] };
+        let attributes = if let FaudesToken::Open(_, attributes) = self { &attributes[..] } else { &[] };
         attributes.iter().map(|attribute| attribute.0)
     }
 
     pub(super) fn attribute(&self, key: &str) -> Option<&str> {
-        let Token::Open(_, attributes) = self else { return None };
+        let FaudesToken::Open(_, attributes) = self else { return None };
         attributes.iter().find(|attribute| attribute.0 == key).map(|attribute| &*attribute.1)
     }
 }
@@ -42,28 +42,28 @@ fn unescape(text: &str) -> Cow<'_, str> {
     })
 }
 
-pub(super) struct Tokens<'r, 't> {
+pub(super) struct FaudesTokens<'r, 't> {
     pub reader: &'r mut Reader<'t>,
     rest: &'t str,
     /// What comes before `rest`, last first.
-    ahead: Vec<(Token<'t>, Span)>,
+    ahead: Vec<(FaudesToken<'t>, Span)>,
 }
 
-impl<'r, 't> Tokens<'r, 't> {
+impl<'r, 't> FaudesTokens<'r, 't> {
     pub(super) fn new(reader: &'r mut Reader<'t>) -> Self {
-        Tokens { rest: reader.text, reader, ahead: Vec::new() }
+        FaudesTokens { rest: reader.text, reader, ahead: Vec::new() }
     }
 
-    pub(super) fn put_back(&mut self, token: Token<'t>, span: Span) {
+    pub(super) fn put_back(&mut self, token: FaudesToken<'t>, span: Span) {
         self.ahead.push((token, span));
     }
 
     /// The name that a token has where no index can stand, exactly as the file spells it.
-    pub(super) fn as_name(&self, token: &Token<'t>, span: Span) -> Option<Cow<'t, str>> {
+    pub(super) fn as_name(&self, token: &FaudesToken<'t>, span: Span) -> Option<Cow<'t, str>> {
         match token {
-            Token::Name(name) => Some(name.clone()),
-            Token::Number(_) | Token::Bits(_) => Some(self.reader.text[span.range()].into()),
-            Token::Open(..) | Token::Close(_) | Token::Flags(_) | Token::End => None,
+            FaudesToken::Name(name) => Some(name.clone()),
+            FaudesToken::Number(_) | FaudesToken::Bits(_) => Some(self.reader.text[span.range()].into()),
+            FaudesToken::Open(..) | FaudesToken::Close(_) | FaudesToken::Flags(_) | FaudesToken::End => None,
         }
     }
 
@@ -83,23 +83,23 @@ impl<'r, 't> Tokens<'r, 't> {
     }
 
     /// The next token, unless it closes `section`.
-    pub(super) fn within(&mut self, section: &str) -> Read<Option<(Token<'t>, Span)>> {
+    pub(super) fn within(&mut self, section: &str) -> Read<Option<(FaudesToken<'t>, Span)>> {
         match self.next()? {
-            (Token::Close(name), _) if name == section => Ok(None),
-            (Token::Close(_) | Token::End, span) => {
+            (FaudesToken::Close(name), _) if name == section => Ok(None),
+            (FaudesToken::Close(_) | FaudesToken::End, span) => {
                 Err(self.unexpected(span, &format!("`</{}>`", section.escape_debug())))
             }
             token => Ok(Some(token)),
         }
     }
 
-    pub(super) fn next(&mut self) -> Read<(Token<'t>, Span)> {
+    pub(super) fn next(&mut self) -> Read<(FaudesToken<'t>, Span)> {
         if let Some(token) = self.ahead.pop() {
             return Ok(token);
         }
         self.skip_comments()?;
         let Some(first) = self.rest.chars().next() else {
-            return Ok((Token::End, Span::at(self.reader.end().end)));
+            return Ok((FaudesToken::End, Span::at(self.reader.end().end)));
         };
         if first == '<' {
             return self.tag();
@@ -123,17 +123,17 @@ impl<'r, 't> Tokens<'r, 't> {
             self.reader.malformed(self.reader.span(&self.rest[..1]), format!("this `{first}` is not closed"))
         };
         let text = self.take(length.ok_or_else(unclosed)?);
-        let name = |text: &'t str| Token::Name(unescape(text));
+        let name = |text: &'t str| FaudesToken::Name(unescape(text));
         let token = match first {
             '"' | '\'' => name(&text[1..text.len() - 1]),
-            '+' => Token::Flags(&text[1..text.len() - 1]),
+            '+' => FaudesToken::Flags(&text[1..text.len() - 1]),
             _ if text.bytes().all(|byte| byte.is_ascii_digit()) => {
-                text.parse().map_or_else(|_| name(text), Token::Number)
+                text.parse().map_or_else(|_| name(text), FaudesToken::Number)
             }
             _ => text
                 .strip_prefix("0x")
                 .and_then(|digits| u64::from_str_radix(digits, 16).ok())
-                .map_or_else(|| name(text), Token::Bits),
+                .map_or_else(|| name(text), FaudesToken::Bits),
         };
         Ok((token, self.reader.span(text)))
     }
@@ -168,7 +168,7 @@ impl<'r, 't> Tokens<'r, 't> {
         }
     }
 
-    fn tag(&mut self) -> Read<(Token<'t>, Span)> {
+    fn tag(&mut self) -> Read<(FaudesToken<'t>, Span)> {
         let mut quote = None;
         let end = self.rest.find(|character| {
             quote = match (quote, character) {
@@ -184,12 +184,12 @@ impl<'r, 't> Tokens<'r, 't> {
         let text = self.take(end + 1);
         let (span, inside) = (self.reader.span(text), &text[1..end]);
         if let Some(name) = inside.strip_prefix('/') {
-            return Ok((Token::Close(name.trim()), span));
+            return Ok((FaudesToken::Close(name.trim()), span));
         }
         let body = inside.strip_suffix('/').unwrap_or(inside);
         let (name, mut rest) = body.split_once(char::is_whitespace).unwrap_or((body, ""));
         if body.len() < inside.len() {
-            self.put_back(Token::Close(name), span);
+            self.put_back(FaudesToken::Close(name), span);
         }
         let mut attributes = Vec::new();
         while !rest.trim_start().is_empty() {
@@ -207,6 +207,6 @@ impl<'r, 't> Tokens<'r, 't> {
             attributes.push((key, unescape(&spaced).into_owned()));
             rest = after;
         }
-        Ok((Token::Open(name, attributes), span))
+        Ok((FaudesToken::Open(name, attributes), span))
     }
 }

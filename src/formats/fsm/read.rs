@@ -3,7 +3,7 @@
 use crate::automaton::{Secrecy, StateId};
 use crate::diagnostic::{Code, Span, count};
 use crate::formats::reading::{Read, Reader, shown};
-use crate::formats::{Located, Recorder};
+use crate::formats::sites::{Located, Recorder};
 
 /// The fields of a line that has at least `least`. Tabs separate, so that a name may hold spaces; spaces do
 /// only where tabs give too few.

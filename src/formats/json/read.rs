@@ -6,11 +6,11 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::schema::{Entry, File, VERSION};
+use super::schema::{JsonAutomaton, JsonFile, VERSION};
 use crate::automaton::{EventId, Secrecy, StateId, StateSet};
 use crate::diagnostic::{Code, Span};
-use crate::formats::reading::{Read, Reader, shown};
-use crate::formats::{Document, Located, Recorder};
+use crate::formats::reading::{Document, Read, Reader, shown};
+use crate::formats::sites::{Located, Recorder};
 
 #[derive(Deserialize)]
 struct Versioned<'t> {
@@ -25,7 +25,7 @@ pub(in crate::formats) fn read(reader: &mut Reader) -> Read<Document> {
             format!("this desc reads version {VERSION} of its JSON, and the file has {}", shown(version));
         return Err(reader.malformed(reader.span(version), message));
     }
-    let file: File<&RawValue> = parse(reader)?;
+    let file: JsonFile<&RawValue> = parse(reader)?;
     let automata = file.automata.iter().map(|entry| automaton(reader, entry)).collect::<Read<_>>()?;
     Ok(Document::of_plain(automata, file.system))
 }
@@ -53,7 +53,7 @@ fn name<'t>(reader: &Reader, value: &'t RawValue) -> Read<(Cow<'t, str>, Span)> 
     Ok((text.map_err(|_| reader.malformed(span, "a name must be a string"))?, span))
 }
 
-fn automaton<'t>(reader: &mut Reader, entry: &Entry<&'t RawValue>) -> Read<Located> {
+fn automaton<'t>(reader: &mut Reader, entry: &JsonAutomaton<&'t RawValue>) -> Read<Located> {
     let (title, span) = name(reader, entry.name)?;
     let mut recorder = Recorder::new(&title, span);
     for (names, observable) in [(&entry.observable, true), (&entry.unobservable, false)] {

@@ -12,16 +12,16 @@ pub(super) const VERSION: u64 = 1;
 // An unknown key is refused: a misspelt `nonsecret` must not make every state a cover.
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct File<Name> {
+pub(super) struct JsonFile<Name> {
     pub version: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub system: Option<String>,
-    pub automata: Vec<Entry<Name>>,
+    pub automata: Vec<JsonAutomaton<Name>>,
 }
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Entry<Name> {
+pub(super) struct JsonAutomaton<Name> {
     pub name: Name,
     pub states: Option<Vec<Name>>,
     #[serde(default = "Vec::new")]
@@ -29,7 +29,7 @@ pub(super) struct Entry<Name> {
     #[serde(default = "Vec::new")]
     pub unobservable: Vec<Name>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub looks: Option<Looks<Name>>,
+    pub looks: Option<JsonLooks<Name>>,
     #[serde(default = "Vec::new")]
     pub uncontrollable: Vec<Name>,
     pub initial: Vec<Name>,
@@ -42,15 +42,15 @@ pub(super) struct Entry<Name> {
 }
 
 /// An object from events to their looks. It is kept as pairs, since a map would hide an event that stands twice.
-pub(super) struct Looks<Name>(pub Vec<(Name, Name)>);
+pub(super) struct JsonLooks<Name>(pub Vec<(Name, Name)>);
 
-impl<Name: Serialize> Serialize for Looks<Name> {
+impl<Name: Serialize> Serialize for JsonLooks<Name> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|(event, look)| (event, look)))
     }
 }
 
-impl<'de, Name: Deserialize<'de>> Deserialize<'de> for Looks<Name> {
+impl<'de, Name: Deserialize<'de>> Deserialize<'de> for JsonLooks<Name> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_map(LooksVisitor(PhantomData))
     }
@@ -59,13 +59,13 @@ impl<'de, Name: Deserialize<'de>> Deserialize<'de> for Looks<Name> {
 struct LooksVisitor<Name>(PhantomData<Name>);
 
 impl<'de, Name: Deserialize<'de>> Visitor<'de> for LooksVisitor<Name> {
-    type Value = Looks<Name>;
+    type Value = JsonLooks<Name>;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("an object from events to their looks")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Looks<Name>, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Looks)
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<JsonLooks<Name>, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(JsonLooks)
     }
 }

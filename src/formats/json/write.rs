@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
-use super::schema::{Entry, File, Looks, VERSION};
+use super::schema::{JsonAutomaton, JsonFile, JsonLooks, VERSION};
 use crate::automaton::{Automaton, EventId, StateId};
 use crate::formats::writing::Written;
 
@@ -15,21 +15,21 @@ pub(in crate::formats) fn write(automata: &[Automaton], system: Option<&str>) ->
     let names: Vec<Vec<Cow<str>>> =
         automata.iter().map(|one| one.states().map(|state| one.state_name(state)).collect()).collect();
     let entries = automata.iter().zip(&names).map(|(automaton, states)| entry(automaton, states));
-    let file = File { version: VERSION, system: system.map(str::to_owned), automata: entries.collect() };
+    let file = JsonFile { version: VERSION, system: system.map(str::to_owned), automata: entries.collect() };
 
     let mut bytes = Vec::new();
-    file.serialize(&mut Serializer::with_formatter(&mut bytes, Layout::default()))
+    file.serialize(&mut Serializer::with_formatter(&mut bytes, JsonLayout::default()))
         .map_err(|error| error.to_string())?;
     bytes.push(b'\n');
     String::from_utf8(bytes).map(Written::whole).map_err(|error| error.to_string())
 }
 
-fn entry<'a>(automaton: &'a Automaton, states: &'a [Cow<str>]) -> Entry<&'a str> {
+fn entry<'a>(automaton: &'a Automaton, states: &'a [Cow<str>]) -> JsonAutomaton<&'a str> {
     let (state, event) = (|state: StateId| &*states[state.index()], |event| automaton.event_name(event));
     let events_that =
         |test: &dyn Fn(EventId) -> bool| automaton.events().filter(|&id| test(id)).map(event).collect();
     let looks = automaton.events().filter_map(|id| Some((event(id), automaton.look(id)?)));
-    Entry {
+    JsonAutomaton {
         name: automaton.name(),
         states: Some(automaton.states().map(state).collect()),
         observable: events_that(&|id| automaton.is_observable(id)),
@@ -37,7 +37,7 @@ fn entry<'a>(automaton: &'a Automaton, states: &'a [Cow<str>]) -> Entry<&'a str>
         looks: automaton
             .alphabet
             .has_mask()
-            .then(|| Looks(looks.filter(|(name, look)| name != look).collect())),
+            .then(|| JsonLooks(looks.filter(|(name, look)| name != look).collect())),
         uncontrollable: events_that(&|id| !automaton.is_controllable(id)),
         initial: automaton.initial.iter().copied().map(state).collect(),
         marked: automaton.marked.iter().map(state).collect(),
@@ -56,7 +56,7 @@ const IN_TRANSITION: usize = 5;
 
 /// Starts a line before each key of an automaton and before each transition, and puts a space after other commas.
 #[derive(Default)]
-struct Layout {
+struct JsonLayout {
     depth: usize,
     /// Whether a comma has been written, and what follows it is not known yet.
     after_comma: bool,
@@ -64,7 +64,7 @@ struct Layout {
     has_transitions: bool,
 }
 
-impl Layout {
+impl JsonLayout {
     fn comma<W: Write + ?Sized>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
         self.after_comma = !first;
         out.write_all(if first { b"" } else { b"," })
@@ -81,7 +81,7 @@ impl Layout {
     }
 }
 
-impl Formatter for Layout {
+impl Formatter for JsonLayout {
     fn begin_string<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
         self.start_value(out, b"\"")
     }

@@ -1,14 +1,14 @@
 //! Reads the graph of one automaton, and the markings of the variables that go with it.
 
-use super::ACCEPTING;
+use super::conventions::ACCEPTING;
 use super::elements::{contents, exactly, flag, is_hollow, items, only, refuse, required, sort};
-use super::unrolling::{EventKind, Events, Mentions, Pending, Scope, Unrolling, Value};
+use super::unrolling::{EventKind, Events, Mentions, ModuleScope, ModuleValue, Pending, Unrolling};
 use super::variables::sections;
 use crate::automaton::{ComponentKind, EventId, StateId};
 use crate::diagnostic::{Code, Span};
 use crate::formats::reading::{Extension, Read, shown};
+use crate::formats::sites::{Located, Recorder};
 use crate::formats::xml::Element;
-use crate::formats::{Located, Recorder};
 use crate::network::{Clause, Condition, Effects, Term};
 
 /// An automaton that has been read. Its extension lacks the variables, which `mentions` lists.
@@ -20,7 +20,7 @@ pub(super) struct Component {
 
 impl<'e> Unrolling<'_, '_, 'e> {
     /// What an identifier among labels, or in the binding of a parameter, stands for.
-    pub(super) fn events_named(&mut self, identifier: &'e Element, scope: &Scope<'e>) -> Read<Events> {
+    pub(super) fn events_named(&mut self, identifier: &'e Element, scope: &ModuleScope<'e>) -> Read<Events> {
         if !matches!(&*identifier.name, "SimpleIdentifier" | "IndexedIdentifier") {
             return refuse(self.reader, identifier);
         }
@@ -28,8 +28,8 @@ impl<'e> Unrolling<'_, '_, 'e> {
             self.instances[scope.instance].events.get(required(self.reader, identifier, "Name")?).cloned();
         for index in contents(identifier) {
             let (value, is_symbol) = match self.known(index, scope)? {
-                Value::Number(Term::Constant(number)) => (Some(number), false),
-                Value::Symbol(Term::Constant(symbol)) => (Some(symbol), true),
+                ModuleValue::Number(Term::Constant(number)) => (Some(number), false),
+                ModuleValue::Symbol(Term::Constant(symbol)) => (Some(symbol), true),
                 _ => (None, false),
             };
             found = match found {
@@ -47,7 +47,12 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// Adds the events and propositions of a list, with its loops and arrays unrolled.
-    fn labels(&mut self, list: &'e Element, scope: &Scope<'e>, found: &mut Vec<(usize, Span)>) -> Read<()> {
+    fn labels(
+        &mut self,
+        list: &'e Element,
+        scope: &ModuleScope<'e>,
+        found: &mut Vec<(usize, Span)>,
+    ) -> Read<()> {
         for label in list.children.iter().filter(|child| !is_hollow(child)) {
             if label.name == "ForeachEvent" {
                 self.turns(label, scope, |this, body, scope| this.labels(body, scope, found))?;
@@ -72,7 +77,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// Whether a proposition is the one that marks. Any other is dropped.
-    fn is_accepting(&mut self, proposition: &'e Element, scope: &Scope<'e>) -> Read<bool> {
+    fn is_accepting(&mut self, proposition: &'e Element, scope: &ModuleScope<'e>) -> Read<bool> {
         if !matches!(&*proposition.name, "SimpleIdentifier" | "IndexedIdentifier") {
             return refuse(self.reader, proposition);
         }
@@ -155,7 +160,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// Adds a state, and says whether it is marked.
-    fn node(&mut self, recorder: &mut Recorder, node: &'e Element, scope: &Scope<'e>) -> Read<bool> {
+    fn node(&mut self, recorder: &mut Recorder, node: &'e Element, scope: &ModuleScope<'e>) -> Read<bool> {
         self.reader.admit_attributes(node.keys(), &["Name", "Initial"], node.span)?;
         let (name, known) = (required(self.reader, node, "Name")?, recorder.state_count());
         let state = recorder.state(name, self.reader.place(node.span));

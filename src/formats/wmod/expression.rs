@@ -1,8 +1,8 @@
 //! Evaluates the expressions of a module. What is known is folded away, and the rest becomes terms and conditions.
 
+use super::conventions::fits;
 use super::elements::{IDENTIFIERS, contents, exactly, refuse, required};
-use super::fits;
-use super::unrolling::{Scope, Unrolling, Value};
+use super::unrolling::{ModuleScope, ModuleValue, Unrolling};
 use crate::automaton::{ValueSet, normalize};
 use crate::diagnostic::{Code, Span};
 use crate::formats::reading::{Read, shown};
@@ -68,7 +68,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// The name that an identifier spells. Its indices are evaluated, and written as in `e[1,2]`.
-    pub(super) fn spelt(&mut self, identifier: &'e Element, scope: &Scope<'e>) -> Read<String> {
+    pub(super) fn spelt(&mut self, identifier: &'e Element, scope: &ModuleScope<'e>) -> Read<String> {
         match &*identifier.name {
             "SimpleIdentifier" => {
                 required(self.reader, identifier, "Name").map(|name| normalize(name).into())
@@ -77,8 +77,8 @@ impl<'e> Unrolling<'_, '_, 'e> {
                 let (name, mut indices) = (normalize(required(self.reader, identifier, "Name")?), Vec::new());
                 for index in contents(identifier) {
                     indices.push(match self.known(index, scope)? {
-                        Value::Number(Term::Constant(number)) => number.to_string(),
-                        Value::Symbol(Term::Constant(symbol)) => self.symbol_names[&symbol].clone(),
+                        ModuleValue::Number(Term::Constant(number)) => number.to_string(),
+                        ModuleValue::Symbol(Term::Constant(symbol)) => self.symbol_names[&symbol].clone(),
                         _ => return self.mismatch(index.span, "a number or a symbol"),
                     });
                 }
@@ -95,7 +95,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// The name that an element declares: an attribute, or an identifier within it.
-    pub(super) fn declared_name(&mut self, element: &'e Element, scope: &Scope<'e>) -> Read<String> {
+    pub(super) fn declared_name(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<String> {
         let own = match element.children.iter().find(|child| IDENTIFIERS.contains(&&*child.name)) {
             Some(identifier) => self.spelt(identifier, scope)?,
             None => normalize(required(self.reader, element, "Name")?).into(),
@@ -105,48 +105,57 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// A value that depends on no variable. A truth value comes as a number.
-    pub(super) fn known(&mut self, element: &'e Element, scope: &Scope<'e>) -> Read<Value> {
+    pub(super) fn known(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
         let value = match self.value(element, scope)? {
-            Value::Truth(condition) => Value::Number(indicator(condition)),
+            ModuleValue::Truth(condition) => ModuleValue::Number(indicator(condition)),
             value => value,
         };
         match value {
-            Value::Number(Term::Constant(_)) | Value::Symbol(Term::Constant(_)) | Value::Set(_) => Ok(value),
+            ModuleValue::Number(Term::Constant(_))
+            | ModuleValue::Symbol(Term::Constant(_))
+            | ModuleValue::Set(_) => Ok(value),
             _ => Err(self
                 .reader
                 .unsupported(element.span, "an index, a range or a constant that reads a variable")),
         }
     }
 
-    pub(super) fn set(&mut self, element: &'e Element, scope: &Scope<'e>) -> Read<ValueSet> {
+    pub(super) fn set(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<ValueSet> {
         match self.known(element, scope)? {
-            Value::Set(set) => Ok(set),
+            ModuleValue::Set(set) => Ok(set),
             _ => self.mismatch(element.span, "a range or an enumeration"),
         }
     }
 
-    fn as_number(&self, value: Value, span: Span) -> Read<Term> {
+    fn as_number(&self, value: ModuleValue, span: Span) -> Read<Term> {
         match value {
-            Value::Number(term) => Ok(term),
-            Value::Truth(condition) => Ok(indicator(condition)),
+            ModuleValue::Number(term) => Ok(term),
+            ModuleValue::Truth(condition) => Ok(indicator(condition)),
             _ => self.mismatch(span, "a number"),
         }
     }
 
     /// A symbol if `is_symbol`, and a number otherwise.
-    pub(super) fn typed(&mut self, element: &'e Element, is_symbol: bool, scope: &Scope<'e>) -> Read<Term> {
+    pub(super) fn typed(
+        &mut self,
+        element: &'e Element,
+        is_symbol: bool,
+        scope: &ModuleScope<'e>,
+    ) -> Read<Term> {
         match (self.value(element, scope)?, is_symbol) {
-            (Value::Symbol(term), true) => Ok(term),
+            (ModuleValue::Symbol(term), true) => Ok(term),
             (_, true) => self.mismatch(element.span, "a member of an enumeration"),
             (value, false) => self.as_number(value, element.span),
         }
     }
 
-    pub(super) fn condition(&mut self, element: &'e Element, scope: &Scope<'e>) -> Read<Condition> {
+    pub(super) fn condition(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<Condition> {
         match self.value(element, scope)? {
-            Value::Truth(condition) => Ok(condition),
-            Value::Number(Term::Constant(number @ (0 | 1))) => Ok(Condition::constant(number == 1)),
-            Value::Number(term) if self.bounds(&term).is_some_and(|(low, high)| low >= 0 && high <= 1) => {
+            ModuleValue::Truth(condition) => Ok(condition),
+            ModuleValue::Number(Term::Constant(number @ (0 | 1))) => Ok(Condition::constant(number == 1)),
+            ModuleValue::Number(term)
+                if self.bounds(&term).is_some_and(|(low, high)| low >= 0 && high <= 1) =>
+            {
                 Ok(Condition::Compare(Comparison::Equal, Box::new([term, Term::Constant(1)])))
             }
             _ => self.mismatch(element.span, "a condition, or a number that is 0 or 1,"),
@@ -157,25 +166,25 @@ impl<'e> Unrolling<'_, '_, 'e> {
         term.bounds(&|own| self.variables[self.mentions.variables[own]].values.bounds())
     }
 
-    pub(super) fn value(&mut self, element: &'e Element, scope: &Scope<'e>) -> Read<Value> {
+    pub(super) fn value(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
         match &*element.name {
             "IntConstant" => {
                 let digits = required(self.reader, element, "Value")?;
                 let wrong = |_| {
                     self.reader.malformed(element.span, format!("{} is no 32-bit integer", shown(digits)))
                 };
-                Ok(Value::Number(Term::Constant(digits.trim().parse::<i32>().map_err(wrong)?.into())))
+                Ok(ModuleValue::Number(Term::Constant(digits.trim().parse::<i32>().map_err(wrong)?.into())))
             }
             name if IDENTIFIERS.contains(&name) => self.named(element, scope),
             "EnumSetExpression" => self.enumeration(element),
             "UnaryExpression" => {
                 let [operand] = exactly(self.reader, element)?;
                 match required(self.reader, element, "Operator")? {
-                    "!" => Ok(Value::Truth(self.condition(operand, scope)?.negated())),
+                    "!" => Ok(ModuleValue::Truth(self.condition(operand, scope)?.negated())),
                     "-" => {
                         let term = self.typed(operand, false, scope)?;
                         self.arithmetic(Term::Constant(0), Arithmetic::Subtract, term, element.span)
-                            .map(Value::Number)
+                            .map(ModuleValue::Number)
                     }
                     "'" => Err(self.reader.unsupported(
                         element.span,
@@ -187,12 +196,12 @@ impl<'e> Unrolling<'_, '_, 'e> {
                 }
             }
             "BinaryExpression" => self.binary(element, scope),
-            "FunctionCallExpression" => self.call(element, scope).map(Value::Number),
+            "FunctionCallExpression" => self.call(element, scope).map(ModuleValue::Number),
             _ => refuse(self.reader, element),
         }
     }
 
-    fn named(&mut self, identifier: &'e Element, scope: &Scope<'e>) -> Read<Value> {
+    fn named(&mut self, identifier: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
         let (name, instance) = (self.spelt(identifier, scope)?, &self.instances[scope.instance]);
         let local = scope.locals.iter().rfind(|local| normalize(local.0) == name).map(|local| &local.1);
         let constant = || {
@@ -205,10 +214,10 @@ impl<'e> Unrolling<'_, '_, 'e> {
         if let Some(&variable) = self.variable_numbers.get(&whole) {
             let term = Term::Variable(self.mentions.number(variable));
             let is_symbol = self.variables[variable].values.holds_symbols();
-            return Ok(if is_symbol { Value::Symbol(term) } else { Value::Number(term) });
+            return Ok(if is_symbol { ModuleValue::Symbol(term) } else { ModuleValue::Number(term) });
         }
         match self.symbols.get(&name) {
-            Some(&symbol) => Ok(Value::Symbol(Term::Constant(symbol))),
+            Some(&symbol) => Ok(ModuleValue::Symbol(Term::Constant(symbol))),
             None if self.components.iter().any(|component| component.name == whole) => {
                 Err(self.reader.unsupported(
                     identifier.span,
@@ -224,7 +233,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// The members of an enumeration are known in all modules from here on.
-    fn enumeration(&mut self, element: &'e Element) -> Read<Value> {
+    fn enumeration(&mut self, element: &'e Element) -> Read<ModuleValue> {
         let mut members = Vec::new();
         for member in contents(element) {
             if member.name != "SimpleIdentifier" {
@@ -236,22 +245,22 @@ impl<'e> Unrolling<'_, '_, 'e> {
             self.symbol_names.insert(symbol, name.into());
             members.push(symbol);
         }
-        Ok(Value::Set(ValueSet::symbols(members, |symbol| self.symbol_names[&symbol].as_str().into())))
+        Ok(ModuleValue::Set(ValueSet::symbols(members, |symbol| self.symbol_names[&symbol].as_str().into())))
     }
 
-    fn binary(&mut self, element: &'e Element, scope: &Scope<'e>) -> Read<Value> {
+    fn binary(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
         let operator = required(self.reader, element, "Operator")?;
         let [left, right] = exactly(self.reader, element)?;
         if let Some(operation) = operation(operator) {
             let (left, right) = (self.typed(left, false, scope)?, self.typed(right, false, scope)?);
-            return self.arithmetic(left, operation, right, element.span).map(Value::Number);
+            return self.arithmetic(left, operation, right, element.span).map(ModuleValue::Number);
         }
         if let Some(comparison) = comparison(operator) {
             let (first, is_symbol) = match self.value(left, scope)? {
-                Value::Symbol(term) if matches!(operator, "==" | "!=") => (term, true),
+                ModuleValue::Symbol(term) if matches!(operator, "==" | "!=") => (term, true),
                 value => (self.as_number(value, left.span)?, false),
             };
-            return Ok(Value::Truth(match [first, self.typed(right, is_symbol, scope)?] {
+            return Ok(ModuleValue::Truth(match [first, self.typed(right, is_symbol, scope)?] {
                 [Term::Constant(first), Term::Constant(second)] => {
                     Condition::constant(comparison.holds(first, second))
                 }
@@ -259,10 +268,10 @@ impl<'e> Unrolling<'_, '_, 'e> {
             }));
         }
         match operator {
-            "&" | "|" => self.junction(operator == "|", [left, right], scope).map(Value::Truth),
+            "&" | "|" => self.junction(operator == "|", [left, right], scope).map(ModuleValue::Truth),
             ".." => match (self.known(left, scope)?, self.known(right, scope)?) {
-                (Value::Number(Term::Constant(low)), Value::Number(Term::Constant(high))) => {
-                    Ok(Value::Set(ValueSet::Range(low, high)))
+                (ModuleValue::Number(Term::Constant(low)), ModuleValue::Number(Term::Constant(high))) => {
+                    Ok(ModuleValue::Set(ValueSet::Range(low, high)))
                 }
                 _ => self.mismatch(element.span, "a number at each end"),
             },
@@ -271,7 +280,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// The right side is not evaluated if the left one settles the result, as in `i > 0 & x[i - 1] == 0`.
-    fn junction(&mut self, is_or: bool, sides: [&'e Element; 2], scope: &Scope<'e>) -> Read<Condition> {
+    fn junction(&mut self, is_or: bool, sides: [&'e Element; 2], scope: &ModuleScope<'e>) -> Read<Condition> {
         let mut operands = Vec::new();
         for side in sides {
             let operand = self.condition(side, scope)?;
@@ -284,7 +293,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
         Ok(if is_or { Condition::Any(operands) } else { Condition::All(operands) })
     }
 
-    fn call(&mut self, element: &'e Element, scope: &Scope<'e>) -> Read<Term> {
+    fn call(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<Term> {
         let operation = match required(self.reader, element, "FunctionName")? {
             "\\min" => Arithmetic::Minimum,
             "\\max" => Arithmetic::Maximum,
@@ -343,8 +352,8 @@ impl<'e> Unrolling<'_, '_, 'e> {
     pub(super) fn turns(
         &mut self,
         foreach: &'e Element,
-        scope: &Scope<'e>,
-        mut turn: impl FnMut(&mut Self, &'e Element, &Scope<'e>) -> Read<()>,
+        scope: &ModuleScope<'e>,
+        mut turn: impl FnMut(&mut Self, &'e Element, &ModuleScope<'e>) -> Read<()>,
     ) -> Read<()> {
         let name = required(self.reader, foreach, "Name")?;
         let (bodies, head): (Vec<_>, Vec<_>) =
@@ -362,7 +371,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
         self.spend(set.len(), foreach.size() + scope.locals.len() as u64, foreach.span)?;
         for position in 0..set.len() {
             let mut scope = scope.clone();
-            scope.locals.push((name, Value::member(&set, position)));
+            scope.locals.push((name, ModuleValue::member(&set, position)));
             if let Some(guard) = guard {
                 match self.condition(guard, &scope)?.as_constant() {
                     Some(true) => {}

@@ -5,12 +5,11 @@ use std::collections::HashMap;
 use super::component::Component;
 use super::elements::{IDENTIFIERS, contents, exactly, flag, is_hollow, items, refuse, required, sort};
 use super::neighbours::{load_all, parse_module};
-use super::unrolling::{Declared, EventKind, Events, Instance, Pending, Scope, Unrolling, Value};
+use super::unrolling::{Declared, EventKind, Events, Instance, ModuleScope, ModuleValue, Pending, Unrolling};
 use crate::automaton::ValueSet;
 use crate::budget::limits;
 use crate::diagnostic::{Code, thousands};
-use crate::formats::Document;
-use crate::formats::reading::{Read, Reader, Replacement, Surroundings, shown};
+use crate::formats::reading::{Document, Read, Reader, Replacement, Surroundings, shown};
 use crate::formats::xml::Element;
 use crate::network::Term;
 
@@ -28,7 +27,7 @@ struct Bindings<'e> {
     /// The `ParameterBinding`s that no parameter has taken yet.
     unused: HashMap<&'e str, &'e Element>,
     /// That of the instance, in which their expressions are evaluated.
-    scope: Scope<'e>,
+    scope: ModuleScope<'e>,
 }
 
 pub(in crate::formats) fn read(
@@ -85,7 +84,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
         mut bindings: Option<Bindings<'e>>,
         modules: &mut Modules<'e>,
     ) -> Read<()> {
-        let scope = Scope { instance: self.instances.len(), locals: Vec::new() };
+        let scope = ModuleScope { instance: self.instances.len(), locals: Vec::new() };
         self.instances.push(Instance { prefix, ..Instance::default() });
         let [constants, events, components] =
             sort(self.reader, module, ["ConstantAliasList", "EventDeclList", "ComponentList"])?;
@@ -109,7 +108,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
         declaration: &'e Element,
         identifiers: &[&'e Element],
         bindings: Option<&mut Bindings<'e>>,
-    ) -> Read<(&'e str, Option<(&'e Element, Scope<'e>)>)> {
+    ) -> Read<(&'e str, Option<(&'e Element, ModuleScope<'e>)>)> {
         let name = required(self.reader, identifiers.first().unwrap_or(&declaration), "Name")?;
         let (Some(bindings), Some(kind @ ("REQUIRED_PARAMETER" | "OPTIONAL_PARAMETER"))) =
             (bindings, declaration.attribute("Scope").map(str::trim))
@@ -131,7 +130,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     fn declare_constant(
         &mut self,
         element: &'e Element,
-        scope: &Scope<'e>,
+        scope: &ModuleScope<'e>,
         bindings: Option<&mut Bindings<'e>>,
     ) -> Read<()> {
         self.reader.admit_attributes(element.keys(), &["Name", "Scope"], element.span)?;
@@ -142,9 +141,9 @@ impl<'e> Unrolling<'_, '_, 'e> {
             (Some((expression, outer)), _) => self.known(expression, &outer)?,
             (None, [holder]) => match self.surroundings.constant(name, self.reader.place(element.span)) {
                 Ok(None) => self.known(exactly::<1>(self.reader, holder)?[0], scope)?,
-                Ok(Some(Replacement::Integer(number))) => Value::Number(Term::Constant(number.into())),
+                Ok(Some(Replacement::Integer(number))) => ModuleValue::Number(Term::Constant(number.into())),
                 Ok(Some(Replacement::Range(low, high))) => {
-                    Value::Set(ValueSet::Range(low.into(), high.into()))
+                    ModuleValue::Set(ValueSet::Range(low.into(), high.into()))
                 }
                 Err(why) => return Err(self.reader.error(Code::InvalidExpression, element.span, why)),
             },
@@ -161,7 +160,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     fn declare_event(
         &mut self,
         element: &'e Element,
-        scope: &Scope<'e>,
+        scope: &ModuleScope<'e>,
         bindings: Option<&mut Bindings<'e>>,
     ) -> Read<()> {
         self.reader.admit_attributes(
@@ -241,7 +240,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     fn component_list(
         &mut self,
         list: &'e Element,
-        scope: &Scope<'e>,
+        scope: &ModuleScope<'e>,
         modules: &mut Modules<'e>,
     ) -> Read<()> {
         if modules.depth > limits::NESTING {
@@ -274,7 +273,12 @@ impl<'e> Unrolling<'_, '_, 'e> {
         Ok(())
     }
 
-    fn instance(&mut self, instance: &'e Element, scope: &Scope<'e>, modules: &mut Modules<'e>) -> Read<()> {
+    fn instance(
+        &mut self,
+        instance: &'e Element,
+        scope: &ModuleScope<'e>,
+        modules: &mut Modules<'e>,
+    ) -> Read<()> {
         let name = required(self.reader, instance, "ModuleName")?;
         let Some(module) = modules.by_name.get(name) else { return refuse(self.reader, instance) };
         if modules.open.contains(&name) {

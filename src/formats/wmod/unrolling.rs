@@ -15,7 +15,7 @@ const STEPS_TO_MAKE: u64 = 16;
 
 /// What an expression stands for. Supremica takes a truth value for the number 0 or 1, and the other way round.
 #[derive(Clone)]
-pub(super) enum Value {
+pub(super) enum ModuleValue {
     Number(Term),
     /// A member of an enumeration, or a variable that holds one.
     Symbol(Term),
@@ -23,10 +23,10 @@ pub(super) enum Value {
     Set(ValueSet),
 }
 
-impl Value {
-    pub(super) fn member(set: &ValueSet, position: u64) -> Value {
+impl ModuleValue {
+    pub(super) fn member(set: &ValueSet, position: u64) -> ModuleValue {
         let term = Term::Constant(set.get(position));
-        if set.holds_symbols() { Value::Symbol(term) } else { Value::Number(term) }
+        if set.holds_symbols() { ModuleValue::Symbol(term) } else { ModuleValue::Number(term) }
     }
 }
 
@@ -67,15 +67,15 @@ impl Events {
 pub(super) struct Instance<'e> {
     /// What stands before the names that it declares, as in `R[1].`.
     pub prefix: String,
-    pub constants: HashMap<&'e str, Value>,
+    pub constants: HashMap<&'e str, ModuleValue>,
     pub events: HashMap<&'e str, Events>,
 }
 
 /// Where an element is unrolled: in which instance, and in which turn of the loops round it.
 #[derive(Clone, Default)]
-pub(super) struct Scope<'e> {
+pub(super) struct ModuleScope<'e> {
     pub instance: usize,
-    pub locals: Vec<(&'e str, Value)>,
+    pub locals: Vec<(&'e str, ModuleValue)>,
 }
 
 /// An element that is read once all names are declared, since a guard may name a variable that comes later.
@@ -83,7 +83,7 @@ pub(super) struct Scope<'e> {
 pub(super) struct Pending<'e> {
     pub name: String,
     pub element: &'e Element,
-    pub scope: Scope<'e>,
+    pub scope: ModuleScope<'e>,
 }
 
 /// The variables that one automaton mentions. Its clauses number them in this order.

@@ -2,7 +2,7 @@
 
 use super::elements::{contents, exactly, only, required, sort};
 use super::expression::operation;
-use super::unrolling::{Mentions, Pending, Scope, Unrolling, Value};
+use super::unrolling::{Mentions, ModuleScope, ModuleValue, Pending, Unrolling};
 use crate::automaton::{StateId, ValueSet};
 use crate::budget::limits;
 use crate::diagnostic::{Code, thousands};
@@ -64,7 +64,7 @@ fn primed(element: &Element) -> Option<&Element> {
 }
 
 impl<'e> Unrolling<'_, '_, 'e> {
-    pub(super) fn declare_variable(&mut self, element: &'e Element, scope: &Scope<'e>) -> Read<()> {
+    pub(super) fn declare_variable(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<()> {
         let (name, [ranges, ..]) = (self.declared_name(element, scope)?, sections(self.reader, element)?);
         let [range] = exactly(self.reader, only(self.reader, element, &ranges, "VariableRange")?)?;
         let values = self.set(range, scope)?;
@@ -95,7 +95,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
         &mut self,
         variable: usize,
         element: &'e Element,
-        scope: &Scope<'e>,
+        scope: &ModuleScope<'e>,
     ) -> Read<Condition> {
         let outer = std::mem::take(&mut self.mentions);
         let tried = self.condition(element, scope);
@@ -145,7 +145,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     /// The clause of an edge with these `GuardActionBlock`s. All its guards must hold.
-    pub(super) fn clause(&mut self, blocks: &[&'e Element], scope: &Scope<'e>) -> Read<Clause> {
+    pub(super) fn clause(&mut self, blocks: &[&'e Element], scope: &ModuleScope<'e>) -> Read<Clause> {
         let (mut guards, mut assignments) = (Vec::new(), Vec::new());
         for block in blocks {
             let [written, actions] = sort(self.reader, block, ["Guards", "Actions"])?;
@@ -174,7 +174,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
         Ok(Clause { guard: Condition::All(guards), assignments })
     }
 
-    fn action(&mut self, action: &'e Element, scope: &Scope<'e>) -> Read<(usize, Term)> {
+    fn action(&mut self, action: &'e Element, scope: &ModuleScope<'e>) -> Read<(usize, Term)> {
         let operator = required(self.reader, action, "Operator")?;
         let update = operator.strip_suffix('=').and_then(operation);
         if operator != "=" && update.is_none() {
@@ -193,11 +193,11 @@ impl<'e> Unrolling<'_, '_, 'e> {
         &mut self,
         target: &'e Element,
         value: &'e Element,
-        scope: &Scope<'e>,
+        scope: &ModuleScope<'e>,
     ) -> Read<(usize, Term)> {
         match self.value(target, scope)? {
-            Value::Number(Term::Variable(variable)) => Ok((variable, self.typed(value, false, scope)?)),
-            Value::Symbol(Term::Variable(variable)) => Ok((variable, self.typed(value, true, scope)?)),
+            ModuleValue::Number(Term::Variable(variable)) => Ok((variable, self.typed(value, false, scope)?)),
+            ModuleValue::Symbol(Term::Variable(variable)) => Ok((variable, self.typed(value, true, scope)?)),
             _ => Err(self.reader.error(
                 Code::InvalidExpression,
                 target.span,

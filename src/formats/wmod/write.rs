@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::ACCEPTING;
+use super::conventions::ACCEPTING;
 use super::write_expression::Expressions;
 use crate::automaton::{Alphabet, Automaton, ComponentKind, EventId, StateId, Transition, ValueSet};
 use crate::formats::des::free_name;
-use crate::formats::extended::{Extended, Reads, membership};
+use crate::formats::extended::{Extended, ReadComponents, membership};
 use crate::formats::writing::{Written, require_names};
 use crate::formats::xml::{can_hold, escape};
 use crate::network::{Clause, Condition, Network, Term, Variable};
@@ -29,8 +29,8 @@ pub(in crate::formats) fn write_extended(network: &Network) -> Result<Written, S
     let mut markings = vec![Vec::new(); network.variables.len()];
     for part in &model.parts {
         for marking in &part.markings {
-            match Reads::of(marking) {
-                Reads { parts, variables } if parts.is_empty() && variables.len() == 1 => {
+            match ReadComponents::of(marking) {
+                ReadComponents { parts, variables } if parts.is_empty() && variables.len() == 1 => {
                     variables.into_iter().for_each(|variable| markings[variable].push(marking.clone()));
                 }
                 _ => loses_marking = true,

@@ -1,6 +1,6 @@
 //! Writes conditions and terms as the expressions of a module.
 
-use super::fits;
+use super::conventions::fits;
 use crate::automaton::ValueSet;
 use crate::budget::limits;
 use crate::formats::extended::{Extended, comparison_sign, membership, operation_sign};
