@@ -79,7 +79,7 @@ fn with_same_view(network: &Network, components: &[usize]) -> Network {
 impl Leak {
     /// What later events tell of earlier moments, if the leak rests on that. It is worked out when first asked for.
     pub(crate) fn hindsight(&self) -> Option<&Hindsight> {
-        self.hindsight.get_or_init(|| Hindsight::of(self, self.cover?)).as_ref()
+        self.hindsight.get_or_init(|| Hindsight::of(self, self.notion.cover_rule()?.cover)).as_ref()
     }
 }
 

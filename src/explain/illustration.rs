@@ -1,10 +1,12 @@
 //! The figure of a model or of a check: a system as its parts, and a leak as a run on the model.
 
-use super::{Leak, diagram};
+use super::diagram;
+use super::leak::Leak;
+use super::steps::taken_clause;
 use crate::automaton::{Automaton, StateId};
 use crate::budget::Meter;
 use crate::diagnostic::{count, shorten};
-use crate::formats::{Figure, Picture, Trace};
+use crate::formats::{Figure, Picture, Trace, TraceStep};
 use crate::network::{BuildError, Network, apply};
 use crate::semantic::{Check, ModelId, Program};
 
@@ -42,9 +44,11 @@ pub(crate) fn of_leak(
     };
     let conclusion = leak.conclusion.replace('`', "");
     figure.add_caption(&format!("{} leaks: {sight} knows that {conclusion}.", check.title()));
-    figure.add_caption(
-        "The run is blue, with its steps numbered. A thick red border marks the state that it gives away.",
-    );
+    let border = match figure.pictures.iter().any(Picture::has_culprit) {
+        true => " A thick red border marks the state that it gives away.",
+        false => "",
+    };
+    figure.add_caption(&format!("The run is blue, with its steps numbered.{border}"));
     notice.iter().for_each(|notice| figure.add_caption(notice));
     Ok(figure)
 }
@@ -57,8 +61,11 @@ fn on_automaton(automaton: &Automaton, leak: &Leak, must_fit: bool) -> (Figure, 
         (figure, notice) = (picture.into(), why);
     }
     if let Some(states) = run.states_in(&leak.network, automaton) {
-        let steps = (1..).zip(&run.steps).map(|(number, step)| (number, step.0)).collect();
-        figure.pictures[0].show(Trace { culprit: Some(states[leak.witness.secret_step]), states, steps });
+        let steps =
+            (1..).zip(&run.steps).map(|(number, step)| TraceStep { number, event: step.0, clause: None });
+        // Where the secret is a string or a pair of states, no one state is given away.
+        let culprit = leak.notion.is_about_states().then_some(states[leak.witness.secret_step]);
+        figure.pictures[0].show(Trace { culprit, states, steps: steps.collect() });
     }
     (figure, notice)
 }
@@ -69,10 +76,12 @@ fn on_parts(mut figure: Figure, leak: &Leak, must_fit: bool) -> (Figure, Option<
     let start = |&number: &u32| Trace { states: vec![StateId(number)], ..Trace::default() };
     let mut traces: Vec<Trace> = state[..parts].iter().map(start).collect();
     for (number, (event, changes)) in (1..).zip(&run.steps) {
+        let before = state.clone();
         apply(&mut state, changes);
         for &(part, own) in leak.wiring.movers(*event) {
             traces[part].states.push(StateId(state[part]));
-            traces[part].steps.push((number, own));
+            let clause = taken_clause(&leak.network, (part, own), &before, &state);
+            traces[part].steps.push(TraceStep { number, event: own, clause });
         }
     }
     for (part, number) in leak.culprits().into_iter().filter(|culprit| culprit.0 < parts) {
@@ -81,7 +90,7 @@ fn on_parts(mut figure: Figure, leak: &Leak, must_fit: bool) -> (Figure, Option<
     // The parts that hold the secret matter most, and then those that move last.
     let mut by_interest: Vec<usize> = (0..parts).collect();
     by_interest.sort_by_key(|&part| {
-        std::cmp::Reverse((traces[part].culprit.is_some(), traces[part].steps.last().map(|step| step.0)))
+        std::cmp::Reverse((traces[part].culprit.is_some(), traces[part].steps.last().map(|step| step.number)))
     });
     figure.pictures.iter_mut().zip(traces).for_each(|(picture, trace)| picture.show(trace));
     if !must_fit || figure.can_be_laid_out() {

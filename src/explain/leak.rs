@@ -10,7 +10,8 @@ use crate::budget::{Meter, Stop};
 use crate::diagnostic::{either, thousands};
 use crate::network::{Network, Wiring};
 use crate::opacity::{
-    self, Conclusion, Cover, CoverRule, FoundLeak, NetworkWitness, Problem, StateEstimate, Verifier, Witness,
+    self, Conclusion, CoverRule, FoundLeak, NetworkWitness, Notion, Problem, SecretKind, StateEstimate,
+    Verifier, Witness,
 };
 use crate::syntax::{show, spell};
 
@@ -50,8 +51,7 @@ pub(crate) struct Leak {
     pub estimates: Vec<Estimate>,
     /// What the intruder can be sure of at the end, as a clause: "the system was in ...".
     pub conclusion: String,
-    /// What covers a secret under its notion, if that speaks of secret states.
-    pub(super) cover: Option<Cover>,
+    pub notion: Notion,
     pub(super) hindsight: OnceLock<Option<Hindsight>>,
 }
 
@@ -62,30 +62,28 @@ impl Leak {
         found: FoundLeak,
         meter: &Meter,
     ) -> Result<Leak, Stop> {
-        let rule = verifier.query.notion.cover_rule();
-        let leak = match found {
-            FoundLeak::InProduct(witness) => {
-                verifier.with_product(meter, |problem| Ok(Leak::in_product(network, problem, witness)))?
-            }
+        let notion = verifier.query.notion;
+        Ok(match found {
+            FoundLeak::InProduct(witness) => verifier
+                .with_product(meter, |problem| Ok(Leak::in_product(network, problem, witness, meter)))?,
             FoundLeak::NearStart(witness, part) => {
-                Leak { in_product: None, ..Leak::in_product(network, &part, witness) }
+                Leak { in_product: None, ..Leak::in_product(network, &part, witness, meter) }
             }
             FoundLeak::InNetwork(witness) => {
-                let mut leak = Leak::bare(network, witness);
+                let mut leak = Leak::bare(network, notion, witness);
                 let (mut news, mut estimates) = (leak.news(), Vec::new());
                 let listed =
                     opacity::each_local_estimate(&leak.network, &leak.observation, meter, |numbers| {
                         estimates.push(Estimate { components: news.next(numbers), ..Estimate::default() });
                     });
                 leak.estimates = listed.map(|()| estimates).unwrap_or_default();
-                leak.conclusion = leak.conclusion_by_parts(rule.ok_or(Stop::Fault)?);
+                leak.conclusion = leak.conclusion_by_parts(notion.cover_rule().ok_or(Stop::Fault)?);
                 leak
             }
-        };
-        Ok(Leak { cover: rule.map(|rule| rule.cover), ..leak })
+        })
     }
 
-    fn bare(network: Arc<Network>, witness: NetworkWitness) -> Leak {
+    fn bare(network: Arc<Network>, notion: Notion, witness: NetworkWitness) -> Leak {
         Leak {
             wiring: Wiring::of(&network),
             naming: Naming::new(Arc::clone(&network)),
@@ -96,18 +94,23 @@ impl Leak {
             in_product: None,
             estimates: Vec::new(),
             conclusion: String::new(),
-            cover: None,
+            notion,
             hindsight: OnceLock::new(),
         }
     }
 
-    fn in_product(network: Arc<Network>, problem: &Problem, witness: Witness) -> Leak {
+    fn in_product(network: Arc<Network>, problem: &Problem, witness: Witness, meter: &Meter) -> Leak {
         let automaton = &problem.automaton;
         let in_network = NetworkWitness::from_product(&network, automaton, &witness);
-        let mut leak = Leak::bare(network, in_network);
+        let mut leak = Leak::bare(network, problem.notion, in_network);
         let (mut estimate, mut news, mut estimates) =
             (StateEstimate::initial(automaton), leak.news(), Vec::new());
         for seen in 0..=witness.observation.len() {
+            // The leak stands even if the budget ends here, but it is then told without the estimates.
+            if meter.poll().is_err() {
+                estimates.clear();
+                break;
+            }
             seen.checked_sub(1).inspect(|&last| estimate.observe(witness.observation[last]));
             let numbers = |component| {
                 let numbers: std::collections::BTreeSet<u32> =
@@ -136,8 +139,11 @@ impl Leak {
         leak
     }
 
-    /// The components that make the run secret.
+    /// The components that make the run secret. There are none under a notion that has no secret states.
     pub(crate) fn culprits(&self) -> Vec<(usize, u32)> {
+        if self.notion.entry().secret != SecretKind::States {
+            return Vec::new();
+        }
         let state = self.secret_state();
         self.network
             .secret

@@ -1,9 +1,9 @@
 //! The steps of a leak's run, each with the places in the text that it takes.
 
-use super::Leak;
+use super::leak::Leak;
 use crate::automaton::{EventId, StateId};
 use crate::diagnostic::{Location, Span, shorten};
-use crate::network::{Changes, apply};
+use crate::network::{Changes, Clause, Network, Valuation, apply};
 use crate::semantic::{Check, Leaf, Program};
 use crate::syntax::show;
 
@@ -83,8 +83,7 @@ impl Step {
         let Some((event, own)) = self.event.zip(own) else {
             return Some((file.at(located.states[to.index()]), format!("{owner}starts in {}", name(to))));
         };
-        let clause = self
-            .clause(leak, part, (from, own, to))
+        let clause = taken_clause(&leak.network, (part, own), &self.from, &self.to)
             .and_then(|clause| program.model(leaves[part].defined).clause_sites.get(clause));
         let written = || {
             located.transition((from, located.automaton.find_event(leak.network.alphabet.name(event))?, to))
@@ -92,23 +91,32 @@ impl Step {
         let span = clause.copied().filter(|&span| span != Span::default()).or_else(written)?;
         Some((file.at(span), format!("{owner}{} -{}-> {}", name(from), leak.event(event), name(to))))
     }
+}
 
-    /// The number of a clause of the transition that fits this step. Of several, the one that assigns most.
-    fn clause(&self, leak: &Leak, part: usize, transition: (StateId, EventId, StateId)) -> Option<usize> {
-        let (network, effects) = (&*leak.network, leak.network.effects[part].as_ref()?);
-        let states = [(network, &self.from[..]), (network, &self.to[..])];
-        let [before, after] = states.each_ref().map(|state| effects.reading(state));
-        let fitting =
-            effects.clauses_at(network.parts[part].graph.position(transition)?).filter(|(_, clause)| {
-                use crate::network::Valuation;
-                clause.guard.holds(&before)
-                    && clause
-                        .assignments
-                        .iter()
-                        .all(|(variable, term)| term.value(&before) == after.value(*variable))
-            });
-        fitting.min_by_key(|(_, clause)| std::cmp::Reverse(clause.assignments.len())).map(|found| found.0)
-    }
+/// The number of the clause by which `part` went from the state `from` to the state `to` on its event `own`. Several
+/// clauses may fit. The one that is taken then accounts for most of the variables that change.
+pub(super) fn taken_clause(
+    network: &Network,
+    (part, own): (usize, EventId),
+    from: &[u32],
+    to: &[u32],
+) -> Option<usize> {
+    let effects = network.effects[part].as_ref()?;
+    let position = network.parts[part].graph.position((StateId(from[part]), own, StateId(to[part])))?;
+    let states = [(network, from), (network, to)];
+    let [before, after] = states.each_ref().map(|state| effects.reading(state));
+    let fitting = effects.clauses_at(position).filter(|(_, clause)| {
+        clause.guard.holds(&before)
+            && clause.assignments.iter().all(|(variable, term)| term.value(&before) == after.value(*variable))
+    });
+    let changed = |clause: &Clause| {
+        clause
+            .assignments
+            .iter()
+            .filter(|(variable, _)| before.value(*variable) != after.value(*variable))
+            .count()
+    };
+    fitting.min_by_key(|(_, clause)| std::cmp::Reverse(changed(clause))).map(|(number, _)| number)
 }
 
 pub(crate) fn steps<'a>(

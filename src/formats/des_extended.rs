@@ -129,6 +129,8 @@ pub(super) struct AnnotatedPart {
     /// It has only the transitions with no guard and no assignment, and `guarded` has the others.
     pub automaton: Automaton,
     pub guarded: Vec<(Transition, String)>,
+    /// The text of each clause, by its number.
+    pub clauses: Vec<Option<String>>,
     pub variables: Vec<String>,
 }
 
@@ -138,6 +140,7 @@ pub(super) fn annotations(network: &Network) -> Annotations {
     let parts = model.parts.iter().enumerate().map(|(at, part)| AnnotatedPart {
         automaton: part.automaton.clone(),
         guarded: text.guarded(at),
+        clauses: part.clauses.iter().map(|clause| Some(text.effect(clause.as_ref()?))).collect(),
         variables: text.declarations(|owner| owner == Owner::Part(at)),
     });
     let (parts, shared_variables) =

@@ -19,6 +19,8 @@ pub(super) struct ExtendedPart {
     pub automaton: Automaton,
     /// The other ways to take a transition, in the order of their sources.
     pub guarded: Vec<(Transition, Clause)>,
+    /// Each clause of the part by its number, unless it can never be taken.
+    pub clauses: Vec<Option<Clause>>,
     /// What must hold too for a marked state to be marked.
     pub markings: Vec<Condition>,
 }
@@ -161,8 +163,9 @@ impl<'n> Extended<'n> {
         let count = automaton.state_count();
         (automaton.secret, automaton.nonsecret, automaton.marked) =
             (StateSet::empty(count), StateSet::full(count), StateSet::full(count));
+        let mut clauses = Vec::new();
         if let Some(effects) = &self.network.effects[at] {
-            let clauses: Vec<_> =
+            clauses =
                 effects.clauses().iter().map(|clause| self.clause(clause, &effects.variables)).collect();
             let mut plain = HashSet::new();
             for (position, transition) in automaton.transitions().enumerate() {
@@ -177,7 +180,7 @@ impl<'n> Extended<'n> {
             let is_plain = |source, edge: Edge| plain.contains(&(source, edge.event, edge.target));
             automaton.graph = automaton.graph.filtered(is_plain).into();
         }
-        ExtendedPart { automaton, guarded, markings: Vec::new() }
+        ExtendedPart { automaton, guarded, clauses, markings: Vec::new() }
     }
 
     pub(super) fn secret(&self) -> Condition {

@@ -19,7 +19,7 @@ mod xml;
 mod tests;
 
 pub(crate) use encoding::{Encoding, decode};
-pub(crate) use picture::{Figure, Picture, Trace, dot};
+pub(crate) use picture::{Figure, Picture, Trace, TraceStep, dot};
 pub(crate) use reading::{Document, Extension, Replacement, Surroundings};
 pub(crate) use sites::{Located, Recorder};
 pub use table::Format;

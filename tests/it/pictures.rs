@@ -120,3 +120,18 @@ fn the_observer_has_sorted_names_and_marks_the_estimates_that_leak() {
     let picture = String::from_utf8(sandbox.read("observer.svg")).unwrap();
     assert!(picture.contains(">{q2,q9,q10}<") && picture.matches("#fde2e0").count() == 1, "{picture}");
 }
+
+#[test]
+fn only_the_transition_that_the_run_took_gets_its_number() {
+    let text = "automaton A { observable a; var n: 0..2 = 0; var m: 0..2 = 0; initial p
+            p -a-> p when n == 1 do n := 0
+            p -a-> p do n := n, m := m
+            p -a-> p when n == 0 do n := 2 }
+        automaton B { observable a; initial q; q -a-> q }
+        system S = A || B { secret A.n == 2; nonsecret A.n == 1; check current_state }";
+    let dot = Sandbox::new(&[("m.des", text)]).run("convert m.des --check 1 --to dot").ok();
+    assert_eq!(dot.matches("1: a").count(), 2, "one in each part: {dot}");
+    assert!(dot.contains("1: a when n == 0"), "{dot}");
+    // The secret is the value of a variable, so no state has a red border.
+    assert!(!dot.contains("red border"), "{dot}");
+}

@@ -55,6 +55,7 @@ impl Figure {
             let plain = automaton.transitions().map(super::plain);
             let mut picture =
                 Picture::of(&automaton, automaton.states().collect(), plain.chain(part.guarded));
+            picture.clauses = part.clauses;
             picture.heading = [automaton.name()]
                 .into_iter()
                 .chain(part.variables.iter().map(|line| &**line))

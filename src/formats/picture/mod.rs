@@ -40,6 +40,8 @@ pub(crate) struct Picture {
     cut: StateSet,
     /// Sorted by their ends.
     arrows: Vec<Arrow>,
+    /// For a part with guards or assignments: the text of each of its clauses, by their numbers.
+    clauses: Vec<Option<String>>,
     trace: Trace,
 }
 
@@ -48,10 +50,19 @@ pub(crate) struct Picture {
 pub(crate) struct Trace {
     /// The states that it passes, its start first.
     pub states: Vec<StateId>,
-    /// For each step, its number in the whole run and its event. Step i leads from state i to state i + 1.
-    pub steps: Vec<(usize, EventId)>,
+    /// Step i leads from state i to state i + 1.
+    pub steps: Vec<TraceStep>,
     /// The state that gives the secret away, if that is in this picture.
     pub culprit: Option<StateId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TraceStep {
+    /// Its number in the whole run.
+    pub number: usize,
+    pub event: EventId,
+    /// The number of the clause that it takes, if the picture shows clauses.
+    pub clause: Option<usize>,
 }
 
 /// All observable, or all unobservable, transitions from one state to another.
@@ -145,17 +156,34 @@ impl Picture {
             entries,
         });
         let (automaton, arrows) = (automaton.clone(), arrows.collect());
-        Picture { automaton, heading: Vec::new(), states, cut, arrows, trace: Trace::default() }
+        Picture {
+            automaton,
+            heading: Vec::new(),
+            states,
+            cut,
+            arrows,
+            clauses: Vec::new(),
+            trace: Trace::default(),
+        }
     }
 
     /// Marks the run of a witness, as far as it is drawn.
     pub(crate) fn show(&mut self, trace: Trace) {
-        for (ends, &(number, event)) in trace.states.windows(2).zip(&trace.steps) {
-            let Some(arrow) = self.arrow_of((ends[0], event, ends[1])) else { continue };
-            let entries = self.arrows[arrow].entries.iter_mut();
-            entries.filter(|entry| entry.event == event).for_each(|entry| entry.steps.push(number));
+        for (ends, step) in trace.states.windows(2).zip(&trace.steps) {
+            let Some(arrow) = self.arrow_of((ends[0], step.event, ends[1])) else { continue };
+            let effect = step.clause.and_then(|clause| self.clauses.get(clause)?.as_ref());
+            let is_taken =
+                |entry: &&mut Entry| entry.event == step.event && effect.is_none_or(|it| *it == entry.effect);
+            if let Some(entry) = self.arrows[arrow].entries.iter_mut().find(is_taken) {
+                entry.steps.push(step.number);
+            }
         }
         self.trace = trace;
+    }
+
+    /// Whether it draws a state with the thick red border of one that gives the secret away.
+    pub(crate) fn has_culprit(&self) -> bool {
+        self.trace.culprit.is_some_and(|state| self.states.binary_search(&state).is_ok())
     }
 
     fn arrow_of(&self, (source, event, target): Transition) -> Option<usize> {
