@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use super::error::model_error;
-use super::{EstimateReport, ModelError, Report, Value};
+use super::error::{ModelError, model_error};
+use super::estimate::{EstimateReport, estimate_json};
+use super::report::Report;
+use super::value::Value;
 use crate::app::check::{Checking, VerifyOptions, check_without_explaining};
+use crate::app::estimate::Viewpoint;
 use crate::app::repair::find_repairs;
 use crate::automaton::{Automaton, EventId, StateId};
 use crate::budget::{Budget, Stop};
-use crate::explain::{Answer, Knowledge, read_observation};
+use crate::explain::Answer;
 use crate::opacity::{Engine, Notion, Problem};
 use crate::semantic::{Check, Program};
 
@@ -100,10 +103,13 @@ impl ModelCheck {
 
     /// What its intruder knows after these looks, as `desc estimate` tells it.
     pub fn estimate(&self, observation: &[String], budget: &Budget) -> Result<EstimateReport, ModelError> {
-        let network = &self.check.query.network;
-        let events = read_observation(network, observation).map_err(ModelError::Refused)?;
-        let knowledge = Knowledge::new(network, events, &budget.start()).map_err(model_error)?;
-        Ok(EstimateReport::of(network, &knowledge))
+        EstimateReport::of(&Viewpoint::of_check(&self.check), observation, budget)
+    }
+
+    /// The same as the JSON of `desc estimate`, in which each state is the list of its components' values. It also has
+    /// the `next`, `table` and `remarks` of an [`EstimateReport`].
+    pub fn estimate_json(&self, observation: &[String], budget: &Budget) -> Result<String, ModelError> {
+        estimate_json(&Viewpoint::of_check(&self.check), observation, budget)
     }
 
     /// Its question on one automaton, for [`crate::enforce`] and [`crate::transform`]. A system is composed, within `budget`.

@@ -2,6 +2,7 @@
 
 mod check;
 mod error;
+mod estimate;
 mod loading;
 mod model;
 mod report;
@@ -13,12 +14,14 @@ use std::sync::Arc;
 pub use check::{Hiding, ModelCheck};
 use error::model_error;
 pub use error::{LoadError, ModelError, Notice};
+pub use estimate::{EstimateReport, Moment};
 pub use loading::LoadOptions;
 pub use model::FileModel;
-pub use report::{EstimateReport, LeakReport, Moment, Report, RunStep};
+pub use report::{LeakReport, Report, RunStep};
 pub use value::Value;
 
 pub use crate::app::check::VerifyOptions;
+use crate::app::json::JsonBindings;
 use crate::automaton::Automaton;
 use crate::budget::Budget;
 use crate::opacity::{Notion, Problem};
@@ -100,6 +103,12 @@ impl<'a> FileCheck<'a> {
     /// Its label, if it has one.
     pub fn label(&self) -> Option<&'a str> {
         self.check.label.as_deref()
+    }
+
+    /// The variables of the loops around it, each with its value. They tell it from the other checks of its statement.
+    pub fn bindings(&self) -> Vec<(String, Value)> {
+        let bindings = JsonBindings(self.program, self.check);
+        bindings.entries().map(|(name, value)| (name.to_owned(), Value::from_json(value))).collect()
     }
 
     /// Its line, from 1.

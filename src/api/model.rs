@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{ModelCheck, ModelError};
+use super::check::ModelCheck;
+use super::error::ModelError;
+use super::estimate::estimate_json;
 use crate::app::convert::convert;
+use crate::app::estimate::Viewpoint;
 use crate::budget::Budget;
 use crate::formats::{Format, Written};
 use crate::semantic::{Check, ModelId, Program, parse_notion};
@@ -39,6 +42,11 @@ impl FileModel {
         let notion = parse_notion(notion).map_err(ModelError::Refused)?;
         let check = Check::implied(self.id, self.program.model(self.id), notion);
         Ok(ModelCheck { program: Arc::clone(&self.program), check: Arc::new(check) })
+    }
+
+    /// Like [`ModelCheck::estimate_json`], with the model's own secret and view, and under no one notion.
+    pub fn estimate_json(&self, observation: &[String], budget: &Budget) -> Result<String, ModelError> {
+        estimate_json(&Viewpoint::of_model(&self.program, self.id), observation, budget)
     }
 
     /// What `desc convert --model` writes. A system stays in parts where the format allows, and is otherwise composed

@@ -5,16 +5,15 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::error::model_error;
-use super::{ModelError, Notice, Value};
+use super::error::{ModelError, Notice, model_error};
+use super::value::Value;
 use crate::app::check::explain_later;
 use crate::app::draw::{DrawError, draw};
+use crate::app::json::{JsonCheck, to_text};
 use crate::budget::{Budget, Stop};
-use crate::diagnostic::Code;
-use crate::explain::{Answer, Knowledge, Leak, Outcome, leak_table, outcome_diagnostics};
+use crate::explain::{Answer, Leak, Outcome, leak_table, outcome_notices};
 use crate::formats::Format;
-use crate::network::Network;
-use crate::opacity::{Engine, FoundLeak, Margin};
+use crate::opacity::{Engine, FoundLeak, Margin, Vacuity};
 use crate::semantic::{Check, Program};
 
 /// The verdict of a check, with its witnesses.
@@ -42,7 +41,12 @@ impl Report {
 
     /// Whether it holds only because no run has the secret.
     pub fn is_vacuous(&self) -> bool {
-        matches!(self.outcome.answer, Answer::Holds { is_vacuous: true })
+        matches!(self.outcome.answer, Answer::Holds { vacuity: Vacuity::Vacuous })
+    }
+
+    /// Whether it holds, and desc could not find out within its budget whether any run has the secret.
+    pub fn is_vacuity_unknown(&self) -> bool {
+        matches!(self.outcome.answer, Answer::Holds { vacuity: Vacuity::NotExamined })
     }
 
     /// The wall time up to the verdict and its first witness.
@@ -92,14 +96,23 @@ impl Report {
         Ok(outcome.leaks().iter().map(|leak| LeakReport::of(&self.program, &self.check, leak)).collect())
     }
 
+    /// The entry that `desc check --format json` has for this check.
+    pub fn to_json(&self) -> Result<String, ModelError> {
+        let outcome = self.explained_outcome()?;
+        Ok(to_text(&JsonCheck::new(&self.program, &self.check, &outcome, outcome.margin.is_some())))
+    }
+
+    /// The same as [`Report::to_json`] with no witness, which takes no time however long the witness is.
+    pub fn to_json_without_witness(&self) -> String {
+        let Report { program, check, outcome, .. } = self;
+        to_text(&JsonCheck::without_witnesses(program, check, outcome, outcome.margin.is_some()))
+    }
+
     /// What must be said besides the verdict: that the check is vacuous, or why it is unknown.
     pub fn notices(&self) -> Vec<Notice> {
         let Report { program, check, .. } = self;
-        let all = outcome_diagnostics(program, check, &self.outcome, &self.budget);
-        all.iter()
-            .filter(|it| it.code != Code::NotOpaque)
-            .map(|diagnostic| Notice::of(program, diagnostic))
-            .collect()
+        let all = outcome_notices(program, check, &self.outcome, &self.budget);
+        all.iter().map(|diagnostic| Notice::of(program, diagnostic)).collect()
     }
 
     /// A picture of the model as the check sees it, with the run of the first witness if there is one.
@@ -163,54 +176,8 @@ impl LeakReport {
             is_shortest: witness.shortest,
             start: Value::all(network, &witness.run.start),
             steps: steps.collect(),
-            table: leak_table::rows(check, leak, &shown).into_iter().map(|row| row.cells.to_vec()).collect(),
+            table: leak_table::rows(check, leak, &shown).into_iter().map(|row| row.cells).collect(),
             explanation: leak_table::explanation(leak),
-        }
-    }
-}
-
-/// What the intruder knows along an observation.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct EstimateReport {
-    /// Whether some run has the observation. If not, the rest is about its longest prefix that one has.
-    pub is_possible: bool,
-    /// At the start, and after each event.
-    pub moments: Vec<Moment>,
-    /// The looks that can come next.
-    pub next: Vec<String>,
-    /// The lines of the table that `desc estimate` prints.
-    pub table: Vec<String>,
-    /// What the table means, in sentences.
-    pub remarks: Vec<String>,
-}
-
-/// The estimate at one moment of an observation.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Moment {
-    /// The states that are possible after the events so far.
-    pub then: Vec<Vec<Value>>,
-    /// Those of them from which the rest of the observation can follow.
-    pub hindsight: Vec<Vec<Value>>,
-    /// Whether `hindsight` has a secret state and no non-secret one.
-    pub reveals: bool,
-}
-
-impl EstimateReport {
-    pub(super) fn of(network: &Network, knowledge: &Knowledge) -> EstimateReport {
-        let estimates = &knowledge.estimates;
-        let moment = |now: usize| Moment {
-            then: estimates.after(now).map(|(state, _)| Value::all(network, &state.numbers)).collect(),
-            hindsight: estimates.in_hindsight(now).map(|state| Value::all(network, &state.numbers)).collect(),
-            reveals: knowledge.reveals(now),
-        };
-        EstimateReport {
-            is_possible: knowledge.is_possible(),
-            moments: knowledge.moments().map(moment).collect(),
-            next: knowledge.next().map(str::to_owned).collect(),
-            table: knowledge.table().into_iter().map(|(line, _)| line).collect(),
-            remarks: knowledge.remarks(),
         }
     }
 }

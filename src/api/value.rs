@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::app::json::JsonValue;
 use crate::network::Network;
 
 /// The state of one automaton, or the value of one variable. A state of a model has one for each of its
@@ -16,11 +17,15 @@ pub enum Value {
 }
 
 impl Value {
-    pub(super) fn of(network: &Network, component: usize, number: u32) -> Value {
-        match component.checked_sub(network.parts.len()).map(|variable| &network.variables[variable].values) {
-            Some(values) if !values.holds_symbols() => Value::Number(values.get(number.into())),
-            _ => Value::Name(network.number_name(component, number).into_owned()),
+    pub(super) fn from_json(value: JsonValue) -> Value {
+        match value {
+            JsonValue::Number(number) => Value::Number(number),
+            JsonValue::Name(name) => Value::Name(name.into_owned()),
         }
+    }
+
+    pub(super) fn of(network: &Network, component: usize, number: u32) -> Value {
+        Value::from_json(JsonValue::of(network, component, number))
     }
 
     pub(super) fn all(network: &Network, state: &[u32]) -> Vec<Value> {

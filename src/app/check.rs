@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::{Meter, Stop};
 use crate::explain::{Answer, Leak, Outcome};
-use crate::opacity::{
-    Decision, Effort, Engine, FoundLeak, Obstacles, Query, Vacuity, Verifier, Why, guarded,
-};
+use crate::opacity::{Decision, Effort, Engine, FoundLeak, Obstacles, Query, Verifier, Why, guarded};
 
 /// How a check is decided, and what more is looked for within the same budget.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,8 +56,9 @@ pub(crate) fn check_without_explaining(
 
 /// Explains the leak that [`check_without_explaining`] left.
 pub(crate) fn explain_later(query: &Query, found: FoundLeak, meter: &Meter) -> Result<Arc<Leak>, Stop> {
-    meter.poll()?;
-    guarded(|| explain(&mut Verifier::new(query, Engine::Auto), found, meter))
+    let leak = guarded(|| explain(&mut Verifier::new(query, Engine::Auto), found, meter))?;
+    // A leak whose time ran out lacks only its estimates, and is worth having. One that was cancelled is not wanted.
+    if meter.poll() == Err(Stop::Cancelled) { Err(Stop::Cancelled) } else { Ok(leak) }
 }
 
 fn explain(verifier: &mut Verifier, found: FoundLeak, meter: &Meter) -> Result<Arc<Leak>, Stop> {
@@ -100,9 +99,7 @@ impl<'q> Checking<'q> {
                     Some(found) => Answer::Leaks(vec![explain(&mut verifier, found, meter)?]),
                     None => Answer::Leaks(Vec::new()),
                 },
-                Decision::Opaque(_) => {
-                    Answer::Holds { is_vacuous: verifier.vacuity(meter) == Vacuity::Vacuous }
-                }
+                Decision::Opaque(_) => Answer::Holds { vacuity: verifier.vacuity(meter) },
                 Decision::Undecided(Why::Conflict(name)) => Answer::Conflict(name),
                 Decision::Undecided(Why::Stopped(stop, met)) => {
                     obstacles = met;

@@ -7,6 +7,8 @@ pub(crate) mod check;
 pub(crate) mod convert;
 pub(crate) mod draw;
 pub(crate) mod enforce;
+pub(crate) mod estimate;
+pub(crate) mod json;
 pub(crate) mod repair;
 pub(crate) mod subject;
 pub(crate) mod transform;

@@ -6,7 +6,7 @@ use super::{Ending, Exit, Failure, progress, snippet, terminal};
 use crate::app::check::verify;
 use crate::app::draw::{DrawError, draw};
 use crate::budget::Budget;
-use crate::explain::{Answer, outcome_diagnostics};
+use crate::explain::{Answer, outcome_diagnostics, vacuity_remark};
 use crate::formats::Format;
 use crate::network::BuildError;
 use crate::semantic::{Check, Program};
@@ -27,8 +27,8 @@ pub(super) fn witness(
             terminal::aside(&snippet::render(program, &diagnostic));
         }
     };
-    if let Answer::Holds { is_vacuous } = outcome.answer {
-        let how = if is_vacuous { ", but only vacuously" } else { "" };
+    if let Answer::Holds { vacuity } = outcome.answer {
+        let how = vacuity_remark(vacuity);
         terminal::aside(&format!("{subject} holds{how}, so the picture has no witness.\n"));
     }
     match draw(program, check, &outcome.answer, format, &budget.start()) {

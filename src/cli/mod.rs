@@ -12,6 +12,7 @@ mod progress;
 mod repair;
 mod report;
 mod snippet;
+mod table;
 mod terminal;
 mod transform;
 

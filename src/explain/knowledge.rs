@@ -1,75 +1,82 @@
-//! What the intruder knows after an observation that the user gives: the estimates by name, as a table and in words.
+//! What the intruder knows after an observation that the user gives: the estimates by name, and as a table.
 
 use std::sync::Arc;
 
 use super::naming::{Naming, by_component, fitted};
-use crate::automaton::{Alphabet, EventId, Secrecy, natural_order};
+use super::table::{RowKind, TableRow};
+use crate::automaton::{EventId, Secrecy, natural_order};
 use crate::budget::Meter;
-use crate::diagnostic::{count, printable, shorten, suggest};
+use crate::diagnostic::{count, printable, shorten};
 use crate::network::{BuildError, Network};
-use crate::opacity::{Estimates, PossibleState, gives_secret_away, guarded};
-use crate::semantic::split_names;
+use crate::opacity::{Estimates, PossibleState, gives_secret_away};
 use crate::syntax::show;
 
 /// The characters for one cell of the table, and for a list in a sentence.
 const CELL: usize = 44;
 const LIST: usize = 70;
-/// The moments of which the remarks speak.
-const MOST_REMARKED: usize = 3;
 
 pub(crate) struct Knowledge {
-    network: Arc<Network>,
+    pub network: Arc<Network>,
     naming: Naming,
     observation: Vec<EventId>,
     pub estimates: Estimates,
+    pub(super) concern: Concern,
+    pub judgements: Vec<Judgement>,
 }
 
-/// One event for each look that `words` name. A word that is no look may be several, as reports print them.
-pub(crate) fn read_observation(network: &Network, words: &[String]) -> Result<Vec<EventId>, String> {
-    let alphabet = &network.alphabet;
-    let looks: hashbrown::HashMap<&str, EventId> =
-        alphabet.events().filter_map(|event| Some((alphabet.look(event)?, event))).collect();
-    let find = |name: &str| looks.get(&*crate::automaton::normalize(name)).copied();
-    let mut observation = Vec::new();
-    for word in words {
-        let by_commas = split_names(word).unwrap_or_else(|_| vec![word.clone()]);
-        let by_spaces: Vec<String> = word.split_whitespace().map(str::to_owned).collect();
-        let readings = [std::slice::from_ref(word), &by_commas, &by_spaces];
-        let read = |names: &&[String]| names.iter().map(|name| find(name)).collect::<Option<Vec<_>>>();
-        match readings.iter().find_map(read) {
-            Some(events) => observation.extend(events),
-            None => {
-                let likeliest = readings.iter().max_by_key(|names| names.len()).copied().unwrap_or_default();
-                let wrong = likeliest.iter().find(|name| find(name).is_none()).unwrap_or(word);
-                return Err(no_look(&network.name, alphabet, wrong));
-            }
-        }
-    }
-    Ok(observation)
+/// Whether secret states are what the user asks about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Concern {
+    SecretStates,
+    /// The secret of the check is made of pairs of states, or of strings.
+    SecretRuns,
+    CheckWithNoSecret,
+    ModelWithNoSecret,
+    /// The model has no secret of its own, and its checks do not agree on one.
+    SeveralSecrets,
 }
 
-fn no_look(model: &str, alphabet: &Alphabet, name: &str) -> String {
-    let (model, shown) = (show(model), show(name));
-    match alphabet.find(name).map(|event| alphabet.look(event)) {
-        Some(None) => format!("`{shown}` is unobservable in `{model}`, so it is no part of an observation"),
-        Some(Some(look)) => format!("the intruder sees `{shown}` as `{}`, so write that", show(look)),
-        None => {
-            let meant = suggest(name, alphabet.events().filter_map(|event| alphabet.look(event)));
-            let hint = meant.map(|meant| format!("; did you mean `{}`?", show(meant))).unwrap_or_default();
-            format!("`{model}` has no observable event `{shown}`{hint}")
-        }
-    }
+/// What one check makes of the observation, by its own notion.
+#[derive(Clone, Debug)]
+pub(crate) struct Judgement {
+    /// The title of the check.
+    pub check: String,
+    /// Whether the user asked about this very check. Any other gets a sentence only if it fails.
+    pub is_asked: bool,
+    pub failure: Option<CheckFailure>,
+}
+
+/// A prefix of the observation that is a witness for a check.
+#[derive(Clone, Debug)]
+pub(crate) struct CheckFailure {
+    /// The length of the prefix.
+    pub after: usize,
+    /// What the intruder can then be sure of, as a clause.
+    pub conclusion: String,
 }
 
 impl Knowledge {
+    /// It has no judgements yet.
     pub(crate) fn new(
         network: &Network,
         observation: Vec<EventId>,
+        concern: Concern,
         meter: &Meter,
     ) -> Result<Knowledge, BuildError> {
-        let estimates = guarded(|| Estimates::along(network, &observation, meter))?;
+        let estimates = Estimates::along(network, &observation, meter)?;
         let network = Arc::new(network.clone());
-        Ok(Knowledge { naming: Naming::new(Arc::clone(&network)), network, observation, estimates })
+        let naming = Naming::new(Arc::clone(&network));
+        Ok(Knowledge { network, naming, observation, estimates, concern, judgements: Vec::new() })
+    }
+
+    /// The longest prefix of the observation that some run has.
+    pub(crate) fn possible_prefix(&self) -> &[EventId] {
+        &self.observation[..self.estimates.seen()]
+    }
+
+    /// Whether that prefix, or a shorter one, is a witness for the check that the user asked about, if there is one.
+    pub(crate) fn leaks(&self) -> Option<bool> {
+        self.judgements.iter().find(|judgement| judgement.is_asked).map(|asked| asked.failure.is_some())
     }
 
     /// Whether some run has the whole observation.
@@ -88,7 +95,7 @@ impl Knowledge {
 
     /// Whether the intruder can tell, in hindsight, that the system was in a secret state after this many events.
     pub(crate) fn reveals(&self, events: usize) -> bool {
-        gives_secret_away(self.estimates.in_hindsight(events))
+        self.concern == Concern::SecretStates && gives_secret_away(self.estimates.in_hindsight(events))
     }
 
     /// The looks that can come next.
@@ -112,19 +119,20 @@ impl Knowledge {
     }
 
     /// The look of the event with this number, counted from 1, as messages show it.
-    fn look(&self, number: usize) -> String {
+    pub(super) fn look(&self, number: usize) -> String {
         let look = self.network.alphabet.look(self.observation[number - 1]).unwrap_or_default();
         show(&shorten(look, CELL)).into_owned()
     }
 
-    /// A heading, and a row for each moment. Each line comes with whether its moment reveals the secret.
-    pub(crate) fn table(&self) -> Vec<(String, bool)> {
+    /// A heading, and a row for each moment.
+    pub(crate) fn table(&self) -> Vec<TableRow> {
         let tuple = match self.naming.has_tuples() && !self.network.is_flat() {
             true => format!(" ({})", shorten(&printable(&self.naming.components.join(", ")), CELL)),
             false => String::new(),
         };
-        let heading = ["event".into(), "seen".into(), format!("possible then{tuple}"), "in hindsight".into()];
-        let (mut rows, mut before) = (vec![(heading, false)], None);
+        let mut rows =
+            vec![TableRow::remark(&["event", "seen", &format!("possible then{tuple}"), "in hindsight"])];
+        let mut before = None;
         for now in self.moments() {
             let then = self.estimates.after(now).map(|(state, _)| state);
             let (hindsight, reveals) = (self.estimates.in_hindsight(now), self.reveals(now));
@@ -137,17 +145,15 @@ impl Knowledge {
             };
             hindsight += if reveals { "  ◀ secret" } else { "" };
             let seen = if now == 0 { "(start)".into() } else { self.look(now) };
-            rows.push(([now.to_string(), seen, then, hindsight], reveals));
+            let kind = if reveals { RowKind::Secret } else { RowKind::Step };
+            rows.push(TableRow { cells: vec![now.to_string(), seen, then, hindsight], kind });
         }
-        let [number, seen, then] =
-            [0, 1, 2].map(|column| rows.iter().map(|row| row.0[column].chars().count()).max().unwrap_or(0));
-        let line = |(cells, reveals): &([String; 4], bool)| {
-            (
-                format!("{:>number$}  {:seen$}   {:then$}   {}", cells[0], cells[1], cells[2], cells[3]),
-                *reveals,
-            )
-        };
-        rows.iter().map(line).collect()
+        rows
+    }
+
+    /// The estimate after this many events, in backticks.
+    pub(crate) fn states_after(&self, events: usize) -> String {
+        format!("`{}`", self.whole_states(self.estimates.after(events).map(|(state, _)| state)))
     }
 
     fn whole_states<'s>(&self, states: impl Iterator<Item = &'s PossibleState> + Clone) -> String {
@@ -168,53 +174,6 @@ impl Knowledge {
         let news: Vec<usize> = (0..sets.len()).filter(is_news).collect();
         let listed = fitted(news.iter().map(|&at| self.naming.component(at, &sets[at])), news.len(), CELL);
         (if news.is_empty() { size } else { format!("{size}; {listed}") }, sets)
-    }
-
-    /// What the table means, in sentences.
-    pub(crate) fn remarks(&self) -> Vec<String> {
-        let (seen, mut remarks) = (self.estimates.seen(), Vec::new());
-        if !self.is_possible() {
-            let when = if seen == 0 { "at the start".into() } else { format!("after event {seen}") };
-            remarks
-                .push(format!("No run has this observation: `{}` cannot come {when}.", self.look(seen + 1)));
-        }
-        let revealing: Vec<usize> = self.moments().filter(|&now| self.reveals(now)).collect();
-        remarks.extend(revealing.iter().take(MOST_REMARKED).map(|&now| self.revelation(now)));
-        if revealing.len() > MOST_REMARKED {
-            remarks.push(format!(
-                "The same holds of {}.",
-                count(revealing.len() - MOST_REMARKED, "more moment")
-            ));
-        }
-        let has_secret = |now| self.estimates.in_hindsight(now).any(|state| state.secrecy == Secrecy::Secret);
-        if revealing.is_empty() && self.is_possible() {
-            // This is about one observation, so it must not read as a verdict on the model.
-            remarks.push(match self.moments().any(has_secret) {
-                true => "Along this observation, each secret state has a cover at the same moment.".into(),
-                false => "No run with this observation passes a secret state.".into(),
-            });
-        }
-        let starts = self.estimates.in_hindsight(0).filter(|state| state.is_initial);
-        if gives_secret_away(starts) && !self.reveals(0) {
-            remarks.push("But the intruder can tell that the system started in a secret state.".into());
-        }
-        remarks
-    }
-
-    fn revelation(&self, now: usize) -> String {
-        let is_neutral = self.estimates.in_hindsight(now).any(|state| state.secrecy == Secrecy::Neutral);
-        let state = if is_neutral { "a secret or neutral state" } else { "a secret state" };
-        let covers = self.estimates.after(now).filter(|(state, _)| state.secrecy == Secrecy::NonSecret);
-        let why = covers
-            .filter_map(|(_, ruled_out)| ruled_out)
-            .max()
-            .map(|event| format!(": `{}`, event {event}, rules out the last cover", self.look(event)));
-        let when = match now {
-            _ if now == self.observation.len() => format!("is in {state}"),
-            0 => format!("was in {state} at the start"),
-            _ => format!("was in {state} after event {now}"),
-        };
-        format!("The intruder knows that the system {when}{}.", why.unwrap_or_default())
     }
 
     /// A sentence that lists the looks which can come next.

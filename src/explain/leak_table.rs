@@ -1,6 +1,8 @@
 //! A leak as a table: what the system does, what the intruder sees, and what it believes then and in hindsight.
 
-use super::{Leak, Step, steps};
+use super::leak::Leak;
+use super::steps::{Step, steps};
+use super::table::{RowKind, TableRow};
 use crate::diagnostic::{count, printable, shorten};
 use crate::opacity::SecretKind;
 use crate::semantic::{Check, Program};
@@ -12,19 +14,6 @@ const WHOLE_STEPS: usize = 24;
 pub(crate) const CELL: usize = 44;
 const NARROW_CELL: usize = 30;
 
-pub(crate) struct Row {
-    pub cells: [String; 5],
-    pub kind: RowKind,
-}
-
-pub(crate) enum RowKind {
-    /// The heading, or what stands for the steps that are left out.
-    Remark,
-    Step,
-    /// The step that leads to the moment of the secret.
-    Secret,
-}
-
 /// The steps that the table has rows for, each with its number.
 pub(crate) fn shown_steps(program: &Program, check: &Check, leak: &Leak) -> Vec<(usize, Step)> {
     let (length, moment) = (leak.witness.run.steps.len(), leak.witness.secret_step);
@@ -34,7 +23,7 @@ pub(crate) fn shown_steps(program: &Program, check: &Check, leak: &Leak) -> Vec<
     steps(program, check, leak).enumerate().filter(|(at, _)| is_shown(*at)).collect()
 }
 
-pub(crate) fn rows(check: &Check, leak: &Leak, shown: &[(usize, Step)]) -> Vec<Row> {
+pub(crate) fn rows(check: &Check, leak: &Leak, shown: &[(usize, Step)]) -> Vec<TableRow> {
     let believes = match &leak.estimates[..] {
         [] => String::new(),
         [first, ..] if first.size > 0 && leak.naming.has_tuples() && !leak.network.is_flat() => {
@@ -47,11 +36,12 @@ pub(crate) fn rows(check: &Check, leak: &Leak, shown: &[(usize, Step)]) -> Vec<R
     };
     let hindsight = leak.hindsight().map_or(&[][..], |hindsight| &hindsight.estimates);
     let (in_hindsight, width) = if hindsight.is_empty() { ("", CELL) } else { ("in hindsight", NARROW_CELL) };
-    let remark = |cells: [&str; 5]| Row { cells: cells.map(String::from), kind: RowKind::Remark };
-    let (mut rows, mut next) =
-        (vec![remark(["step", "the system", "intruder sees", &believes, in_hindsight])], 0);
+    let mut rows = vec![TableRow::remark(&["step", "the system", "intruder sees", &believes, in_hindsight])];
+    let mut next = 0;
     for (at, step) in shown {
-        rows.extend((*at > next).then(|| remark(["⋮", &count(at - next, "more step"), "", "", ""])));
+        rows.extend(
+            (*at > next).then(|| TableRow::remark(&["⋮", &count(at - next, "more step"), "", "", ""])),
+        );
         next = at + 1;
         let seen = step.event.map(|event| match step.is_observed {
             true => shorten(&leak.look(event), CELL / 2).into_owned(),
@@ -66,8 +56,14 @@ pub(crate) fn rows(check: &Check, leak: &Leak, shown: &[(usize, Step)]) -> Vec<R
             true => ("  ◀ secret", RowKind::Secret),
             false => ("", RowKind::Step),
         };
-        rows.push(Row {
-            cells: [at.to_string(), step.action(leak, CELL) + mark, seen.unwrap_or_default(), then, later],
+        rows.push(TableRow {
+            cells: vec![
+                at.to_string(),
+                step.action(leak, CELL) + mark,
+                seen.unwrap_or_default(),
+                then,
+                later,
+            ],
             kind,
         });
     }

@@ -8,12 +8,12 @@ use std::time::Duration;
 
 use super::leak::Leak;
 use crate::budget::Stop;
-use crate::opacity::{Engine, Margin, Obstacles, Provenance, Query};
+use crate::opacity::{Engine, Margin, Obstacles, Provenance, Query, Vacuity};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Answer {
     Holds {
-        is_vacuous: bool,
+        vacuity: Vacuity,
     },
     /// Each leak is that of another secret state. The list is empty only while the first one waits to be explained.
     Leaks(Vec<Arc<Leak>>),

@@ -3,7 +3,7 @@
 use super::{Answer, Leak, Outcome, obstacles, steps};
 use crate::budget::{Budget, Stop};
 use crate::diagnostic::{Code, Diagnostic, FileId, Location, printable};
-use crate::opacity::SecretConditions;
+use crate::opacity::{SecretConditions, Vacuity};
 use crate::semantic::{Check, Program};
 use crate::syntax::show;
 
@@ -72,11 +72,23 @@ pub(crate) fn outcome_diagnostics(
     outcome: &Outcome,
     budget: &Budget,
 ) -> Vec<Diagnostic> {
-    let mut all: Vec<Diagnostic> =
-        outcome.leaks().iter().map(|leak| leak_diagnostic(program, check, leak)).collect();
+    let leaks = outcome.leaks().iter().map(|leak| leak_diagnostic(program, check, leak));
+    leaks.chain(outcome_notices(program, check, outcome, budget)).collect()
+}
+
+/// What must be said of an outcome besides its leaks.
+pub(crate) fn outcome_notices(
+    program: &Program,
+    check: &Check,
+    outcome: &Outcome,
+    budget: &Budget,
+) -> Vec<Diagnostic> {
+    let mut all = Vec::new();
     let subject = program.check_subject(check);
     match &outcome.answer {
-        Answer::Holds { is_vacuous: true } if !check.is_vacuity_known => all.push(check.vacuity_warning()),
+        Answer::Holds { vacuity: Vacuity::Vacuous } if !check.is_vacuity_known => {
+            all.push(check.vacuity_warning())
+        }
         Answer::Holds { .. } => {}
         Answer::Leaks(_) => all.extend(outcome.all_leaks.and_then(Result::err).map(|stop| {
             Diagnostic::new(

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Answer, Outcome};
+use super::outcome::{Answer, Outcome};
 use crate::budget::Stop;
-use crate::opacity::Margin;
+use crate::opacity::{Margin, Vacuity};
 
 #[derive(Clone, Debug)]
 pub(crate) enum CheckStatus {
@@ -21,6 +21,15 @@ pub(crate) fn margin_text(outcome: &Outcome) -> Option<String> {
         Margin::LeaksAt(0) => "even at K = 0".into(),
         Margin::LeaksAt(k) => format!("holds up to K = {}", k - 1),
     })
+}
+
+/// What follows "holds" or "opaque", if that needs a reservation.
+pub(crate) fn vacuity_remark(vacuity: Vacuity) -> &'static str {
+    match vacuity {
+        Vacuity::Vacuous => ", but only vacuously",
+        Vacuity::NotVacuous => "",
+        Vacuity::NotExamined => ", but it was not examined whether any run has the secret",
+    }
 }
 
 impl CheckStatus {
@@ -48,8 +57,10 @@ impl CheckStatus {
             CheckStatus::Done(outcome) => outcome,
         };
         match (&outcome.answer, margin_text(outcome)) {
-            (Answer::Holds { is_vacuous: true }, _) => "holds, but only vacuously".into(),
-            (Answer::Holds { .. }, margin) => margin.unwrap_or_else(|| "holds".into()),
+            (Answer::Holds { vacuity }, margin) => {
+                let margin = margin.filter(|_| *vacuity != Vacuity::Vacuous);
+                margin.unwrap_or_else(|| "holds".into()) + vacuity_remark(*vacuity)
+            }
             (Answer::Leaks(_), margin) => {
                 margin.map_or_else(|| "leaks".into(), |margin| format!("leaks · {margin}"))
             }

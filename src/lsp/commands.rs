@@ -9,11 +9,10 @@ use super::document::DocumentView;
 use super::protocol::{
     DrawnStep, EstimateReply, GraphReply, LeakReply, MomentReply, NodeReply, StateList, StepReply,
 };
+use crate::app::estimate::{self, EstimateError, Viewpoint};
 use crate::automaton::Automaton;
 use crate::budget::Budget;
-use crate::explain::{
-    CheckStatus, Estimate, Knowledge, Leak, Step, diagram, leak_diagnostic, read_observation, steps,
-};
+use crate::explain::{CheckStatus, Estimate, Leak, Step, diagram, leak_diagnostic, plain_lines, steps};
 use crate::formats::{Figure, Picture, dot};
 use crate::network::BuildError;
 use crate::opacity::{PossibleState, StateEstimate};
@@ -92,17 +91,25 @@ pub(super) fn estimate(
     if model.is_template() {
         return Err("a template has no states of its own, and the file uses no instance of it".into());
     }
-    let network = check.map_or(&model.network, |check| &check.query.network);
+    let viewpoint = check.map_or_else(|| Viewpoint::of_model(program, id), Viewpoint::of_check);
     let meter = Budget::default().with_timeout(Duration::from_secs(2)).with_max_memory_mib(256).start();
-    let knowledge =
-        Knowledge::new(network, read_observation(network, words)?, &meter).map_err(|error| match error {
-            BuildError::Stopped(_) => {
-                "the estimates are too large to list here; `desc estimate` has a larger budget".into()
-            }
-            BuildError::Conflict(state) => format!("`{state}` is both secret and non-secret"),
-        })?;
+    let knowledge = estimate::estimate(&viewpoint, words, &meter).map_err(|error| match error {
+        EstimateError::NoLook(why) => why,
+        EstimateError::NotBuilt(BuildError::Stopped(_)) => {
+            "the estimates are too large to list here; `desc estimate` has a larger budget".into()
+        }
+        EstimateError::NotBuilt(BuildError::Conflict(state)) => {
+            format!("`{state}` is both secret and non-secret")
+        }
+    })?;
+    let mut remarks = knowledge.remarks();
+    if viewpoint.ignores_a_check {
+        remarks.push(
+            "Some check has another secret or view than the model. Put the cursor on it to take that.".into(),
+        );
+    }
     // The name of a state is as long as its system is large.
-    let most = (4 * MOST_NAMES / network.component_count()).clamp(1, MOST_NAMES);
+    let most = (4 * MOST_NAMES / viewpoint.network.component_count()).clamp(1, MOST_NAMES);
     let listed = |states: Vec<&PossibleState>| StateList {
         size: states.len(),
         names: knowledge.first(states.into_iter(), most).into_iter().map(|(_, name)| name).collect(),
@@ -116,10 +123,11 @@ pub(super) fn estimate(
         model: model.name.to_string(),
         check: check.map(Check::title),
         possible: knowledge.is_possible(),
+        leaks: knowledge.leaks(),
         steps: knowledge.moments().map(moment).collect(),
         next: knowledge.next().map(str::to_owned).collect(),
-        table: knowledge.table().into_iter().map(|(line, _)| line).collect(),
-        remarks: knowledge.remarks(),
+        table: plain_lines(&knowledge.table()),
+        remarks,
     }))
 }
 

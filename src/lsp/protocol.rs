@@ -110,6 +110,7 @@ pub(super) struct EstimateReply {
     pub model: String,
     pub check: Option<String>,
     pub possible: bool,
+    pub leaks: Option<bool>,
     pub steps: Vec<MomentReply>,
     pub next: Vec<String>,
     pub table: Vec<String>,

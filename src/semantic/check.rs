@@ -2,6 +2,7 @@
 
 use super::model::{Model, Placed};
 use super::symbols::ModelId;
+use super::values::Value;
 use crate::diagnostic::{Code, Diagnostic, Location, Span, shorten};
 use crate::opacity::{Notion, SecretKind};
 use crate::opacity::{Query, SecretConditions};
@@ -13,6 +14,8 @@ pub(crate) struct Check {
     pub label: Option<String>,
     /// For a check in a loop, the values that tell it from the others, as in `i = 2`.
     pub loop_values: Option<String>,
+    /// The same loop variables, each with its value.
+    pub bindings: Vec<(String, Value)>,
     /// The statement up to its block; for a check that is not written, the secret that called for it.
     pub site: Location,
     /// The whole statement, if it is written.
@@ -37,6 +40,7 @@ impl Check {
             model: id,
             label: None,
             loop_values: None,
+            bindings: Vec::new(),
             site: model.own_secret_site().unwrap_or(model.site),
             statement: None,
             bound: None,

@@ -120,7 +120,7 @@ impl Values {
     }
 
     /// An integer or a symbol as a name, or as an index in one.
-    pub(super) fn name(&self, value: &Value) -> Cow<'_, str> {
+    pub(crate) fn name(&self, value: &Value) -> Cow<'_, str> {
         match value {
             Value::Integer(number) => Cow::Owned(number.to_string()),
             Value::Symbol(symbol) => Cow::Borrowed(&self.symbols[*symbol as usize].name),

@@ -215,26 +215,30 @@ fn initial_final(problem: &Problem) -> Option<usize> {
     )
 }
 
+/// The states that one string leads to, each with the number of its specification.
+type SpecStates = BTreeSet<(usize, StateId)>;
+
+fn spec_starts(specs: &[&Automaton]) -> SpecStates {
+    (0..specs.len()).flat_map(|at| specs[at].initial_states().iter().map(move |&state| (at, state))).collect()
+}
+
+fn spec_step(specs: &[&Automaton], reading: &SpecStates, event: &str) -> SpecStates {
+    let step = |&(at, state): &(usize, StateId)| match specs[at].find_event(event) {
+        Some(own) => {
+            specs[at].transitions().filter(|t| (t.0, t.1) == (state, own)).map(|t| (at, t.2)).collect()
+        }
+        None => vec![(at, state)],
+    };
+    reading.iter().flat_map(step).collect()
+}
+
 /// A run remembers the states that its string leads to in each specification.
 fn language(problem: &Problem) -> Option<usize> {
     let SecretBehaviour::Strings { secret, nonsecret } = &problem.secret else { panic!("it has no strings") };
     let automaton = problem.automaton();
-    type SpecStates = BTreeSet<(usize, StateId)>;
     let specs: Vec<&Automaton> = secret.iter().chain(nonsecret.iter().flatten()).collect();
-    let remember = |reading: &SpecStates, event, _| -> SpecStates {
-        let step = |&(at, state): &(usize, StateId)| match specs[at].find_event(automaton.event_name(event)) {
-            Some(own) => {
-                specs[at].transitions().filter(|t| (t.0, t.1) == (state, own)).map(|t| (at, t.2)).collect()
-            }
-            None => vec![(at, state)],
-        };
-        reading.iter().flat_map(step).collect()
-    };
-    let start = |_| {
-        (0..specs.len())
-            .flat_map(|at| specs[at].initial_states().iter().map(move |&state| (at, state)))
-            .collect()
-    };
+    let remember = |reading: &SpecStates, event, _| spec_step(&specs, reading, automaton.event_name(event));
+    let start = |_| spec_starts(&specs);
     let marks = |reading: &SpecStates, of_secret| {
         reading.iter().any(|&(at, state)| (at < secret.len()) == of_secret && specs[at].is_marked(state))
     };
@@ -273,4 +277,63 @@ pub(crate) fn shortest_leak(problem: &Problem) -> Option<usize> {
 
 pub(crate) fn is_opaque(problem: &Problem) -> bool {
     shortest_leak(problem).is_none()
+}
+
+/// Where the runs with this observation end, each with what it remembers.
+pub(crate) fn runs_with<M: Clone + Ord>(
+    automaton: &Automaton,
+    observation: &[EventId],
+    start: impl Fn(StateId) -> M,
+    remember: &dyn Fn(&M, EventId, StateId) -> M,
+) -> Runs<M> {
+    let walk = Walk { automaton, remember };
+    let first = walk.close(automaton.initial_states().iter().map(|&state| (state, start(state))));
+    observation.iter().fold(first, |runs, &seen| walk.observe(&runs, seen))
+}
+
+/// For the strings with this observation, whether one of `specs` marks them.
+pub(crate) fn specifications_mark(
+    automaton: &Automaton,
+    specs: &[Automaton],
+    observation: &[EventId],
+) -> Vec<bool> {
+    let specs: Vec<&Automaton> = specs.iter().collect();
+    let remember = |reading: &SpecStates, event, _| spec_step(&specs, reading, automaton.event_name(event));
+    let runs = runs_with(automaton, observation, |_| spec_starts(&specs), &remember);
+    runs.iter().map(|run| run.1.iter().any(|&(at, state)| specs[at].is_marked(state))).collect()
+}
+
+/// The length of the shortest prefix of `observation` that leaks. The model gets a copy for each prefix.
+pub(crate) fn first_leak_along(problem: &Problem, observation: &[EventId]) -> Option<usize> {
+    let model = problem.automaton();
+    let mut builder = crate::automaton::AutomatonBuilder::new("Unrolled");
+    let size = model.state_count() * (observation.len() + 1);
+    let states: Vec<StateId> = (0..size).map(|number| builder.state(&number.to_string())).collect();
+    let copy = |state: StateId, seen: usize| states[seen * model.state_count() + state.index()];
+    model.events().for_each(|event| _ = builder.event(model.event_name(event), model.is_observable(event)));
+    model.initial_states().iter().for_each(|&state| builder.initial(copy(state, 0)));
+    for seen in 0..=observation.len() {
+        model.states().for_each(|state| builder.set_secrecy(copy(state, seen), model.secrecy(state)));
+        for (from, event, to) in model.transitions() {
+            if !model.is_observable(event) {
+                builder.transition(copy(from, seen), event, copy(to, seen));
+            } else if observation.get(seen).is_some_and(|&next| model.look(next) == model.look(event)) {
+                builder.transition(copy(from, seen), event, copy(to, seen + 1));
+            }
+        }
+    }
+    let mut unrolled = Problem { automaton: builder.build(), ..problem.clone() };
+    unrolled.automaton.alphabet = model.alphabet.clone();
+    if let SecretBehaviour::Pairs { secret, nonsecret } = &mut unrolled.secret {
+        for set in secret
+            .iter_mut()
+            .chain(nonsecret.iter_mut().flatten())
+            .flat_map(|pair| [&mut pair.0, &mut pair.1])
+        {
+            let copies =
+                (0..=observation.len()).flat_map(|seen| set.iter().map(move |state| copy(state, seen)));
+            *set = StateSet::of(size, copies.collect::<Vec<_>>());
+        }
+    }
+    shortest_leak(&unrolled)
 }

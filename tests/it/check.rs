@@ -74,10 +74,11 @@ fn the_json_report_is_that_of_the_contract() {
     let mut report = office().run("check --format json office.des").json();
     let file = &mut report["files"][0];
     assert!(file["checks"][1]["elapsed_ms"].take().as_f64().unwrap() > 0.0);
+    assert!(file["checks"][1]["method"].take().is_string());
     assert!(file["diagnostics"][0]["message"].take().as_str().unwrap().contains("`badge door`"));
     let run = json!({"start": "hall", "steps": [{"event": "badge", "to": "vault"}, {"event": "door", "to": "hall"}]});
-    let witness = json!({"observation": ["badge", "door"], "secret_at": 1, "secret_state": "vault", "shortest": true, "run": run});
-    let check = json!({"model": "Office", "label": null, "line": 12, "notion": "k_step", "k": 1, "verdict": "not_opaque", "engine": "product", "elapsed_ms": null, "witness": witness});
+    let witness = json!({"observation": ["badge", "door"], "secret_at": 1, "secret_state": "vault", "secret_step": 1, "shortest": true, "run": run});
+    let check = json!({"model": "Office", "label": null, "bindings": {}, "method": null, "line": 12, "notion": "k_step", "k": 1, "verdict": "not_opaque", "engine": "product", "elapsed_ms": null, "witness": witness});
     let warning = json!({"code": "not-opaque", "severity": "warning", "message": null, "line": 5, "column": 12, "end_line": 5, "end_column": 17});
     assert_eq!(
         (&file["checks"][1], &file["diagnostics"], &file["path"]),

@@ -33,6 +33,7 @@ fn it_shows_the_estimates_then_and_in_hindsight() {
             2  door      hall               hall
 
       The intruder knows that the system was in a secret state after event 1: `door`, event 2, rules out the last cover.
+      The check k_step(1) fails after event 2: the intruder then knows that the system was in a secret state 1 event earlier.
       What can come next: `badge`.
     ");
     assert_eq!(
@@ -87,17 +88,19 @@ fn a_large_system_needs_no_product_and_is_told_by_its_parts() {
             3  door[0]    1 state; Office(0): hall            1 state
 
       The intruder knows that the system was in a secret state after event 2: `door[0]`, event 3, rules out the last cover.
+      The check k_step(1) fails after event 3: the intruder then knows that the system was in a secret state 1 event earlier.
       What can come next: `badge[0]`, `go[1]`.
     ");
     let report = sandbox.run("check street.des").stdout;
     assert_snapshot!(&report[report.find("  The intruder sees").unwrap()..report.find("To mend").unwrap()], @r"
     The intruder sees: go[0] badge[0] door[0]
 
-      step  the system                                                     intruder sees   and believes possible     in hindsight
-         0  starts in Office(0): waiting, Office(1): waiting and 28 more
-         1  -go[0]-> Office(0): hall                                       go[0]           Office(0): hall
-         2  -badge[0]-> Office(0): vault  ◀ secret                         badge[0]        Office(0): lab or vault   Office(0): vault
-         3  -door[0]-> Office(0): hall                                     door[0]         Office(0): hall
+      step  the system                               intruder sees   and believes possible     in hindsight
+         0  starts in Office(0): waiting,
+            Office(1): waiting and 28 more
+         1  -go[0]-> Office(0): hall                 go[0]           Office(0): hall
+         2  -badge[0]-> Office(0): vault  ◀ secret   badge[0]        Office(0): lab or vault   Office(0): vault
+         3  -door[0]-> Office(0): hall               door[0]         Office(0): hall
 
     `door[0]` at step 3 rules out the cover `Office(0): lab`.
     The intruder now knows that the system was in a secret state 1 event earlier (in this run, `Office(0): vault`).
@@ -125,5 +128,78 @@ fn a_leak_of_the_initial_state_names_the_start_that_each_event_rules_out() {
     `a` at step 2 rules out the cover `p`.
     `b` at step 3 rules out the cover `q`.
     The intruder now knows that the system started in `s`.
+    ");
+}
+
+/// The sentences under the table, and what follows them.
+fn remarks(text: &str, line: &str) -> String {
+    let output = Sandbox::new(&[("m.des", text)]).run(&format!("estimate m.des {line}")).stdout;
+    output.splitn(3, "\n\n").nth(2).unwrap().to_owned()
+}
+
+#[test]
+fn with_checks_of_different_secrets_it_claims_nothing_of_a_secret() {
+    let text = "automaton Office { observable badge, door; initial hall
+        hall -badge-> lab, vault; vault -door-> street
+        check current_state { secret lab }
+        check current_state { secret street } }";
+    assert_snapshot!(remarks(text, "badge door"), @r"
+      The checks of this model differ in their secrets or views, so nothing is said of a secret.
+      No observable event can follow.
+
+    Some check has another secret or view than the model. Choose one with `--check N`:
+      1: current_state of Office, on line 3
+      2: current_state of Office, on line 4
+    ");
+    assert_snapshot!(remarks(text, "badge door --check 2"), @r"
+    The intruder knows that the system is in a secret state.
+    The check current_state fails after event 2: the intruder then knows that the system is in a secret state.
+    No observable event can follow.
+    ");
+}
+
+#[test]
+fn a_check_that_needs_no_secret_is_said_to_have_none() {
+    let text = "automaton A { observable a; initial p, r; secret q; p, r -a-> q; check anonymity }";
+    assert_snapshot!(remarks(text, "a --check 1"), @r"
+    This check has no secret.
+    The check anonymity fails after event 1: the intruder then knows that the system is in `q`.
+    No observable event can follow.
+    ");
+}
+
+#[test]
+fn an_observation_is_judged_by_the_notion_of_the_check() {
+    let meter = include_str!("../../examples/smart_meter.des");
+    assert_snapshot!(remarks(meter, "low_load low_load --check 1"), @r"
+    The check language fails after event 2: the intruder then knows that the string of events so far is secret.
+    What can come next: `high_load`, `low_load`.
+    ");
+    assert_snapshot!(remarks(include_str!("../../examples/courier.des"), "tunnel tunnel --check 1"), @r"
+    The check initial_final fails after event 2: the intruder then knows that the system's first and present states form a secret pair.
+    No observable event can follow.
+    ");
+    let strong = "automaton G { observable a; initial 0, 3; secret 1, 5
+        0 -a-> 1; 1 -a-> 2; 3 -a-> 4; 4 -a-> 5; check k_step(1); check strong_k_step(1) }";
+    assert_snapshot!(remarks(strong, "a a"), @r"
+    Along this observation, each secret state has a cover at the same moment.
+    The check strong_k_step(1) fails after event 2: the intruder then knows that the system was in some secret state at most 1 event ago.
+    No observable event can follow.
+    ");
+    let sandbox = Sandbox::new(&[("m.des", strong)]);
+    let leaks =
+        |line: &str| sandbox.run(&format!("estimate m.des a a --format json {line}")).json()["leaks"].take();
+    assert_eq!(["", "--check 1", "--check 2"].map(leaks), [json!(null), json!(false), json!(true)]);
+}
+
+#[test]
+fn of_an_impossible_observation_it_says_only_what_holds_of_the_prefix() {
+    let text = "automaton G { observable a, b; unobservable u; initial s; secret s; s -u-> t; t -a-> t }";
+    assert_snapshot!(remarks(text, "a b"), @r"
+    No run has this observation: `b` cannot come after event 1.
+    What follows is about its prefix of 1 event.
+    Along this prefix, each secret state has a cover at the same moment.
+    But the intruder can tell that the system started in a secret state.
+    What can come instead: `a`.
     ");
 }

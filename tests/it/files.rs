@@ -70,3 +70,27 @@ fn a_binary_file_is_called_one() {
     let run = sandbox.run("check tct.des");
     assert!(run.code == 2 && run.stdout.contains("binary") && run.stdout.contains("TCT"), "{run}");
 }
+
+#[test]
+fn explaining_a_leak_obeys_the_monitor_of_the_caller() {
+    let check = desc::load_str(OFFICE).unwrap().checks().nth(1).unwrap().detach();
+    let monitor = desc::Monitor::default();
+    let budget = desc::Budget::default().with_monitor(monitor.clone());
+    let report = check.verify(desc::VerifyOptions::default(), &budget).unwrap();
+    monitor.cancel();
+    assert_eq!(report.leaks(), Err(desc::ModelError::Stopped(desc::Stop::Cancelled)));
+    let leaks = report.with_budget(&desc::Budget::default()).leaks().unwrap();
+    assert_eq!(leaks[0].observation, ["badge", "door"]);
+}
+
+#[test]
+fn the_library_and_the_command_give_one_json() {
+    let mut printed = Sandbox::new(&[("m.des", OFFICE)]).checks("m.des");
+    let file = desc::load_str(OFFICE).unwrap();
+    for (check, printed) in file.checks().zip(&mut printed) {
+        let report = check.detach().verify(desc::VerifyOptions::default(), &desc::Budget::default()).unwrap();
+        let given: serde_json::Value = serde_json::from_str(&report.to_json().unwrap()).unwrap();
+        printed["elapsed_ms"] = given["elapsed_ms"].clone();
+        assert_eq!(given, *printed);
+    }
+}

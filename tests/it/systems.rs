@@ -207,10 +207,11 @@ fn a_run_of_a_system_has_only_what_each_step_changes() {
 
       The intruder sees: noise noise
 
-        step  the system                                                       intruder sees   and believes possible
-           0  starts in Robot: on, Bell: quiet, Robot.battery = 2 and 1 more
-           1  -step-> Robot.battery = 1                                        noise           Robot.battery = 1
-           2  -jump-> Robot: off, Bell: rung, mode = alert  ◀ secret           noise           Robot: off, Bell: rung, mode = alert
+        step  the system                                               intruder sees   and believes possible
+           0  starts in Robot: on, Bell: quiet,
+              Robot.battery = 2 and 1 more
+           1  -step-> Robot.battery = 1                                noise           Robot.battery = 1
+           2  -jump-> Robot: off, Bell: rung, mode = alert  ◀ secret   noise           Robot: off, Bell: rung, mode = alert
 
       The intruder now knows that the system is in a secret state (in this run, `Robot: off`).
 

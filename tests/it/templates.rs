@@ -68,3 +68,21 @@ fn flags_take_indices_instances_and_conditions() {
     assert_eq!(verdict("--secret Desk(0,1).taken&turn==1"), "opaque");
     assert_eq!(sandbox.run("check m.des --secret Desk(1,1).taken").code, 2);
 }
+
+#[test]
+fn the_checks_of_a_loop_are_told_apart_by_their_bindings() {
+    let text = "const R = {a, b}
+        automaton G { observable go; initial 0; 0 -go-> a; a -go-> b }
+        for r in R, k in 1..1 { check k_step(k) of G { secret r } }
+        check anonymity of G";
+    let sandbox = Sandbox::new(&[("m.des", text)]);
+    let bindings: Vec<_> =
+        sandbox.checks("m.des").iter().map(|check| check["bindings"].to_string()).collect();
+    assert_eq!(bindings, [r#"{"k":1,"r":"a"}"#, r#"{"k":1,"r":"b"}"#, "{}"]);
+    let sarif = sandbox.run("check m.des --format sarif").json();
+    assert_eq!(sarif["runs"][0]["results"][1]["properties"]["bindings"]["r"], "b");
+
+    let file = desc::load_str(text).unwrap();
+    let expected = [("r".into(), desc::Value::Name("a".into())), ("k".into(), desc::Value::Number(1))];
+    assert_eq!(file.checks().next().unwrap().bindings(), expected);
+}

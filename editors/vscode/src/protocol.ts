@@ -37,6 +37,8 @@ export interface Estimate {
   possible: boolean;
   steps: Moment[];
   next: string[];
+  /** Whether the check fails along the observation. It is null if the view is the model's own. */
+  leaks: boolean | null;
   remarks: string[];
 }
 

@@ -52,7 +52,8 @@ export class Explorer {
     say("view", estimate?.check ? `as ${estimate.check} sees it` : null);
     const sentences = typeof answer === "string" ? [`There is no estimate: ${answer}.`] : answer.remarks;
     byId("remarks").replaceChildren(...sentences.map((sentence) => element("p", "", ...prose(sentence))));
-    byId("remarks").classList.toggle("reached", estimate?.steps.some(({ reveals }) => reveals) ?? false);
+    const isRevealed = estimate?.steps.some(({ reveals }) => reveals) ?? false;
+    byId("remarks").classList.toggle("reached", estimate?.leaks ?? isRevealed);
 
     const hadFocus = byId("choices").contains(document.activeElement);
     const choices = (estimate?.possible ? estimate.next : []).map((look) =>

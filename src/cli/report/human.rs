@@ -4,7 +4,8 @@ use super::{Checked, Tally, story};
 use crate::cli::snippet;
 use crate::cli::terminal::{BAD, FAINT, GOOD, STRONG, UNSURE, paint};
 use crate::diagnostic::{count, printable, thousands};
-use crate::explain::{Answer, Outcome, margin_text};
+use crate::explain::{Answer, Outcome, margin_text, vacuity_remark};
+use crate::opacity::Vacuity;
 use crate::semantic::{Check, Program};
 use crate::syntax::show;
 
@@ -31,11 +32,13 @@ fn verdict(program: &Program, check: &Check, outcome: &Outcome) -> String {
         Answer::Leaks(_) => paint(BAD, "✗ leaks  "),
         Answer::Unknown(_) | Answer::Conflict(_) => paint(UNSURE, "? unknown"),
     };
-    let remark = match (&outcome.answer, outcome.margin) {
-        (Answer::Holds { is_vacuous: true }, _) => ", but only vacuously".into(),
+    let margin = match (&outcome.answer, outcome.margin) {
+        (Answer::Holds { vacuity: Vacuity::Vacuous }, _) => String::new(),
         (_, Some(Err(stop))) => format!(" (no margin: {stop})"),
         _ => margin_text(outcome).map(|margin| format!(" ({margin})")).unwrap_or_default(),
     };
+    let remark =
+        margin + if let Answer::Holds { vacuity } = outcome.answer { vacuity_remark(vacuity) } else { "" };
     let place = format!("{}:{}", program.root().path.display(), program.line(check.site));
     let model = paint(STRONG, show(&program.model(check.model).name));
     format!("{word} {model} {}{remark}  {}\n", check.title(), paint(FAINT, printable(&place)))

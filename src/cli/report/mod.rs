@@ -10,6 +10,7 @@ use super::input::Gaps;
 use super::{Exit, Failure, terminal};
 use crate::diagnostic::{Code, Diagnostic, printable};
 use crate::explain::{Answer, CheckStatus, Outcome};
+use crate::opacity::Vacuity;
 use crate::semantic::{Check, Program};
 
 /// A file, with all that was found out about it.
@@ -31,12 +32,18 @@ impl Checked {
             .map(|(check, (outcome, diagnostics))| (check, outcome, &diagnostics[..]))
     }
 
-    /// In source order.
-    fn diagnostics(&self) -> Vec<&Diagnostic> {
-        let mut all: Vec<&Diagnostic> =
-            self.general.iter().chain(self.outcomes.iter().flat_map(|outcome| &outcome.1)).collect();
-        all.sort_by_key(|diagnostic| diagnostic.location.span.start);
+    /// All diagnostics in source order, each with the check whose verdict it belongs to.
+    fn diagnostics_with_checks(&self) -> Vec<(&Diagnostic, Option<&Check>)> {
+        let mut all: Vec<_> = self.general.iter().map(|diagnostic| (diagnostic, None)).collect();
+        for (check, _, diagnostics) in self.checks() {
+            all.extend(diagnostics.iter().map(|diagnostic| (diagnostic, Some(check))));
+        }
+        all.sort_by_key(|(diagnostic, _)| diagnostic.location.span.start);
         all
+    }
+
+    fn diagnostics(&self) -> Vec<&Diagnostic> {
+        self.diagnostics_with_checks().into_iter().map(|(diagnostic, _)| diagnostic).collect()
     }
 
     fn tally(&self) -> Tally {
@@ -64,13 +71,16 @@ impl Checked {
             .into_iter()
             .map(|diagnostic| self.program.one_line(diagnostic) + "\n")
             .collect();
-        for (check, outcome, _) in
-            self.checks().filter(|(_, outcome, _)| outcome.margin.is_some_and(|margin| margin.is_ok()))
-        {
+        for (check, outcome, _) in self.checks() {
+            let topic = match (&outcome.answer, outcome.margin) {
+                (_, Some(Ok(_))) => "margin",
+                (Answer::Holds { vacuity: Vacuity::NotExamined }, _) => "vacuity",
+                _ => continue,
+            };
             let (source, status) = (self.program.root(), CheckStatus::Done(outcome.clone().into()).text());
             let (line, column) = source.line_column(check.site.span.start);
             text += &printable(&format!(
-                "{}:{line}:{column}: note[margin]: {}: {status}",
+                "{}:{line}:{column}: note[{topic}]: {}: {status}",
                 source.path.display(),
                 check.title()
             ));

@@ -4,9 +4,10 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use super::Checked;
+use crate::app::json::{JsonBindings, to_text};
 use crate::diagnostic::{Code, Diagnostic, Location};
 use crate::disk;
-use crate::semantic::Program;
+use crate::semantic::{Check, Program};
 
 #[derive(Serialize)]
 struct SarifLog<'r> {
@@ -71,12 +72,20 @@ struct SarifMessage {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct SarifResult {
+struct SarifResult<'a> {
     level: &'static str,
     locations: [SarifLocation; 1],
     message: SarifMessage,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    properties: Option<SarifProperties<'a>>,
     related_locations: Vec<SarifLocation>,
     rule_id: &'static str,
+}
+
+/// What tells a check in a loop from the others of its statement.
+#[derive(Serialize)]
+struct SarifProperties<'a> {
+    bindings: JsonBindings<'a>,
 }
 
 #[derive(Serialize)]
@@ -125,20 +134,19 @@ pub(super) fn document(results: &[String], is_successful: bool) -> String {
             .collect(),
     };
     let schema = "https://json.schemastore.org/sarif-2.1.0.json";
-    to_json(&SarifLog { schema, version: "2.1.0", runs: [run] }) + "\n"
+    to_text(&SarifLog { schema, version: "2.1.0", runs: [run] }) + "\n"
 }
 
 /// One JSON text for each diagnostic of a file.
 pub(super) fn results(checked: &Checked) -> Vec<String> {
-    checked
-        .diagnostics()
-        .into_iter()
-        .map(|diagnostic| to_json(&result(&checked.program, diagnostic)))
-        .collect()
-}
-
-fn to_json(value: &impl Serialize) -> String {
-    serde_json::to_string(value).expect("these types hold only strings, numbers and lists")
+    let program = &checked.program;
+    let with_check = |(diagnostic, check): (&Diagnostic, Option<&Check>)| {
+        let bindings =
+            check.map(|check| JsonBindings(program, check)).filter(|bindings| !bindings.is_empty());
+        let properties = bindings.map(|bindings| SarifProperties { bindings });
+        to_text(&SarifResult { properties, ..result(program, diagnostic) })
+    };
+    checked.diagnostics_with_checks().into_iter().map(with_check).collect()
 }
 
 fn rule(code: &Code) -> SarifRule {
@@ -155,7 +163,7 @@ fn rule(code: &Code) -> SarifRule {
     }
 }
 
-fn result(program: &Program, diagnostic: &Diagnostic) -> SarifResult {
+fn result(program: &Program, diagnostic: &Diagnostic) -> SarifResult<'static> {
     let related = diagnostic.related.iter().enumerate().map(|(id, (location, text))| SarifLocation {
         id: Some(id),
         message: Some(message(text)),
@@ -169,6 +177,7 @@ fn result(program: &Program, diagnostic: &Diagnostic) -> SarifResult {
             physical_location: place(program, diagnostic.location),
         }],
         message: message(&diagnostic.full_message()),
+        properties: None,
         related_locations: related.collect(),
         rule_id: diagnostic.code.as_str(),
     }

@@ -1,9 +1,9 @@
 //! Tells a leak: where it stands in the source, what the intruder sees and believes, and the conclusion.
 
-use crate::cli::snippet;
-use crate::cli::terminal::{BAD, FAINT, STRONG, paint};
+use crate::cli::terminal::{STRONG, paint};
+use crate::cli::{snippet, table};
 use crate::diagnostic::{Diagnostic, count, shorten};
-use crate::explain::leak_table::{self, CELL, Row, RowKind};
+use crate::explain::leak_table::{self, CELL};
 use crate::explain::{Leak, Step};
 use crate::semantic::{Check, Program};
 use crate::syntax::show;
@@ -36,7 +36,8 @@ pub(super) fn tell(program: &Program, check: &Check, leak: &Leak, warning: &Diag
     };
     let drawn = snippet::draw(program, &Diagnostic { message, related, ..warning.clone() }, label);
 
-    let mut text = format!("{drawn}  {}\n\n{}\n", sight(leak), table(&leak_table::rows(check, leak, &shown)));
+    let mut text =
+        format!("{drawn}  {}\n\n{}\n", sight(leak), table::render(&leak_table::rows(check, leak, &shown)));
     let mut explanation = leak_table::explanation(leak);
     explanation.last_mut().into_iter().for_each(|conclusion| *conclusion = paint(STRONG, &conclusion));
     text.extend(explanation.iter().map(|sentence| format!("  {sentence}\n")));
@@ -64,19 +65,4 @@ fn sight(leak: &Leak) -> String {
             )
         }
     }
-}
-
-fn table(rows: &[Row]) -> String {
-    let [number, action, seen, then] = [0, 1, 2, 3]
-        .map(|column| rows.iter().map(|row| row.cells[column].chars().count()).max().unwrap_or(0));
-    let line = |Row { cells: [a, b, c, d, e], kind }: &Row| {
-        let style = match kind {
-            RowKind::Remark => FAINT,
-            RowKind::Step => anstyle::Style::new(),
-            RowKind::Secret => BAD,
-        };
-        let line = format!("{a:>number$}  {b:action$}   {c:seen$}   {d:then$}   {e}");
-        format!("    {}\n", paint(style, line.trim_end()))
-    };
-    rows.iter().map(line).collect()
 }

@@ -45,6 +45,7 @@ impl<'a> Elaborator<'a> {
             model: id,
             label: check.label.map(|label| self.text(label).into_owned()),
             loop_values: self.loop_values(),
+            bindings: self.loop_variables().collect(),
             site: self.site(check.header),
             statement: Some(span),
             bound: check.arguments.first().map(Expression::span),

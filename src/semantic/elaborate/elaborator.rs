@@ -184,12 +184,17 @@ impl<'a> Elaborator<'a> {
         });
     }
 
+    /// The variables of the loops that are being unrolled, each with its value.
+    pub(super) fn loop_variables(&self) -> impl Iterator<Item = (String, Value)> {
+        let locals = self.frame.locals[self.frame.parameters..].iter();
+        locals.map(|(name, value)| (self.text(*name).into_owned(), value.clone()))
+    }
+
     /// The loop variables with their values, as in `i = 2, room = lab`, if there are any.
     pub(super) fn loop_values(&self) -> Option<String> {
-        let each = |(name, value): &(Name, Value)| {
-            format!("{} = {}", spell(&self.text(*name)), self.values.text(value))
-        };
-        let values: Vec<String> = self.frame.locals[self.frame.parameters..].iter().map(each).collect();
+        let each =
+            |(name, value): (String, Value)| format!("{} = {}", spell(&name), self.values.text(&value));
+        let values: Vec<String> = self.loop_variables().map(each).collect();
         (!values.is_empty()).then(|| values.join(", "))
     }
 
