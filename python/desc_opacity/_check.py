@@ -1,6 +1,5 @@
 """A model with a notion, and the questions about it."""
 
-import json
 import math
 from collections.abc import Hashable, Iterable
 from functools import cached_property
@@ -10,7 +9,7 @@ from . import _native
 from ._errors import ModelError, UnknownError, warn
 from ._estimate import Estimate, read_estimate
 from ._names import collection, sequence
-from ._result import Result
+from ._result import Result, bindings_text
 from ._source import MAX_MEMORY, TIMEOUT, Source
 from ._witness import Witness
 
@@ -25,6 +24,7 @@ class Check:
         notion: Such as "k_step(2)".
         label: The label of a check in a file, or None.
         line: The line of a check in a file, or None.
+        bindings: The variables of the loops around a check in a file, with their values, such as `{"r": "a"}`.
     """
 
     def __init__(
@@ -35,8 +35,10 @@ class Check:
         label: str | None = None,
         line: int | None = None,
         number: int | None = None,
+        bindings: dict[str, Any] | None = None,
     ) -> None:
         self.model, self.notion, self.label, self.line = model, notion, label, line
+        self.bindings = bindings or {}
         self._source, self._number = source, number
 
     @cached_property
@@ -48,7 +50,7 @@ class Check:
         return {key: value for key, value in self.__dict__.items() if key != "_handle"}
 
     def __repr__(self) -> str:
-        return f"<Check {self.notion} of {self.model}>"
+        return f"<Check {self.notion} of {self.model}{bindings_text(self.bindings)}>"
 
     def __bool__(self) -> NoReturn:
         raise TypeError("this check is not decided yet; call its `check()`")
@@ -131,8 +133,7 @@ class Check:
             UnknownError: The budget ran out.
         """
         names = self._event_names(sequence(observation))
-        report = json.loads(self._handle.estimate(names, (timeout, max_memory)))
-        return read_estimate(report, self._source, self._handle.is_flat())
+        return read_estimate(self._handle.estimate(names, (timeout, max_memory)), self._source, self._handle.is_flat())
 
     def draw(
         self, format: Literal["svg", "tikz", "dot"] = "svg", *, timeout: float = TIMEOUT, max_memory: int = MAX_MEMORY

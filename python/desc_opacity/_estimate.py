@@ -1,5 +1,6 @@
 """What the intruder knows along one observation."""
 
+import json
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -27,6 +28,7 @@ class Estimate:
         possible: Whether some run has the observation. If not, the rest is about its longest prefix that one has.
         steps: The estimate at the start, and after each event.
         next: What the intruder can see next.
+        leaks: Whether the check fails along the observation, by its own notion. It is None for a model's estimate.
     """
 
     possible: bool
@@ -34,6 +36,7 @@ class Estimate:
     next: list[Any]
     _table: list[str] = field(repr=False, compare=False)
     _remarks: list[str] = field(repr=False, compare=False)
+    leaks: bool | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         return "\n".join([*self._table, "", *self._remarks])
@@ -42,9 +45,11 @@ class Estimate:
         return html_block(html_lines(self._table), html_prose(self._remarks))
 
 
-def read_estimate(report: dict[str, Any], source: Source, is_flat: bool) -> Estimate:
+def read_estimate(text: str, source: Source, is_flat: bool) -> Estimate:
     def states(listed: list[list[Any]]) -> frozenset[Any]:
         return frozenset(source.state(names, is_flat) for names in listed)
 
-    steps = [Moment(states(it["then"]), states(it["hindsight"]), it["reveals"]) for it in report["moments"]]
-    return Estimate(report["is_possible"], steps, source.looks(report["next"]), report["table"], report["remarks"])
+    report = json.loads(text)
+    steps = [Moment(states(it["then"]), states(it["hindsight"]), it["reveals"]) for it in report["steps"]]
+    looks = source.looks(report["next"])
+    return Estimate(report["possible"], steps, looks, report["table"], report["remarks"], report.get("leaks"))

@@ -50,8 +50,11 @@ class File:
     @property
     def checks(self) -> list[Check]:
         """The checks that `desc check` would run. A file with no `check` gets "current_state" for each secret."""
-        described = enumerate(self._source.file.checks())
-        return [Check(self._source, model, notion, label, line, at) for at, (model, notion, label, line) in described]
+        described = enumerate(json.loads(self._source.file.checks()))
+        return [
+            Check(self._source, model, notion, label, line, at, dict(bindings))
+            for at, (model, notion, label, line, bindings) in described
+        ]
 
     @property
     def warnings(self) -> list[Diagnostic]:

@@ -7,7 +7,8 @@ from typing import Any, Literal
 from . import _native
 from ._check import Check
 from ._errors import Diagnostic, ModelError, UnknownError, warn
-from ._estimate import Estimate
+from ._estimate import Estimate, read_estimate
+from ._names import sequence
 from ._result import Result
 from ._source import MAX_MEMORY, TIMEOUT, Source
 from ._witness import Witness
@@ -98,7 +99,9 @@ class Model:
         self, observation: Iterable[Hashable] = (), *, timeout: float = TIMEOUT, max_memory: int = MAX_MEMORY
     ) -> Estimate:
         """What the intruder knows along an observation, then and in hindsight."""
-        return self._own_view().estimate(observation, timeout=timeout, max_memory=max_memory)
+        names = [self._source.events.name(event) for event in sequence(observation)]
+        report = self._source.file.model(self._name).estimate(names, (timeout, max_memory))
+        return read_estimate(report, self._source, self._own_view()._handle.is_flat())
 
     def dumps(self, format: str = "des", *, timeout: float = TIMEOUT, max_memory: int = MAX_MEMORY) -> str:
         """The model as the text of a file. What the format cannot hold gets a `ModelWarning`.

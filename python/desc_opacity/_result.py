@@ -11,6 +11,11 @@ from ._source import Source
 from ._witness import Witness, read_witness
 
 
+def bindings_text(bindings: dict[str, Any]) -> str:
+    """What tells a check in a loop from the others, as in " [i = 2]"."""
+    return f" [{', '.join(f'{name} = {value}' for name, value in bindings.items())}]" if bindings else ""
+
+
 class Result:
     """The verdict of a check. It is true if the check holds, and raises `UnknownError` if that is unknown.
 
@@ -18,10 +23,13 @@ class Result:
         verdict: "opaque", "not_opaque" or "unknown".
         reason: Why it is unknown: "timeout", "memory", "unsupported" or "fault". Otherwise None.
         vacuous: Whether it holds only because no run has the secret.
+        vacuity_unknown: Whether it holds, and the budget did not suffice to find out if any run has the secret.
         model: The name of the model.
         notion: Such as "k_step(2)".
         label: The label of a check in a file, or None.
+        bindings: The variables of the loops around a check in a file, with their values.
         engine: "product" or "parts": which gave the verdict.
+        method: The name of the method that gave the verdict, for people. It is None if the verdict is unknown.
         elapsed_ms: The wall time up to the verdict and its witness.
         diagnostics: What must be said besides the verdict: that the check is vacuous, or what grew too large.
     """
@@ -32,18 +40,27 @@ class Result:
     elapsed_ms: float
 
     def __init__(self, report: _native.Report, check: _native.Check, source: Source, model: str, label: str | None):
-        self.verdict, self.reason, self.engine, self.elapsed_ms = report.summary()
-        self.vacuous = report.is_vacuous()
+        summary = json.loads(report.summary())
+        self.verdict, self.reason = summary["verdict"], summary.get("reason")
+        self.engine, self.elapsed_ms = summary["engine"], summary["elapsed_ms"]
+        self.method: str | None = summary["method"]
+        self.bindings: dict[str, Any] = summary["bindings"]
+        self.vacuous = summary.get("vacuous") is True
+        self.vacuity_unknown = summary.get("vacuous", False) is None
         self.model, self.notion, self.label = model, check.notion(), label
-        has_more_to_say = self.vacuous or self.verdict == "unknown"
-        self.diagnostics: list[Diagnostic] = read_diagnostics(report.notices()) if has_more_to_say else []
+        self.diagnostics: list[Diagnostic] = read_diagnostics(report.notices())
         self._unread = (report, check, source)
 
     @cached_property
     def _witnesses(self) -> list[Witness]:
         """A long witness takes longer to turn into Python's values than to find, so that waits until it is wanted."""
         report, check, source = self._unread
-        return [read_witness(leak, source, check.components(), check.is_flat()) for leak in json.loads(report.leaks())]
+        entry, words = map(json.loads, report.leaks())
+        witnesses = entry.get("witnesses", [entry["witness"]] if entry["witness"] else [])
+        return [
+            read_witness(witness, table, explanation, source, check.components())
+            for witness, (table, explanation) in zip(witnesses, words, strict=True)
+        ]
 
     @property
     def witness(self) -> Witness | None:
@@ -62,7 +79,10 @@ class Result:
     def _headline(self) -> str:
         words = {"opaque": "is opaque", "not_opaque": "leaks", "unknown": f"is unknown ({self.reason})"}[self.verdict]
         label = "" if self.label is None else f" {json.dumps(self.label, ensure_ascii=False)}"
-        return f"{self.model} {words} under {self.notion}{label}{', but only vacuously' if self.vacuous else ''}"
+        reservation = ", but only vacuously" if self.vacuous else ""
+        if self.vacuity_unknown:
+            reservation = ", but it was not examined whether any run has the secret"
+        return f"{self.model} {words} under {self.notion}{label}{bindings_text(self.bindings)}{reservation}"
 
     def __repr__(self) -> str:
         return f"<Result: {self._headline()}>"

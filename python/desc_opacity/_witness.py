@@ -48,22 +48,37 @@ class Witness:
         return html_block(html_table(self._table), html_prose(self._explanation))
 
 
-def read_witness(leak: dict[str, Any], source: Source, components: list[str], is_flat: bool) -> Witness:
-    values = [source.value(at, name) for at, name in enumerate(leak["start"])]
+def read_run(run: dict[str, Any], source: Source, components: list[str]) -> tuple[Any, list[Step]]:
+    """The start and the steps of a run in the JSON of `desc check`, in the user's own values."""
+    is_flat = "start_values" not in run
+    position = {name: at for at, name in enumerate(components)}
+    first = [run["start"]] if is_flat else run["start_values"].values()
+    values = [source.value(at, name) for at, name in enumerate(first)]
     start = values[0] if is_flat else tuple(values)
     steps = []
-    for step in leak["steps"]:
-        changes = {}
-        for at, name in step["changes"]:
-            changes[components[at]] = values[at] = source.value(at, name)
+    before = run["start"]
+    for step in run["steps"]:
+        # One automaton with no variables has no `changes`, since its state is all that can change.
+        named = step.get("changes", {} if step["to"] == before else {components[0]: step["to"]})
+        before = step["to"]
+        changes = {component: source.value(position[component], name) for component, name in named.items()}
+        for component, value in changes.items():
+            values[position[component]] = value
         steps.append(Step(source.events.value(step["event"]), values[0] if is_flat else tuple(values), changes))
+    return start, steps
+
+
+def read_witness(
+    witness: dict[str, Any], table: list[list[str]], explanation: list[str], source: Source, components: list[str]
+) -> Witness:
+    start, steps = read_run(witness["run"], source, components)
     return Witness(
-        observation=source.looks(leak["observation"]),
-        secret_at=leak["secret_at"],
-        secret_state=steps[leak["secret_step"] - 1].to if leak["secret_step"] else start,
-        shortest=leak["is_shortest"],
+        observation=source.looks(witness["observation"]),
+        secret_at=witness["secret_at"],
+        secret_state=steps[witness["secret_step"] - 1].to if witness["secret_step"] else start,
+        shortest=witness["shortest"],
         start=start,
         steps=steps,
-        _table=leak["table"],
-        _explanation=leak["explanation"],
+        _table=table,
+        _explanation=explanation,
     )

@@ -1,14 +1,12 @@
 //! A check, and its report.
 
-use std::sync::Arc;
-
 use desc::{Budget, Engine, Margin, ModelCheck, ModelError, VerifyOptions};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::{model_error, reason, unknown};
 use crate::values::{format_named, json};
-use crate::work::{Limits, run, run_within};
+use crate::work::{Limits, run_within};
 use crate::{automata, enforcement};
 
 #[pyclass(frozen, module = "desc_opacity._native")]
@@ -64,8 +62,8 @@ impl Check {
                 )));
             }
         };
-        self.ask(py, limits, move |check, budget| check.verify(options, budget))
-            .map(|report| Report(Arc::new(report)))
+        let report = self.ask(py, limits, move |check, budget| check.verify(options, budget))?;
+        Ok(Report(report, limits))
     }
 
     /// The sets, and why the search ended early if it did.
@@ -80,7 +78,7 @@ impl Check {
     }
 
     fn estimate(&self, py: Python<'_>, observation: Vec<String>, limits: Limits) -> PyResult<String> {
-        self.ask(py, limits, move |check, budget| Ok(json(&check.estimate(&observation, budget)?)))
+        self.ask(py, limits, move |check, budget| check.estimate_json(&observation, budget))
     }
 
     fn flatten(&self, py: Python<'_>, limits: Limits) -> PyResult<String> {
@@ -112,33 +110,40 @@ impl Check {
     }
 }
 
+/// A report, with the limits of its check. Explaining and drawing its leak get those limits anew.
 #[pyclass(frozen, module = "desc_opacity._native")]
-pub struct Report(Arc<desc::Report>);
+pub struct Report(desc::Report, Limits);
+
+impl Report {
+    fn ask<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&desc::Report) -> Result<T, ModelError> + Send + 'static,
+    ) -> PyResult<T> {
+        let report = self.0.clone();
+        run_within(py, self.1, move |budget| work(&report.with_budget(budget)))?
+            .map_err(|error| model_error(py, error))
+    }
+}
 
 #[pymethods]
 impl Report {
-    /// The verdict, the reason if that is unknown, the engine, and the milliseconds.
-    fn summary(&self) -> (&'static str, Option<&'static str>, &'static str, f64) {
-        let verdict = match self.0.holds() {
-            Ok(true) => "opaque",
-            Ok(false) => "not_opaque",
-            Err(_) => "unknown",
-        };
-        let engine = if self.0.engine() == Engine::Parts { "parts" } else { "product" };
-        (verdict, self.0.holds().err().map(reason), engine, self.0.elapsed().as_secs_f64() * 1e3)
-    }
-
-    fn is_vacuous(&self) -> bool {
-        self.0.is_vacuous()
+    /// The JSON of the check, with no witness.
+    fn summary(&self) -> String {
+        self.0.to_json_without_witness()
     }
 
     fn notices(&self) -> String {
         json(&self.0.notices())
     }
 
-    fn leaks(&self, py: Python<'_>) -> PyResult<String> {
-        let report = Arc::clone(&self.0);
-        run(py, move || report.leaks().map(|leaks| json(&leaks)))?.map_err(|error| model_error(py, error))
+    /// The JSON of the check, and the table and the sentences that explain each of its witnesses.
+    fn leaks(&self, py: Python<'_>) -> PyResult<(String, String)> {
+        self.ask(py, |report| {
+            let words: Vec<_> =
+                report.leaks()?.into_iter().map(|leak| (leak.table, leak.explanation)).collect();
+            Ok((report.to_json()?, json(&words)))
+        })
     }
 
     fn leaks_stopped(&self) -> Option<&'static str> {
@@ -158,7 +163,7 @@ impl Report {
     }
 
     fn draw(&self, py: Python<'_>, format: &str) -> PyResult<String> {
-        let (report, format) = (Arc::clone(&self.0), format_named(format)?);
-        run(py, move || report.draw(format))?.map_err(|error| model_error(py, error))
+        let format = format_named(format)?;
+        self.ask(py, move |report| report.draw(format))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use desc::{FileModel, Format, LoadError, LoadOptions, ModelFile, Monitor, Written};
+use desc::{FileCheck, FileModel, Format, LoadError, LoadOptions, ModelFile, Monitor, Written};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -82,12 +82,13 @@ impl File {
         self.0.model(name).map(Model).map_err(|error| model_error(py, error))
     }
 
-    /// The model, the notion, the label and the line of each check.
-    fn checks(&self) -> Vec<(&str, String, Option<&str>, u32)> {
-        self.0
-            .checks()
-            .map(|check| (check.model(), check.notion().to_string(), check.label(), check.line()))
-            .collect()
+    /// The model, the notion, the label, the line and the loop variables of each check, as JSON.
+    fn checks(&self) -> String {
+        let describe = |check: FileCheck| {
+            let label = check.label().map(str::to_owned);
+            (check.model().to_owned(), check.notion().to_string(), label, check.line(), check.bindings())
+        };
+        json(&self.0.checks().map(describe).collect::<Vec<_>>())
     }
 
     fn check(&self, number: usize) -> Option<Check> {
@@ -106,6 +107,12 @@ impl Model {
 
     fn check(&self, py: Python<'_>, notion: &str) -> PyResult<Check> {
         self.0.check(notion).map(Check).map_err(|error| model_error(py, error))
+    }
+
+    fn estimate(&self, py: Python<'_>, observation: Vec<String>, limits: Limits) -> PyResult<String> {
+        let model = self.0.clone();
+        let estimate = run_within(py, limits, move |budget| model.estimate_json(&observation, budget))?;
+        estimate.map_err(|error| model_error(py, error))
     }
 
     /// The text, and what it lacks.

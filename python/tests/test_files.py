@@ -142,3 +142,16 @@ def test_graphml_takes_unused_events_and_the_state_none():
     assert desc.from_networkx(networkx.parse_gml(networkx.generate_gml(graph))) == model
     paired = model.replace(events=[("lift", 1)], unobservable=[])
     assert desc.from_networkx(desc.to_networkx(paired)) == paired
+
+
+def test_the_checks_of_a_loop_have_bindings():
+    file = desc.loads("""const R = {a, b}
+        automaton G { observable go; initial 0; 0 -go-> a, b; a -go-> a }
+        for r in R { check current_state of G { secret r } }""")
+    assert [check.bindings for check in file.checks] == [{"r": "a"}, {"r": "b"}]
+    assert [repr(result) for result in file.check()] == [
+        "<Result: G leaks under current_state [r = a]>",
+        "<Result: G is opaque under current_state [r = b]>",
+    ]
+    assert [check.estimate(["go", "go"]).leaks for check in file.checks] == [True, False]
+    assert file.model.estimate(["go"]).leaks is None
