@@ -227,11 +227,14 @@ fn awkward_names_come_out_as_text_or_are_refused_by_name() {
         for ending in ["json", "fsm", "gen", "wmod"] {
             let run = sandbox.run(&format!("convert m.des -o out.{ending}"));
             if run.code == 0 {
-                assert_eq!(
-                    sandbox.run(&format!("convert out.{ending} --to json")).json()["automata"][0]["transitions"],
-                    expected,
-                    "{ending}"
-                );
+                let mut found = sandbox.run(&format!("convert out.{ending} --to json")).json()["automata"][0]
+                    ["transitions"]
+                    .take();
+                if ending == "wmod" {
+                    let renamed = std::mem::replace(&mut found[0][1], quoted.clone());
+                    assert!(run.stderr.contains(&format!(" to `{}`", renamed.as_str().unwrap())), "{run}");
+                }
+                assert_eq!(found, expected, "{ending}");
             } else {
                 assert!(run.stderr.contains(&format!("the state {quoted} cannot be written")), "{run}");
             }

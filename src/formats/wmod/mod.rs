@@ -7,6 +7,7 @@ mod component;
 mod conventions;
 mod elements;
 mod expression;
+mod identifiers;
 mod neighbours;
 mod read;
 mod unrolling;

@@ -3,31 +3,59 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::conventions::ACCEPTING;
+use super::identifiers::{EventDeclaration, EventIdentifiers, Identifier, Namespace};
 use super::write_expression::Expressions;
 use crate::automaton::{Alphabet, Automaton, ComponentKind, EventId, StateId, Transition, ValueSet};
-use crate::formats::des::free_name;
 use crate::formats::extended::{Extended, ReadComponents, membership};
 use crate::formats::writing::{Written, require_names};
 use crate::formats::xml::{can_hold, escape};
 use crate::network::{Clause, Condition, Network, Term, Variable};
 use crate::syntax::quote;
 
+/// An automaton as a module has it.
+struct WrittenComponent<'a> {
+    automaton: &'a Automaton,
+    name: Identifier,
+    /// Its further transitions, each with its `GuardActionBlock`.
+    guarded: Vec<(Transition, String)>,
+}
+
 pub(in crate::formats) fn write(automata: &[Automaton], system: Option<&str>) -> Result<Written, String> {
-    module(automata, system, &[], "")
+    let mut namespace = Namespace::new(automata.iter().map(Automaton::name));
+    let components: Vec<WrittenComponent> = automata
+        .iter()
+        .map(|automaton| WrittenComponent {
+            automaton,
+            name: namespace.give(automaton.name(), |_| true),
+            guarded: Vec::new(),
+        })
+        .collect();
+    let mut written = module(&components, system, "")?;
+    written.losses.extend(namespace.loss("automata"));
+    Ok(written)
 }
 
 /// Writes a network with its variables, guards and actions. All variables of a module are shared.
 pub(in crate::formats) fn write_extended(network: &Network) -> Result<Written, String> {
     let model = Extended::new(network);
-    let expressions = Expressions { names: variable_names(&model), model: &model };
-    if let Some(name) = expressions.names.iter().chain(&model.symbols()).find(|name| !can_hold(name)) {
-        return Err(format!("XML cannot hold the name {}", quote(name)));
-    }
+    // Automata, variables and symbols share one namespace.
+    let variable_names = variable_names(network);
+    let symbols: BTreeSet<String> = model.symbols().into_iter().collect();
+    let part_names = network.parts.iter().map(Automaton::name);
+    let mut namespace =
+        Namespace::new(part_names.clone().chain(symbols.iter().chain(&variable_names).map(String::as_str)));
+    let part_names: Vec<Identifier> = part_names.map(|name| namespace.give(name, |_| true)).collect();
+    let simple = |name: &String| (name.clone(), namespace.give(name, |same| same.indices.is_empty()));
+    let symbols: HashMap<String, Identifier> = symbols.iter().map(simple).collect();
+    let is_no_symbol = |same: &Identifier| !symbols.contains_key(&same.base);
+    let names = variable_names.iter().map(|name| namespace.give(name, is_no_symbol)).collect();
+    let expressions = Expressions { model: &model, names, symbols };
 
     // A module marks the states of each automaton, and the values of each variable, on their own.
-    let (mut automata, mut guarded, mut loses_marking) = (Vec::new(), Vec::new(), false);
+    let mut components = Vec::new();
+    let mut loses_marking = false;
     let mut markings = vec![Vec::new(); network.variables.len()];
-    for part in &model.parts {
+    for (part, name) in model.parts.iter().zip(part_names) {
         for marking in &part.markings {
             match ReadComponents::of(marking) {
                 ReadComponents { parts, variables } if parts.is_empty() && variables.len() == 1 => {
@@ -38,14 +66,15 @@ pub(in crate::formats) fn write_extended(network: &Network) -> Result<Written, S
         }
         let blocks =
             part.guarded.iter().map(|(transition, clause)| Ok((*transition, block(&expressions, clause)?)));
-        guarded.push(blocks.collect::<Result<Vec<_>, String>>()?);
-        automata.push(part.automaton.clone());
+        let guarded = blocks.collect::<Result<_, String>>()?;
+        components.push(WrittenComponent { automaton: &part.automaton, name, guarded });
     }
     let variables =
         markings.into_iter().enumerate().map(|(at, markings)| variable(&expressions, at, markings));
     let variables: String = variables.collect::<Result<_, _>>()?;
 
-    let mut written = module(&automata, Some(&network.name), &guarded, &variables)?;
+    let mut written = module(&components, Some(&network.name), &variables)?;
+    written.losses.extend(namespace.loss("automata, variables or symbols"));
     written.lose_if(
         model.secret() != Condition::FALSE,
         "a .wmod file holds no secret, so the secret is left out",
@@ -62,16 +91,12 @@ pub(in crate::formats) fn write_extended(network: &Network) -> Result<Written, S
 }
 
 /// A variable keeps its name if no other has it. Otherwise it gets that of its automaton before it.
-fn variable_names(model: &Extended) -> Vec<String> {
-    let (network, mut taken, mut uses) = (model.network, model.symbols(), HashMap::<&str, usize>::new());
-    taken.extend(network.parts.iter().map(|part| part.name.clone()));
+fn variable_names(network: &Network) -> Vec<String> {
+    let mut uses = HashMap::<&str, usize>::new();
     network.variables.iter().for_each(|variable| *uses.entry(&variable.name).or_default() += 1);
     let long_names = network.component_names().split_off(network.parts.len());
     let name = |(variable, long): (&Variable, String)| {
-        let wanted = if uses[&*variable.name] == 1 { &*variable.name } else { &long };
-        let name = free_name(wanted, |name| taken.contains(name));
-        taken.insert(name.clone());
-        name
+        if uses[&*variable.name] == 1 { variable.name.to_string() } else { long }
     };
     network.variables.iter().zip(long_names).map(name).collect()
 }
@@ -79,8 +104,8 @@ fn variable_names(model: &Extended) -> Vec<String> {
 fn variable(expressions: &Expressions, at: usize, markings: Vec<Condition>) -> Result<String, String> {
     let variable = &expressions.model.network.variables[at];
     let mut text = format!(
-        "    <VariableComponent Name=\"{}\">\n      <VariableRange>{}</VariableRange>\n      <VariableInitial>{}</VariableInitial>\n",
-        escape(&expressions.names[at]),
+        "    <VariableComponent{}\n      <VariableRange>{}</VariableRange>\n      <VariableInitial>{}</VariableInitial>\n",
+        expressions.names[at].declaration(),
         expressions.range(&variable.values)?,
         expressions.condition(&membership(&Term::Variable(at), &variable.initial))?.text
     );
@@ -116,29 +141,19 @@ fn block(expressions: &Expressions, clause: &Clause) -> Result<String, String> {
     Ok(text + "</GuardActionBlock>")
 }
 
-/// `guarded` has further transitions of each automaton with their blocks, and `variables` further components.
-fn module(
-    automata: &[Automaton],
-    system: Option<&str>,
-    guarded: &[Vec<(Transition, String)>],
-    variables: &str,
-) -> Result<Written, String> {
-    let (mut written, mut alphabet) = (Written::default(), Alphabet::default());
-    let title = system.or(automata.first().map(Automaton::name)).unwrap_or("Module");
-    if let Some(name) = automata.iter().map(Automaton::name).chain([title]).find(|name| !can_hold(name)) {
-        return Err(format!("the model {} cannot be written: XML has no control characters", quote(name)));
+/// `variables` is the text of further components.
+fn module(components: &[WrittenComponent], system: Option<&str>, variables: &str) -> Result<Written, String> {
+    let mut written = Written::default();
+    let mut alphabet = Alphabet::default();
+    let title = system.or(components.first().map(|first| first.automaton.name())).unwrap_or("Module");
+    if !can_hold(title) {
+        return Err(format!("the model {} cannot be written: XML has no control characters", quote(title)));
     }
-    for automaton in automata {
+    for &WrittenComponent { automaton, .. } in components {
         require_names(automaton, can_hold, "XML has no control characters")?;
         written.lose_secrecy(automaton, ".wmod");
         for own in automaton.events() {
             let (name, observable) = (automaton.event_name(own), automaton.is_observable(own));
-            if name == ACCEPTING {
-                return Err(format!(
-                    "the event {} cannot be written: in a module that name marks states",
-                    quote(name)
-                ));
-            }
             if alphabet.find(name).is_some_and(|event| alphabet.is_observable(event) != observable) {
                 return Err(format!(
                     "the event {} cannot be written: one automaton of the module sees it and another does not",
@@ -151,39 +166,50 @@ fn module(
         }
     }
     written.lose_if(
-        automata.len() > 1 && system.is_none(),
+        components.len() > 1 && system.is_none(),
         "the automata of a .wmod file run in parallel, so these become one system",
     );
+
+    let events = EventIdentifiers::of(&alphabet);
+    written.losses.extend(events.loss);
 
     let text = &mut written.text;
     *text += "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n";
     *text +=
         &format!("<Module Name=\"{}\" xmlns=\"http://waters.sourceforge.net/xsd/module\">\n", escape(title));
     *text += &format!("  <EventDeclList>\n    <EventDecl Kind=\"PROPOSITION\" Name=\"{ACCEPTING}\"/>\n");
-    for event in alphabet.events() {
-        let kind = if alphabet.is_controllable(event) { "CONTROLLABLE" } else { "UNCONTROLLABLE" };
-        let hidden = if alphabet.is_observable(event) { "" } else { " Observable=\"false\"" };
-        *text +=
-            &format!("    <EventDecl Kind=\"{kind}\" Name=\"{}\"{hidden}/>\n", escape(alphabet.name(event)));
+    for EventDeclaration { first, ranges } in events.declarations {
+        let kind = if alphabet.is_controllable(first) { "CONTROLLABLE" } else { "UNCONTROLLABLE" };
+        let hidden = if alphabet.is_observable(first) { "" } else { " Observable=\"false\"" };
+        let range = |(low, high): &(i32, i32)| {
+            format!(
+                "<BinaryExpression Operator=\"..\"><IntConstant Value=\"{low}\"/><IntConstant Value=\"{high}\"/></BinaryExpression>"
+            )
+        };
+        let rest = match ranges.is_empty() {
+            true => "/>".to_owned(),
+            false => format!(
+                "><RangeList>{}</RangeList></EventDecl>",
+                ranges.iter().map(range).collect::<String>()
+            ),
+        };
+        let name = &events.identifiers[first.index()].base;
+        *text += &format!("    <EventDecl Kind=\"{kind}\" Name=\"{name}\"{hidden}{rest}\n");
     }
     *text += "  </EventDeclList>\n  <ComponentList>\n";
     *text += variables;
-    for (at, automaton) in automata.iter().enumerate() {
-        component(text, automaton, guarded.get(at).map_or(&[], |guarded| guarded));
-    }
+    let labels: HashMap<&str, String> =
+        alphabet.names().iter().zip(events.identifiers.iter().map(Identifier::element)).collect();
+    components.iter().for_each(|one| component(text, one, &labels));
     *text += "  </ComponentList>\n</Module>\n";
     Ok(written)
 }
 
-fn component(text: &mut String, automaton: &Automaton, guarded: &[(Transition, String)]) {
+/// `labels` has the element for each name of an event.
+fn component(text: &mut String, component: &WrittenComponent, labels: &HashMap<&str, String>) {
+    let WrittenComponent { automaton, name, guarded } = component;
     let state = |state: StateId| escape(&automaton.state_name(state));
-    let names = |events: &[EventId]| -> Vec<&str> {
-        events.iter().map(|&event| automaton.event_name(event)).collect()
-    };
-    let labels = |names: &[&str]| {
-        let each = names.iter().map(|name| format!("<SimpleIdentifier Name=\"{}\"/>", escape(name)));
-        format!("<LabelBlock>{}</LabelBlock>", each.collect::<String>())
-    };
+    let label = |event: &EventId| &*labels[automaton.event_name(*event)];
     let mut edges = BTreeMap::<_, Vec<EventId>>::new();
     let mut unused: BTreeSet<EventId> = automaton.events().collect();
     let plain = automaton.transitions().map(|transition| (transition, ""));
@@ -198,16 +224,16 @@ fn component(text: &mut String, automaton: &Automaton, guarded: &[(Transition, S
         ComponentKind::Supervisor => "SUPERVISOR",
     };
     *text += &format!(
-        "    <SimpleComponent Kind=\"{kind}\" Name=\"{}\">\n      <Graph Deterministic=\"false\">\n",
-        escape(automaton.name())
+        "    <SimpleComponent Kind=\"{kind}\"{}\n      <Graph Deterministic=\"false\">\n",
+        name.declaration()
     );
-    let mut blocked = names(&Vec::from_iter(unused));
+    let mut blocked: String = unused.iter().map(label).collect();
     // Supremica takes an automaton that never mentions the proposition to be marked everywhere.
     if automaton.marked.is_empty() {
-        blocked.push(ACCEPTING);
+        blocked += &format!("<SimpleIdentifier Name=\"{ACCEPTING}\"/>");
     }
     if !blocked.is_empty() {
-        *text += &format!("        {}\n", labels(&blocked));
+        *text += &format!("        <LabelBlock>{blocked}</LabelBlock>\n");
     }
     *text += "        <NodeList>\n";
     for node in automaton.states() {
@@ -223,10 +249,10 @@ fn component(text: &mut String, automaton: &Automaton, guarded: &[(Transition, S
         *text += "        <EdgeList>\n";
         for ((source, target, block), events) in edges {
             *text += &format!(
-                "          <Edge Source=\"{}\" Target=\"{}\">{}{block}</Edge>\n",
+                "          <Edge Source=\"{}\" Target=\"{}\"><LabelBlock>{}</LabelBlock>{block}</Edge>\n",
                 state(source),
                 state(target),
-                labels(&names(&events))
+                events.iter().map(label).collect::<String>()
             );
         }
         *text += "        </EdgeList>\n";

@@ -1,6 +1,9 @@
 //! Writes conditions and terms as the expressions of a module.
 
+use std::collections::HashMap;
+
 use super::conventions::fits;
+use super::identifiers::Identifier;
 use crate::automaton::ValueSet;
 use crate::budget::limits;
 use crate::formats::extended::{Extended, comparison_sign, membership, operation_sign};
@@ -9,6 +12,8 @@ use crate::network::{Arithmetic, Condition, Term};
 
 /// The elements round an expression in a module, which count towards the depth that desc reads back.
 const ENCLOSING: usize = 10;
+
+const TOO_WIDE: &str = "a value may not fit in Supremica's 32 bits";
 
 /// An expression as XML, or why Supremica has no way to say it.
 type Wrote = Result<Xml, String>;
@@ -27,7 +32,7 @@ fn node(name: &str, attribute: &str, children: &[Xml], bounds: Option<(i64, i64)
     if depth + ENCLOSING > limits::NESTING || inside.len() > limits::FILE_BYTES / 16 {
         return Err("an expression is too large for a module".into());
     }
-    let bounds = bounds.filter(|&bounds| fits(bounds)).ok_or("a value may not fit in Supremica's 32 bits")?;
+    let bounds = bounds.filter(|&bounds| fits(bounds)).ok_or(TOO_WIDE)?;
     let text = match children {
         [] => format!("<{name} {attribute}/>"),
         _ => format!("<{name} {attribute}>{inside}</{name}>"),
@@ -39,8 +44,9 @@ fn number(value: i64) -> Wrote {
     node("IntConstant", &format!("Value=\"{value}\""), &[], Some((value, value)))
 }
 
-fn identifier(name: &str, bounds: (i64, i64)) -> Wrote {
-    node("SimpleIdentifier", &format!("Name=\"{}\"", escape(name)), &[], Some(bounds))
+fn identifier(name: &Identifier, bounds: (i64, i64)) -> Wrote {
+    let depth = if name.indices.is_empty() { 1 } else { 2 };
+    fits(bounds).then(|| Xml { text: name.element(), depth, bounds }).ok_or_else(|| TOO_WIDE.into())
 }
 
 /// An operator whose result is a truth value, or no value at all.
@@ -95,10 +101,13 @@ fn balanced(mut operands: Vec<Xml>, join: &impl Fn(Xml, Xml) -> Wrote) -> Wrote 
     join(balanced(operands, join)?, balanced(right, join)?)
 }
 
-/// Writes the expressions of one model, whose variables go by `names`.
+/// Writes the expressions of one model.
 pub(super) struct Expressions<'m> {
     pub model: &'m Extended<'m>,
-    pub names: Vec<String>,
+    /// By variable.
+    pub names: Vec<Identifier>,
+    /// By the name of the symbol.
+    pub symbols: HashMap<String, Identifier>,
 }
 
 impl Expressions<'_> {
@@ -106,7 +115,8 @@ impl Expressions<'_> {
         if !values.holds_symbols() {
             return Ok(binary(number(values.bounds().0)?, "..", number(values.bounds().1)?)?.text);
         }
-        let members = (0..values.len()).map(|position| Ok(identifier(&values.name(position), (0, 0))?.text));
+        let members = (0..values.len())
+            .map(|position| Ok(identifier(&self.symbols[&*values.name(position)], (0, 0))?.text));
         Ok(format!("<EnumSetExpression>{}</EnumSetExpression>", members.collect::<Result<String, String>>()?))
     }
 
@@ -141,7 +151,9 @@ impl Expressions<'_> {
 
     /// A term that is compared with `other`, or assigned to it. That tells a symbol from a number.
     fn beside(&self, term: &Term, other: &Term) -> Wrote {
-        self.model.symbol(term, other).map_or_else(|| self.term(term), |name| identifier(&name, (0, 0)))
+        self.model
+            .symbol(term, other)
+            .map_or_else(|| self.term(term), |name| identifier(&self.symbols[&*name], (0, 0)))
     }
 
     fn term(&self, term: &Term) -> Wrote {
