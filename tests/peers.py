@@ -1,7 +1,11 @@
-"""Has the real tools read what desc writes: peers.py DESC SARIF_SCHEMA. It needs faudes, jsonschema, dot and pdflatex."""
+"""Has the real tools read what desc writes: peers.py DESC SARIF_SCHEMA.
+
+It needs faudes, jsonschema, dot, and pdflatex with babel's Spanish.
+"""
 
 import contextlib
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -15,6 +19,8 @@ with contextlib.redirect_stdout(None):
 
 DESC = str(Path(sys.argv[1]).resolve())
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+# What Supremica takes as a simple identifier.
+IDENTIFIER = re.compile("[a-zA-Z:_][a-zA-Z0-9:_]*")
 NAMES = [
     'a"b',
     "a\\",
@@ -35,6 +41,7 @@ NAMES = [
     "σ₁",
     "café",
     "]]>",
+    "a:b;c!d?",
 ]
 
 
@@ -62,7 +69,11 @@ def check_names(folder):
         assert shown in texts(must("dot", "-Tsvg", folder / "m.dot")), name
         assert shown in texts(must(DESC, "convert", model, "--to", "svg")), name
         module = ElementTree.fromstring(must(DESC, "convert", model, "--to", "wmod"))
-        assert name in {element.get("Name") for element in module.iter()}, name
+        named = [
+            (element.tag.split("}")[1], element.get("Name")) for element in module.iter() if "Name" in element.attrib
+        ]
+        assert ("SimpleNode", name) in named, name
+        assert all(IDENTIFIER.fullmatch(text) for tag, text in named if tag != "SimpleNode"), name
         must(DESC, "convert", model, "-o", folder / f"{number}.tikz")
         pictures.append(f"{number}.tikz")
 
@@ -79,6 +90,7 @@ def check_names(folder):
 
 
 def check_latex(folder, pictures):
+    """The pictures compile on their own, and where babel has made punctuation active."""
     for example in ["clinic.des", "warehouse/warehouse.des", "paper/observable_c.des"]:
         pictures.append(Path(example).stem + ".tikz")
         must(DESC, "convert", EXAMPLES / example, "-o", folder / pictures[-1])
@@ -89,10 +101,19 @@ def check_latex(folder, pictures):
         assert any("leaks" in line or "secret" in line for line in texts(must("dot", "-Tsvg", folder / "m.dot")))
     # Each is in a group, as it would be in a figure.
     inputs = "".join(f"{{\\input{{{picture}}}}}\\par\n" for picture in pictures)
-    (folder / "paper.tex").write_text(
-        f"\\documentclass{{article}}\\usepackage{{tikz}}\\begin{{document}}\n{inputs}\\end{{document}}\n"
-    )
-    must("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex", cwd=folder)
+    # Each of these characters is an error where it is still active, and must be active again after a picture.
+    codes = [ord(character) for character in '!":;<>?']
+    activate = "".join(f"\\catcode{code}=13 " for code in codes)
+    confirm = "".join(f"\\ifnum\\catcode{code}=13 \\else\\undefined\\fi" for code in codes)
+    documents = [("", inputs), ("", f"{{{activate}\\input{{{pictures[0]}}}{inputs}{confirm}}}")]
+    # Debian's package for French is large, so French is tried only where it is installed.
+    languages = ["spanish"] + (["french"] if run("kpsewhich", "french.ldf").returncode == 0 else [])
+    documents += [(f"\\usepackage[{language}]{{babel}}", inputs) for language in languages]
+    for preamble, body in documents:
+        (folder / "paper.tex").write_text(
+            f"\\documentclass{{article}}{preamble}\\usepackage{{tikz}}\\begin{{document}}\n{body}\\end{{document}}\n"
+        )
+        must("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex", cwd=folder)
 
 
 def check_sarif(folder):

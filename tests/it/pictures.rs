@@ -19,6 +19,8 @@ fn a_witness_is_drawn_on_the_model() {
     % earlier.
     % The run is blue, with its steps numbered. A thick red border marks the state that it gives away.
     % Needs \usepackage{tikz}. Arrows follow their states, and the styles change the look.
+    % The next line keeps the shorthands of babel's French and Spanish out of the picture.
+    \begingroup\catcode33=12 \catcode34=12 \catcode58=12 \catcode59=12 \catcode60=12 \catcode62=12 \catcode63=12
     {\globaldefs=1 \usetikzlibrary{automata, shapes.misc}}% This line can go if the preamble loads them.
     \begin{tikzpicture}[>=stealth, font=\fontsize{10}{12}\ttfamily\frenchspacing,
         every node/.style={inner sep=2pt, align=center},
@@ -36,7 +38,7 @@ fn a_witness_is_drawn_on_the_model() {
       \draw[observable, run] (hall.349) to[out=343, in=163] node[above right, pos=0.35, in run] {1: badge} (vault.171);
       \draw[unobservable] (lab) to[out=197, in=17] node[above] {stairs} (hall.11);
       \draw[observable, run] (vault.189) to[out=197, in=310] node[below, in run] {2: door} (hall.327);
-    \end{tikzpicture}
+    \end{tikzpicture}\endgroup
     ");
     for format in ["svg", "dot"] {
         let text = sandbox.run(&format!("convert office.des --check 2 --to {format}")).ok();

@@ -15,6 +15,11 @@ use crate::formats::writing::require_names;
 /// TeX has no length past 16,383 points.
 const LARGEST: f64 = 16_000.0;
 
+/// Makes `!`, `"`, `:`, `;`, `<`, `>` and `?` ordinary characters. Some languages of babel make them commands, which
+/// breaks TikZ's own syntax and adds spaces to names.
+const PLAIN_PUNCTUATION: &str =
+    r"\catcode33=12 \catcode34=12 \catcode58=12 \catcode59=12 \catcode60=12 \catcode62=12 \catcode63=12";
+
 const GREEK: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa λ lambda μ mu ν nu \
     ξ xi π pi ρ rho σ sigma τ tau υ upsilon φ varphi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi \
     Σ Sigma Φ Phi Ψ Psi Ω Omega";
@@ -63,6 +68,8 @@ pub(in crate::formats) fn tikz(figure: &Figure) -> Result<String, String> {
     let mut text: String = figure.caption.iter().map(|line| format!("% {line}\n")).collect();
     text += &format!(
         "% Needs \\usepackage{{tikz}}. Arrows follow their states, and the styles change the look.\n\
+         % The next line keeps the shorthands of babel's French and Spanish out of the picture.\n\
+         \\begingroup{PLAIN_PUNCTUATION}\n\
          {{\\globaldefs=1 \\usetikzlibrary{{automata, shapes.misc}}}}% This line can go if the preamble loads them.\n\
          \\begin{{tikzpicture}}[>=stealth, font=\\fontsize{{{FONT_SIZE}}}{{{LINE_HEIGHT}}}\\ttfamily\\frenchspacing,\n    \
          every node/.style={{inner sep=2pt, align=center}},\n    \
@@ -95,7 +102,7 @@ pub(in crate::formats) fn tikz(figure: &Figure) -> Result<String, String> {
             picture.arrows.iter().zip(&panel.curves).map(|(arrow, curve)| path(panel, &names, arrow, curve)),
         );
     }
-    Ok(text + "\\end{tikzpicture}\n")
+    Ok(text + "\\end{tikzpicture}\\endgroup\n")
 }
 
 /// A point in centimetres, with y upward.
