@@ -26,7 +26,7 @@ impl clap::ValueEnum for Format {
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    #[arg(help = format!("A {} file, or - for .des on standard input", either(&Format::model_endings())))]
+    #[arg(help = format!("A {} file, or - for .des on standard input", either(&crate::formats::readable_endings())))]
     file: PathBuf,
     /// The format to write [default: by the ending of --output]
     #[arg(long, value_enum, value_name = "FORMAT", required_unless_present = "output")]

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::des::{Additions, Printer, free_name};
 use super::extended::{Extended, comparison_sign, operation_sign};
 use crate::automaton::{Automaton, StateId, Transition, ValueSet};
-use crate::network::{Arithmetic, Clause, Condition, Network, Owner, Term};
+use crate::network::{Arithmetic, Clause, Condition, Network, Owner, Term, Variable};
 use crate::syntax::{quote, show, spell};
 
 /// How tightly an expression binds, loosest first.
@@ -68,8 +68,32 @@ fn set_text(set: &ValueSet, values: &ValueSet) -> String {
     }
 }
 
+/// A shared variable is in the state of a model only if the model mentions it. So one that nothing mentions goes to
+/// the first automaton, if it has several first values: those make states that the intruder cannot tell apart.
+fn with_every_variable_held(network: &Network) -> Network {
+    let mut held = network.clone();
+    for at in Extended::new(network).unmentioned_variables() {
+        let variable = &network.variables[at];
+        if matches!(variable.owner, Owner::Shared(_)) && variable.initial.len() > 1 {
+            let is_taken = |name: &str| {
+                held.variables
+                    .iter()
+                    .enumerate()
+                    .any(|(other, variable)| other != at && family(&variable.name) == family(name))
+            };
+            let name = match is_taken(&variable.name) {
+                true => free_name(&variable.name.replace(['[', ']', ','], "_"), is_taken).into(),
+                false => variable.name.clone(),
+            };
+            held.variables[at] = Variable { name, owner: Owner::Part(0), ..variable.clone() };
+        }
+    }
+    held
+}
+
 /// The network's parts must have distinct names, and its view of their events.
 pub(super) fn model(network: &Network) -> String {
+    let network = &with_every_variable_held(network);
     let model = Extended::new(network);
     let mut text = ExpressionPrinter::new(&model);
 

@@ -137,6 +137,11 @@ fn is_complement(network: &Network, secret: &Condition, nonsecret: &Condition) -
     }
 }
 
+/// Whether a secret is left to write, once what is known is folded away.
+pub(crate) fn has_secret(network: &Network) -> bool {
+    Extended { network, parts: Vec::new() }.secret() != Condition::FALSE
+}
+
 impl<'n> Extended<'n> {
     pub(super) fn new(network: &'n Network) -> Extended<'n> {
         let mut model = Extended { network, parts: Vec::new() };
@@ -191,6 +196,27 @@ impl<'n> Extended<'n> {
     pub(super) fn nonsecret(&self) -> Option<Condition> {
         let Network { secret, nonsecret, .. } = self.network;
         (!is_complement(self.network, secret, nonsecret)).then(|| self.folded(nonsecret, None))
+    }
+
+    /// The variables that no guard, assignment, marking or secret mentions.
+    pub(super) fn unmentioned_variables(&self) -> impl Iterator<Item = usize> {
+        let mut reads = ReadComponents::of(&self.secret());
+        self.nonsecret().iter().for_each(|covers| reads.condition(covers));
+        for part in &self.parts {
+            // A part with no marked state gets no `marked` list.
+            part.markings
+                .iter()
+                .filter(|_| !part.automaton.marked.is_empty())
+                .for_each(|marking| reads.condition(marking));
+            for (_, clause) in &part.guarded {
+                reads.condition(&clause.guard);
+                for (variable, value) in &clause.assignments {
+                    reads.variables.insert(*variable);
+                    reads.term(value);
+                }
+            }
+        }
+        (0..self.network.variables.len()).filter(move |variable| !reads.variables.contains(variable))
     }
 
     /// The names of all symbols that the variables can hold.

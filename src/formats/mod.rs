@@ -9,6 +9,7 @@ mod fsm;
 mod json;
 mod picture;
 mod reading;
+mod recognition;
 mod sites;
 mod table;
 mod wmod;
@@ -19,21 +20,23 @@ mod xml;
 mod tests;
 
 pub(crate) use encoding::{Encoding, decode};
+pub(crate) use extended::has_secret;
 pub(crate) use picture::{Figure, Picture, Trace, TraceStep, dot};
-pub(crate) use reading::{Document, Extension, Replacement, Surroundings};
+pub(crate) use reading::{Document, Extension, ModuleConstant, Replacement, Surroundings};
+pub(crate) use recognition::{ForeignFile, readable_endings};
 pub(crate) use sites::{Located, Recorder};
 pub use table::Format;
 pub use writing::{WriteError, Written};
 
-use crate::automaton::Automaton;
-use crate::diagnostic::{Diagnostics, FileId};
+use crate::automaton::{Automaton, ComponentKind};
+use crate::diagnostic::{Code, Diagnostics, FileId, Span};
 use crate::network::Network;
 use reading::Reader;
 use table::{ReadBy, WrittenBy};
 
 /// Reads another tool's file, up to its first error. `stem` names an automaton that has no name of its own.
 pub(crate) fn read(
-    format: Format,
+    kind: ForeignFile,
     text: &str,
     stem: &str,
     file: FileId,
@@ -41,11 +44,18 @@ pub(crate) fn read(
     diagnostics: &mut Diagnostics,
 ) -> Option<Document> {
     let mut reader = Reader::new(text, file);
-    let document = match format.entry().reads {
-        ReadBy::With(read) => read(&mut reader, stem),
-        ReadBy::AsModule(read) => read(&mut reader, stem, surroundings),
-        ReadBy::AsLanguage | ReadBy::Never => {
-            Err(reader.unsupported(Default::default(), "a picture as a model"))
+    let document = match kind {
+        ForeignFile::Listed(format) => match format.entry().reads {
+            ReadBy::With(read) => read(&mut reader, stem),
+            ReadBy::AsModule(read) => read(&mut reader, stem, surroundings),
+            ReadBy::AsLanguage | ReadBy::Never => {
+                Err(reader.unsupported(Span::default(), "a picture as a model"))
+            }
+        },
+        ForeignFile::Destool => faudes::read_destool(&mut reader, stem),
+        ForeignFile::Unreadable { what, advice } => {
+            let message = format!("this is {what}, which desc does not read");
+            Err(Box::new(reader.error(Code::UnreadableFile, Span::default(), message).help(advice)))
         }
     };
     reader.finish(document, diagnostics)
@@ -123,6 +133,22 @@ impl Format {
     ///
     /// The format cannot hold one of the names, or the automaton is too large for desc to lay out as a picture.
     pub fn write(self, automaton: &Automaton) -> Result<Written, WriteError> {
-        write(self, std::slice::from_ref(automaton), None).map_err(WriteError)
+        let mut written = write(self, std::slice::from_ref(automaton), None).map_err(WriteError)?;
+        // Whoever writes a supervisor on its own knows what the file is for.
+        written.lose_kinds_in(self, Some(automaton).filter(|one| one.kind != ComponentKind::Supervisor));
+        Ok(written)
+    }
+}
+
+impl Written {
+    /// Says that `automata` read as plants, if that is what `format` does to them.
+    pub(crate) fn lose_kinds_in<'a>(
+        &mut self,
+        format: Format,
+        automata: impl IntoIterator<Item = &'a Automaton>,
+    ) {
+        if !format.holds_kinds() && !format.is_picture() {
+            self.lose_kinds(automata, &format!("the {} format holds no kinds of component", format.name()));
+        }
     }
 }

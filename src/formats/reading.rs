@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use super::sites::{Located, Recorder};
-use crate::automaton::{EventId, Transition};
+use crate::automaton::{EventId, Transition, ValueSet};
 use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Span, shorten, suggest, thousands};
 use crate::network::{Condition, Effects, Variable};
@@ -49,6 +49,14 @@ pub(crate) enum Replacement {
     Range(i32, i32),
 }
 
+/// The value of a module's constant.
+pub(crate) enum ModuleConstant {
+    Integer(i64),
+    /// By the number that [`Surroundings::symbol`] gave.
+    Symbol(i64),
+    Set(ValueSet),
+}
+
 /// What a Supremica module needs from the program that it becomes a part of.
 pub(crate) trait Surroundings {
     /// The text of the file of this name in the same folder; or why there is none, as the end of a sentence.
@@ -57,6 +65,8 @@ pub(crate) trait Surroundings {
     fn symbol(&mut self, name: &str, span: Span) -> i64;
     /// Notes a constant, and gives what replaces its value. It fails if a module cannot take that.
     fn constant(&mut self, name: &str, span: Span) -> Result<Option<Replacement>, String>;
+    /// Gives its value to a constant of the outer module, so that conditions on the module can use it.
+    fn define(&mut self, name: &str, value: ModuleConstant);
 }
 
 /// Another file that is read as a part of this one. Its offsets go on where those before it end.

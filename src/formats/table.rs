@@ -169,7 +169,7 @@ impl Format {
     }
 
     /// The usual ending of each format that holds a model, with its dot.
-    pub(crate) fn model_endings() -> Vec<String> {
+    pub(super) fn model_endings() -> Vec<String> {
         let models = Format::ALL.iter().filter(|format| !format.is_picture());
         models
             .filter_map(|format| format.entry().endings.first())
@@ -190,6 +190,16 @@ impl Format {
     /// Whether it has variables, guards and assignments: see [`super::write_extended`].
     pub(crate) fn holds_variables(self) -> bool {
         matches!(self, Format::Des | Format::Wmod)
+    }
+
+    /// Whether it can say which states are secret.
+    pub(crate) fn holds_secrets(self) -> bool {
+        matches!(self, Format::Des | Format::Json | Format::Veip)
+    }
+
+    /// Whether it tells plants from specifications and supervisors.
+    pub(crate) fn holds_kinds(self) -> bool {
+        self == Format::Wmod
     }
 
     pub(crate) fn holds_masks(self) -> bool {

@@ -25,7 +25,7 @@ impl Written {
         Written { text, losses: Vec::new() }
     }
 
-    pub(super) fn lose_if(&mut self, lost: bool, message: &str) {
+    pub(crate) fn lose_if(&mut self, lost: bool, message: &str) {
         if lost && self.losses.iter().all(|loss| loss != message) {
             self.losses.push(message.to_owned());
         }

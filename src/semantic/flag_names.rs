@@ -1,7 +1,8 @@
 //! What the names of one flag mean in one model.
 //!
 //! A name is first taken as it stands, since other tools' files have names of any shape. Failing that it is read as
-//! the language would read it in a check, so it may be a condition, or have a set as an index.
+//! the language would read it in a check, so it may be a condition, or have a set as an index. Failing that too, the
+//! names in it are taken as desc prints them.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -9,10 +10,11 @@ use std::sync::Arc;
 
 use super::elaborate::{Elaborator, undeclared};
 use super::model::{Model, Placed};
+use super::printed_names::{ProductState, in_the_language};
 use super::program::Program;
 use super::resolve::resolve_flag;
 use super::source::Source;
-use crate::automaton::{EventId, Names, StateId};
+use crate::automaton::{EventId, Names, StateId, ValueSet};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Location, Span};
 use crate::network::Condition;
 use crate::opacity::{Notion, SecretKind};
@@ -37,6 +39,13 @@ struct Meaning {
     states: Vec<Placed>,
 }
 
+/// Why a model does not take a flag.
+pub(super) struct FlagRefusal {
+    pub error: Box<Diagnostic>,
+    /// Those of the flag's names that the model knows.
+    pub known: Vec<String>,
+}
+
 impl Flag {
     /// Whether it changes a check of this notion.
     pub(super) fn reaches(self, notion: Notion) -> bool {
@@ -57,23 +66,26 @@ impl Flag {
         matches!(self, Flag::Observable | Flag::Unobservable)
     }
 
-    /// `model` as the flag changes it. On failure: the first error, and how many of the names the model knows.
+    /// `model` as the flag changes it.
     pub(super) fn change(
         self,
         program: &mut Program,
         mut model: Model,
         names: &[String],
-    ) -> Result<Model, (Box<Diagnostic>, usize)> {
-        let (mut all, mut failure, mut known) = (Meaning::default(), None, 0);
+    ) -> Result<Model, FlagRefusal> {
+        // Several states of a product would also make initial every mixture of their parts' states.
+        if let (Flag::Initial, [only]) = (self, names)
+            && let Some(start) = ProductState::named(&model.network, only)
+        {
+            start_in(&mut model, start);
+            return Ok(model);
+        }
+        let mut all = Meaning::default();
+        let mut failure = None;
+        let mut known = Vec::new();
         for name in names {
-            let found = match self.literal(program, &model, name) {
-                Some(meaning) => Ok(meaning),
-                None => {
-                    let found;
-                    (model, found) = self.evaluated(program, model, name);
-                    found
-                }
-            };
+            let found;
+            (model, found) = self.meaning(program, model, name);
             match found {
                 Ok(meaning)
                     if self == Flag::Initial
@@ -82,23 +94,46 @@ impl Flag {
                     failure.get_or_insert(Diagnostic::new(
                         Code::InvalidSecret,
                         NOWHERE,
-                        "it takes states, not conditions",
+                        "it takes the states of automata, or one state of the whole, and no conditions",
                     ));
                 }
                 Ok(meaning) => {
                     all.events.extend(meaning.events);
                     all.states.extend(meaning.states);
-                    known += 1;
+                    known.push(name.clone());
                 }
                 Err(error) => _ = failure.get_or_insert(*error),
             }
         }
         let Some(error) = failure.or_else(|| self.apply(all, &mut model)) else { return Ok(model) };
         let message = format!("{}: {}", self.name(), error.message);
-        Err((
-            Box::new(Diagnostic { help: error.help, ..Diagnostic::new(error.code, NOWHERE, message) }),
-            known,
-        ))
+        let error = Diagnostic { help: error.help, ..Diagnostic::new(error.code, NOWHERE, message) };
+        Err(FlagRefusal { error: Box::new(error), known })
+    }
+
+    /// What one name stands for. The model comes back with the shared variables that it mentions.
+    fn meaning(
+        self,
+        program: &mut Program,
+        model: Model,
+        name: &str,
+    ) -> (Model, Result<Meaning, Box<Diagnostic>>) {
+        if let Some(meaning) = self.literal(program, &model, name) {
+            return (model, Ok(meaning));
+        }
+        let (tried, found) = self.evaluated(program, model.working_copy(), name);
+        if found.is_ok() {
+            return (tried, found);
+        }
+        let rewritten =
+            if self.lists_events() { name.to_owned() } else { in_the_language(program, &model, name) };
+        if rewritten == name {
+            return (model, found);
+        }
+        let (tried, second) = self.evaluated(program, model, &rewritten);
+        // A text with no operator of a condition is one misspelt name, and the first error has the likely one.
+        let is_condition = name.contains([' ', '=', '<', '>', '&', '|', '!']);
+        (tried, if second.is_ok() || is_condition { second } else { found })
     }
 
     /// `name` as it stands. `Part.state` needs no quotes here, whatever the two names hold.
@@ -110,12 +145,22 @@ impl Flag {
                 .find(name)
                 .map(|event| Meaning { events: vec![event], states: Vec::new() });
         }
-        let qualified = model.leaves.iter().enumerate().filter_map(|(part, leaf)| {
-            let state = name.strip_prefix(&program.model(leaf.named).name)?.strip_prefix('.')?;
-            Some((part, network.parts[part].find_state(state)?))
-        });
+        if let Some(whole) = ProductState::named(network, name) {
+            return Some(Meaning { events: Vec::new(), states: vec![(whole.condition(), NOWHERE)] });
+        }
+        let of_part = |part: usize, owner: &str| {
+            Some((part, network.parts[part].find_state(name.strip_prefix(owner)?.strip_prefix('.')?)?))
+        };
+        let leaves = model.leaves.iter().enumerate();
+        let mut qualified: Vec<_> =
+            leaves.filter_map(|(part, leaf)| of_part(part, &program.model(leaf.named).name)).collect();
+        // Reports tell the second part of one name as `Door#2`.
+        if qualified.is_empty() && name.contains('#') {
+            let owners = network.component_names().into_iter().take(network.parts.len());
+            qualified.extend(owners.enumerate().filter_map(|(part, owner)| of_part(part, &owner)));
+        }
         let own = network.parts.first().filter(|_| !network.is_system).and_then(|only| only.find_state(name));
-        let (part, state) = match (own, &qualified.collect::<Vec<_>>()[..]) {
+        let (part, state) = match (own, &qualified[..]) {
             (Some(state), _) => (0, state),
             (None, &[only]) => only,
             (None, _) => return None,
@@ -219,6 +264,20 @@ impl Flag {
             }
         }
         None
+    }
+}
+
+/// Makes `start` the only initial state.
+fn start_in(model: &mut Model, start: ProductState) {
+    for (part, state) in model.network.parts.iter_mut().zip(start.states) {
+        part.initial = vec![state];
+    }
+    for (variable, value) in model.network.variables.iter_mut().zip(start.values) {
+        let values = &variable.values;
+        variable.initial = match values.position(value).filter(|_| values.holds_symbols()) {
+            Some(position) => ValueSet::symbols([value], |_| values.name(position).into()),
+            None => ValueSet::integers([value]),
+        };
     }
 }
 

@@ -1,9 +1,10 @@
 //! Applies the overrides of the command line, and adds the checks that no statement asks for.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::check::Check;
-use super::flag_names::{Flag, NOWHERE};
+use super::flag_names::{Flag, FlagRefusal, NOWHERE};
+use super::lints::idle_secret_warning;
 use super::model::Model;
 use super::program::Program;
 use super::setting::Setting;
@@ -27,26 +28,30 @@ pub(crate) struct Flags {
     pub is_for_several_files: bool,
 }
 
-/// Splits at the commas that are outside quotes, and outside the brackets of `at[hall,0]` or `Desk(1,2)`.
+/// Splits at the commas that are outside quotes, and outside the brackets of `at[hall,0]`, `(hall,open)` or `{1,2}`.
 /// A quoted name loses its quotes; any other stands as it is.
 pub(crate) fn split_names(list: &str) -> Result<Vec<String>, String> {
-    let is_balanced = list.matches(['[', '(']).count() == list.matches([']', ')']).count();
-    let (mut quoted, mut escaped, mut depth, mut last) = (false, false, 0, ',');
-    let pieces: Vec<&str> = list
-        .split(|character| {
-            match character {
-                _ if quoted || !is_balanced => {}
-                '[' | '(' | '{' if depth > 0 || last.is_alphanumeric() || last == '_' => depth += 1,
-                ']' | ')' | '}' if depth > 0 => depth -= 1,
-                _ => {}
+    let is_balanced = list.matches(['[', '(', '{']).count() == list.matches([']', ')', '}']).count();
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
+    let (mut quoted, mut escaped) = (false, false);
+    for (at, character) in list.char_indices() {
+        match character {
+            _ if quoted => {}
+            // A bracket just before a comma is a name of its own.
+            '[' | '(' | '{' if is_balanced && !list[at + 1..].starts_with(',') => depth += 1,
+            ']' | ')' | '}' if depth > 0 => depth -= 1,
+            ',' if depth == 0 => {
+                pieces.push(list[start..at].trim());
+                start = at + 1;
             }
-            last = character;
-            quoted ^= character == '"' && !escaped;
-            escaped = quoted && character == '\\' && !escaped;
-            character == ',' && !quoted && depth == 0
-        })
-        .map(str::trim)
-        .collect();
+            _ => {}
+        }
+        quoted ^= character == '"' && !escaped;
+        escaped = quoted && character == '\\' && !escaped;
+    }
+    pieces.push(list[start..].trim());
     match pieces[..] {
         _ if quoted => Err("a quoted name is not closed".into()),
         [""] => Ok(Vec::new()),
@@ -71,6 +76,17 @@ impl Flags {
         lists.into_iter().filter_map(|(flag, names)| Some((flag, names.as_ref()?)))
     }
 
+    /// A warning for each value of `--set` that a later one replaces.
+    pub(super) fn dropped_settings(&self) -> impl Iterator<Item = Diagnostic> {
+        self.constants.iter().filter_map(|(name, value)| {
+            let (_, last) =
+                self.constants.iter().rfind(|later| later.0 == *name).filter(|last| last.1 != *value)?;
+            let message =
+                format!("--set: `{}` is set again, so {value} is dropped and {last} holds", show(name));
+            Some(Diagnostic::new(Code::DroppedData, NOWHERE, message))
+        })
+    }
+
     /// The error for the first name of `--set` that is none of `constants`.
     pub(crate) fn unknown_constant<'n>(
         &self,
@@ -90,11 +106,13 @@ impl Flags {
     }
 }
 
-pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diagnostics) {
+/// Applies the flags to the models that are checked, and gives those models.
+pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diagnostics) -> Vec<ModelId> {
     if let Some(error) =
         flags.unknown_constant(program.constant_names()).filter(|_| !flags.is_for_several_files)
     {
-        return diagnostics.push(error);
+        diagnostics.push(error);
+        return Vec::new();
     }
     let replaced = if flags.notion.is_some() { std::mem::take(&mut program.checks) } else { Vec::new() };
     // The models that are checked; or with no checks, those that could be.
@@ -110,10 +128,16 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
     }
     subjects.sort_by_key(|&id| (program.model(id).site, id));
     subjects.dedup();
+    let reached = subjects.clone();
+    let variable_counts: HashMap<ModelId, usize> =
+        subjects.iter().map(|&id| (id, program.model(id).network.variables.len())).collect();
 
     for (flag, names) in flags.lists() {
         match apply_one(flag, names, &subjects, program, diagnostics) {
-            Err(error) => return diagnostics.push(*error),
+            Err(error) => {
+                diagnostics.push(*error);
+                return Vec::new();
+            }
             // A secret that a system takes is about that system, and not about each of its parts alone as well.
             Ok(takers) if flag == Flag::Secret && program.checks.is_empty() => {
                 let parts = parts_of(program, takers);
@@ -124,6 +148,7 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
     }
 
     let notion = flags.notion.unwrap_or(Notion::CurrentState);
+    let mut adds_variables = false;
     let needs_secret = notion.entry().secret != SecretKind::None;
     if program.checks.is_empty() {
         // A notion with no secret is asked of the models that a file is about, and not of their parts as well.
@@ -138,6 +163,12 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
                 program.root().imports.iter().find(|import| import.1 == check.site.file)
             {
                 check.site = FileId::ROOT.at(import);
+            }
+            let added = &check.query.network.variables[variable_counts[&id]..];
+            if !needs_secret && !added.is_empty() {
+                adds_variables = true;
+                let message = idle_secret_warning(notion, "the flags' secret", added);
+                diagnostics.push(Diagnostic::new(Code::IgnoredNonsecret, NOWHERE, message));
             }
             program.checks.push(check);
         }
@@ -165,13 +196,33 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
                 .help("run the file without `--notion` too"),
         );
     }
-    if let Some(check) = program
-        .checks
-        .iter()
-        .find(|check| flags.nonsecret.is_some() && check.query.notion.entry().ignores_nonsecret)
-    {
+    if let Some(check) = program.checks.iter().find(|check| {
+        flags.nonsecret.is_some() && check.query.notion.entry().ignores_nonsecret && !adds_variables
+    }) {
         let message = format!("--nonsecret has no effect on `{}`", check.query.notion.name());
         diagnostics.push(Diagnostic::new(Code::IgnoredNonsecret, NOWHERE, message));
+    }
+    reached
+}
+
+/// Lets the file's other models take the names that they know. No check is about those models, but a command may
+/// still choose one to write or to transform. `reached` are the models that [`apply`] gave.
+pub(super) fn apply_to_unchecked(flags: &Flags, program: &mut Program, reached: &[ModelId]) {
+    let reached: HashSet<&ModelId> = reached.iter().collect();
+    let is_other = |id: &ModelId| !reached.contains(id) && !program.model(*id).is_template();
+    let others: Vec<ModelId> = program.root().scope.values().copied().filter(is_other).collect();
+    for (flag, names) in flags.lists() {
+        for &id in &others {
+            let changed = match flag.change(program, program.model(id).working_copy(), names) {
+                Err(FlagRefusal { known, .. }) if !known.is_empty() => {
+                    flag.change(program, program.model(id).working_copy(), &known)
+                }
+                changed => changed,
+            };
+            if let Ok(changed) = changed {
+                store(&mut program.models[id.index()], changed);
+            }
+        }
     }
 }
 
@@ -188,7 +239,8 @@ fn parts_of(program: &Program, mut open: Vec<ModelId>) -> HashSet<ModelId> {
 /// Applies a flag, and gives the models that took it.
 ///
 /// A flag is for the models that know its names. It must never be dropped in silence: not by all models, not by
-/// one that knows some of its names, not by a system whose part takes it, and not by all checks of a model.
+/// one that knows some of its names, not by a system whose part takes it, and not by all checks of a model. But a
+/// part of a system that takes the whole flag takes just its own names.
 fn apply_one(
     flag: Flag,
     names: &[String],
@@ -196,36 +248,55 @@ fn apply_one(
     program: &mut Program,
     diagnostics: &mut Diagnostics,
 ) -> Result<Vec<ModelId>, Box<Diagnostic>> {
-    let (mut applied, mut passed_over) = (Vec::new(), Vec::new());
+    let mut applied = Vec::new();
+    let mut refusals = Vec::new();
     for &id in subjects {
         match flag.change(program, program.model(id).working_copy(), names) {
             Ok(changed) => {
-                let mut notions =
-                    program.checks.iter().filter(|check| check.model == id).map(|check| check.query.notion);
-                if let Some(notion) =
-                    notions.clone().next().filter(|_| notions.all(|notion| !flag.reaches(notion)))
-                {
-                    let message = format!(
-                        "{}: `{notion}` has {}, and takes no states",
-                        flag.name(),
-                        if notion.is_about_states() { "no secret" } else { "a secret of its own kind" }
-                    );
-                    return Err(Box::new(
-                        Diagnostic::new(Code::InvalidSecret, NOWHERE, message)
-                            .help("add `--notion` to ask about states"),
-                    ));
-                }
+                take(flag, names, id, changed, program, diagnostics)?;
                 applied.push(id);
-                store(&mut program.models[id.index()], changed);
-                apply_to_checks(flag, names, id, program, diagnostics)?;
             }
-            Err((error, 0)) => passed_over.push((id, error)),
-            Err((error, _)) => return Err(error),
+            Err(refusal) => refusals.push((id, refusal)),
+        }
+    }
+    let parts = parts_of(program, applied.clone());
+    let mut passed_over = Vec::new();
+    for (id, FlagRefusal { error, known }) in refusals {
+        if known.is_empty() {
+            passed_over.push((id, error));
+        } else if parts.contains(&id) {
+            let changed = flag
+                .change(program, program.model(id).working_copy(), &known)
+                .map_err(|refusal| refusal.error)?;
+            take(flag, &known, id, changed, program, diagnostics)?;
+            applied.push(id);
+        } else {
+            return Err(error);
         }
     }
     let has_part = |id: ModelId| program.model(id).leaves.iter().any(|leaf| applied.contains(&leaf.named));
     let dropped = passed_over.into_iter().find(|(id, _)| applied.is_empty() || has_part(*id));
     dropped.map_or(Ok(applied), |(_, error)| Err(error))
+}
+
+/// Puts `changed` in place of the model `id`, and changes its checks alike. The flag must reach one of them.
+fn take(
+    flag: Flag,
+    names: &[String],
+    id: ModelId,
+    changed: Model,
+    program: &mut Program,
+    diagnostics: &mut Diagnostics,
+) -> Result<(), Box<Diagnostic>> {
+    let mut notions = program.checks.iter().filter(|check| check.model == id).map(|check| check.query.notion);
+    if let Some(notion) = notions.clone().next().filter(|_| notions.all(|notion| !flag.reaches(notion))) {
+        let secret = if notion.is_about_states() { "no secret" } else { "a secret of its own kind" };
+        let message = format!("{}: `{notion}` has {secret}, and takes no states", flag.name());
+        let error = Diagnostic::new(Code::InvalidSecret, NOWHERE, message);
+        return Err(Box::new(error.help("add `--notion` to ask about states")));
+    }
+    store(&mut program.models[id.index()], changed);
+    apply_to_checks(flag, names, id, program, diagnostics)
 }
 
 /// Applies the lists to one model, which need not be among those that the file checks.
@@ -236,7 +307,7 @@ pub(super) fn apply_to_model(
 ) -> Result<(), Box<Diagnostic>> {
     for (flag, names) in flags.lists() {
         let changed =
-            flag.change(program, program.model(id).working_copy(), names).map_err(|failure| failure.0)?;
+            flag.change(program, program.model(id).working_copy(), names).map_err(|refusal| refusal.error)?;
         store(&mut program.models[id.index()], changed);
     }
     Ok(())
@@ -265,7 +336,7 @@ fn apply_to_checks(
             secrets: check.secrets.clone(),
             ..program.model(id).working_copy()
         };
-        let changed = flag.change(program, view, names).map_err(|failure| failure.0)?;
+        let changed = flag.change(program, view, names).map_err(|refusal| refusal.error)?;
         let check = &mut program.checks[at];
         (check.query.network, check.secrets) = (changed.network, changed.secrets);
         if flag == Flag::Secret && std::mem::take(&mut check.has_own_secret) {

@@ -1,6 +1,6 @@
 //! Takes in the automata of another tool's file.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,10 +9,12 @@ use super::model::{Model, Operand};
 use super::program::Program;
 use super::resolve::{Declarations, family_name};
 use super::setting::Setting;
-use super::symbols::{ModelId, Role, VariableId};
-use super::values::{Constant, VariableFamily};
+use super::symbols::{ConstantId, ModelId, Role, VariableId};
+use super::values::{Constant, Value, VariableFamily};
 use crate::diagnostic::{Diagnostics, FileId, Span};
-use crate::formats::{self, Document, Extension, Format, Located, Replacement, Surroundings};
+use crate::formats::{
+    self, Document, Extension, ForeignFile, Located, ModuleConstant, Replacement, Surroundings,
+};
 use crate::network::{Condition, Network, Variable};
 use crate::syntax::spell;
 
@@ -26,7 +28,7 @@ struct Host<'a> {
     fetch: Fetch<'a>,
     settings: &'a [(String, Setting)],
     /// The constants so far. Each instance of a module declares its own again.
-    constants: HashSet<String>,
+    constants: HashMap<String, ConstantId>,
 }
 
 impl Surroundings for Host<'_> {
@@ -44,8 +46,9 @@ impl Surroundings for Host<'_> {
     }
 
     fn constant(&mut self, name: &str, span: Span) -> Result<Option<Replacement>, String> {
-        // The program only learns its name, so that `--set` can tell a constant from a slip.
-        if self.constants.insert(name.to_owned()) {
+        // The program learns the names of the instances' constants too, so that `--set` can tell a constant from a slip.
+        if !self.constants.contains_key(name) {
+            self.constants.insert(name.to_owned(), ConstantId::new(self.program.values.constants.len()));
             let (name, site) = (name.to_owned(), self.file.at(span));
             self.program.values.constants.push(Constant {
                 name,
@@ -69,13 +72,21 @@ impl Surroundings for Host<'_> {
             || format!("--set: in a module, `{}` takes a 32-bit integer or a range of them", spell(name));
         replacement.map(Some).ok_or_else(refusal)
     }
+
+    fn define(&mut self, name: &str, value: ModuleConstant) {
+        self.program.values.constants[self.constants[name].index()].value = Some(match value {
+            ModuleConstant::Integer(number) => Value::Integer(number),
+            ModuleConstant::Symbol(symbol) => Value::Symbol(symbol),
+            ModuleConstant::Set(set) => Value::Set(set),
+        });
+    }
 }
 
-/// Reads `file`, which has this format, and adds its models to the program. `settings` replace constants.
+/// Reads `file`, which is of this kind, and adds its models to the program. `settings` replace constants.
 pub(super) fn load(
     program: &mut Program,
     file: FileId,
-    format: Format,
+    kind: ForeignFile,
     fetch: Fetch,
     settings: &[(String, Setting)],
     diagnostics: &mut Diagnostics,
@@ -84,8 +95,8 @@ pub(super) fn load(
     source.is_foreign = true;
     let text = Arc::clone(&source.text);
     let stem = source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let mut host = Host { program, file, fetch, settings, constants: HashSet::new() };
-    if let Some(document) = formats::read(format, &text, &stem, file, &mut host, diagnostics) {
+    let mut host = Host { program, file, fetch, settings, constants: HashMap::new() };
+    if let Some(document) = formats::read(kind, &text, &stem, file, &mut host, diagnostics) {
         adopt(program, file, document, diagnostics);
     }
 }

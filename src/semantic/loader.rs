@@ -13,7 +13,7 @@ use super::source::Source;
 use super::{allowances, foreign, lints};
 use crate::budget::{Monitor, limits};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Location, count};
-use crate::formats::Format;
+use crate::formats::ForeignFile;
 use crate::syntax::{self, Form, Import, Keyword, Kind};
 
 /// How imports get their text. The terminal reads the disk; the editor looks at open buffers first.
@@ -28,7 +28,7 @@ pub(crate) trait Files {
     }
 }
 
-/// Resolves the file at `path`, which reads `text`. Its ending says which format it has.
+/// Resolves the file at `path`, which reads `text`. Its ending, and its first lines, say which format it has.
 pub(crate) fn load(path: &Path, text: Arc<str>, files: &dyn Files, flags: &Flags) -> Program {
     load_as(true, path, text, files, flags)
 }
@@ -45,10 +45,14 @@ fn load_as(is_for_editor: bool, path: &Path, text: Arc<str>, files: &dyn Files, 
     let (_, checks, mut diagnostics) = loader.file(path, text);
     let mut program = loader.program;
     program.checks = checks;
-    if !diagnostics.has_errors() {
-        flags::apply(flags, &mut program, &mut diagnostics);
-    }
+    flags.dropped_settings().for_each(|warning| diagnostics.push(warning));
+    let reached = (!diagnostics.has_errors()).then(|| flags::apply(flags, &mut program, &mut diagnostics));
+    let has_applied = !diagnostics.has_errors();
     lints::whole_file(&mut program, &mut diagnostics);
+    // This comes after the lints, which would otherwise say that no check looks at a secret that a flag gave.
+    if let Some(reached) = reached.filter(|_| has_applied) {
+        flags::apply_to_unchecked(flags, &mut program, &reached);
+    }
     if diagnostics.has_errors() {
         program.held_back = std::mem::take(&mut program.checks);
     }
@@ -98,9 +102,9 @@ impl Loader<'_> {
             return (file, Vec::new(), diagnostics);
         }
 
-        if let Some(format) = Format::of_path(path).filter(|format| format.is_foreign()) {
+        if let Some(kind) = ForeignFile::recognise(path, &text) {
             let fetch = |path: &Path| (self.files.identify(path), self.files.read(path));
-            foreign::load(&mut self.program, file, format, &fetch, &self.flags.constants, &mut diagnostics);
+            foreign::load(&mut self.program, file, kind, &fetch, &self.flags.constants, &mut diagnostics);
             return (file, Vec::new(), diagnostics);
         }
 

@@ -16,6 +16,7 @@ mod lints;
 mod loader;
 mod model;
 mod notion;
+mod printed_names;
 mod program;
 mod resolve;
 mod setting;

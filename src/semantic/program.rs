@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::check::Check;
 use super::model::{Leaf, Model};
 use super::source::Source;
-use super::symbols::ModelId;
+use super::symbols::{ConstantId, ModelId};
 use super::values::Values;
 use crate::diagnostic::{Diagnostic, FileId, Location, printable};
 use crate::formats::Located;
@@ -75,6 +75,29 @@ impl Program {
     /// The names of the constants of all its files.
     pub(crate) fn constant_names(&self) -> impl Iterator<Item = &str> + Clone {
         self.values.constants.iter().map(|constant| &*constant.name)
+    }
+
+    /// The constants called `name` of the Supremica modules that `file` is or imports.
+    pub(super) fn module_constants(&self, file: FileId, name: &str) -> impl Iterator<Item = ConstantId> {
+        let imports = &self.source(file).imports;
+        let is_in_reach = move |home: FileId| {
+            self.source(home).is_foreign && (home == file || imports.iter().any(|import| import.1 == home))
+        };
+        let constants = self.values.constants.iter().enumerate();
+        constants
+            .filter(move |(_, constant)| {
+                constant.name == name && constant.value.is_some() && is_in_reach(constant.site.file)
+            })
+            .map(|(at, _)| ConstantId::new(at))
+    }
+
+    /// What `name` means in `file` if nothing else has that name: a module's constant, unless the modules disagree.
+    /// These constants are in no scope, so that they never clash with each other or with a file's own names.
+    pub(super) fn module_constant(&self, file: FileId, name: &str) -> Option<ConstantId> {
+        let value = |id: ConstantId| &self.values.constants[id.index()].value;
+        let mut constants = self.module_constants(file, name);
+        let first = constants.next()?;
+        constants.all(|other| value(other) == value(first)).then_some(first)
     }
 
     pub(crate) fn has_errors(&self) -> bool {

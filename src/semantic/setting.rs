@@ -1,5 +1,7 @@
 //! The value that `--set NAME=VALUE` gives a constant.
 
+use std::fmt;
+
 use crate::automaton::normalize;
 use crate::syntax::spell;
 
@@ -14,10 +16,26 @@ pub(crate) enum Setting {
     Symbols(Vec<String>),
 }
 
+impl fmt::Display for Setting {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let set = |members: Vec<String>| format!("{{{}}}", members.join(", "));
+        out.write_str(&match self {
+            Setting::Integer(number) => number.to_string(),
+            Setting::Symbol(name) => spell(name).into_owned(),
+            Setting::Range(low, high) => format!("{low}..{high}"),
+            Setting::Integers(numbers) => set(numbers.iter().map(i64::to_string).collect()),
+            Setting::Symbols(names) => set(names.iter().map(|name| spell(name).into_owned()).collect()),
+        })
+    }
+}
+
 /// The name and the value in `N=40`, `Seats=0..3`, `Start=hall` or `Rooms={hall, lab}`.
 pub(crate) fn parse_setting(text: &str) -> Result<(String, Setting), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, as in `N=40`")?;
-    let name = symbol(name).ok_or("the name of a constant is missing before the `=`")?;
+    // Another tool's constant may have any name.
+    let as_it_stands = || Some(normalize(name.trim()).into_owned()).filter(|name| !name.is_empty());
+    let name =
+        symbol(name).or_else(as_it_stands).ok_or("the name of a constant is missing before the `=`")?;
     let setting = setting(value.trim()).ok_or(
         "the value must be a 64-bit integer, a symbol, a range such as `0..3`, or a set such as `{a, b}`",
     )?;

@@ -37,6 +37,20 @@ struct Generator<'r, 't> {
 pub(in crate::formats) fn read(reader: &mut Reader, stem: &str) -> Read<Located> {
     let mut tokens = FaudesTokens::new(reader);
     let (open, span) = opening_tag(&mut tokens)?;
+    let (located, mut tokens) = generator(tokens, &open, span, stem)?;
+    if let Some(span) = tokens.leftover() {
+        tokens.reader.warn(Code::DroppedData, span, "what comes after `</Generator>` is dropped");
+    }
+    Ok(located)
+}
+
+/// Reads the generator whose opening tag has just been taken, and gives back the tokens that follow it.
+pub(super) fn generator<'r, 't>(
+    mut tokens: FaudesTokens<'r, 't>,
+    open: &FaudesToken,
+    span: Span,
+    stem: &str,
+) -> Read<(Located, FaudesTokens<'r, 't>)> {
     let (first, at) = tokens.next()?;
     let name = tokens.as_name(&first, at).map(String::from).or_else(|| {
         tokens.put_back(first, at);
@@ -66,7 +80,7 @@ pub(in crate::formats) fn read(reader: &mut Reader, stem: &str) -> Read<Located>
     }
     initial.into_iter().for_each(|state| recorder.builder.initial(state));
     marked.into_iter().for_each(|state| recorder.builder.mark(state));
-    Ok(recorder.finish())
+    Ok((recorder.finish(), tokens))
 }
 
 /// Finds the first `<Generator>` that is in no other section. libFAUDES skips whatever comes before it.
@@ -116,9 +130,6 @@ impl<'t> Generator<'_, 't> {
                 }
                 _ => return Err(self.tokens.unexpected(span, "a section such as `<Alphabet>`")),
             }
-        }
-        if let Some(span) = self.tokens.leftover() {
-            self.tokens.reader.warn(Code::DroppedData, span, "what comes after `</Generator>` is dropped");
         }
         Ok(())
     }

@@ -67,6 +67,27 @@ impl<'r, 't> FaudesTokens<'r, 't> {
         }
     }
 
+    /// The next token, which must be a name. `what` says of what.
+    pub(super) fn next_name(&mut self, what: &str) -> Read<(Cow<'t, str>, Span)> {
+        let (token, span) = self.next()?;
+        Ok((self.as_name(&token, span).ok_or_else(|| self.unexpected(span, what))?, span))
+    }
+
+    /// Skips through the closing tag of the section that opens at `opening`. It need not consist of tokens, and must
+    /// not hold a section of the same name.
+    pub(super) fn skip_section(&mut self, name: &str, opening: Span) -> Read<()> {
+        while let Some((token, _)) = self.ahead.pop() {
+            if token == FaudesToken::Close(name) {
+                return Ok(());
+            }
+        }
+        let closing = format!("</{name}>");
+        let unclosed = || self.reader.malformed(opening, format!("{} is never closed", shown(name)));
+        let length = self.rest.find(&closing).ok_or_else(unclosed)? + closing.len();
+        self.take(length);
+        Ok(())
+    }
+
     /// Where the rest of the file starts, if it is more than comments. It need not consist of tokens.
     pub(super) fn leftover(&mut self) -> Option<Span> {
         let has_more = self.skip_comments().is_err() || !self.rest.is_empty();

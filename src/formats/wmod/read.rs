@@ -9,7 +9,7 @@ use super::unrolling::{Declared, EventKind, Events, Instance, ModuleScope, Modul
 use crate::automaton::ValueSet;
 use crate::budget::limits;
 use crate::diagnostic::{Code, thousands};
-use crate::formats::reading::{Document, Read, Reader, Replacement, Surroundings, shown};
+use crate::formats::reading::{Document, ModuleConstant, Read, Reader, Replacement, Surroundings, shown};
 use crate::formats::xml::Element;
 use crate::network::Term;
 
@@ -149,6 +149,17 @@ impl<'e> Unrolling<'_, '_, 'e> {
             },
             _ => return Err(self.reader.malformed(element.span, "a constant needs exactly one value")),
         };
+        match &value {
+            _ if scope.instance > 0 => {}
+            &ModuleValue::Number(Term::Constant(number)) => {
+                self.surroundings.define(name, ModuleConstant::Integer(number))
+            }
+            &ModuleValue::Symbol(Term::Constant(symbol)) => {
+                self.surroundings.define(name, ModuleConstant::Symbol(symbol))
+            }
+            ModuleValue::Set(set) => self.surroundings.define(name, ModuleConstant::Set(set.clone())),
+            _ => {}
+        }
         match self.instances[scope.instance].constants.insert(name, value) {
             Some(_) => Err(self
                 .reader

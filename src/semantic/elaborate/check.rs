@@ -10,6 +10,7 @@ use crate::network::{Condition, Network, Owner};
 use crate::opacity::{Argument, Notion, NotionEntry, SecretKind};
 use crate::opacity::{Query, SecretConditions};
 use crate::semantic::check::Check;
+use crate::semantic::lints::idle_secret_warning;
 use crate::semantic::notion::{known_notions, literal_argument, unknown_notion};
 use crate::semantic::symbols::{ModelId, Role};
 use crate::syntax::{self, Expression, Form, body, notion_meant_by, show};
@@ -32,7 +33,7 @@ impl<'a> Elaborator<'a> {
             let overrides = this.overrides(statements, kind);
             overrides.change_view(&mut this.subject_mut().model.network.alphabet);
             let has_own_secret = overrides.secret.is_some();
-            Some((has_own_secret, this.secrets(check, notion?, overrides)?))
+            Some((has_own_secret, this.secrets(check, id, notion?, overrides)?))
         });
         let (notion, (has_own_secret, (secrets, specs))) = (notion?, resolved?);
         if let Some(site) = model
@@ -146,10 +147,11 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// Applies the block's secrets to the subject, and gives them with the specifications that they name.
+    /// Applies the block's secrets to the subject, a copy of the model `id`, and gives them with the specifications that they name.
     fn secrets(
         &mut self,
         check: &syntax::CheckStatement,
+        id: ModelId,
         notion: Notion,
         overrides: Overrides,
     ) -> Option<(SecretConditions, Vec<ModelId>)> {
@@ -160,7 +162,9 @@ impl<'a> Elaborator<'a> {
             }
             SecretKind::None => {
                 if let Some(list) = overrides.secret.or(overrides.nonsecret) {
-                    let message = format!("`{notion}` is about no secret, so this has no effect on it");
+                    let own_count = self.model(id).network.variables.len();
+                    let added = &self.subject().model.network.variables[own_count..];
+                    let message = idle_secret_warning(notion, "this", added);
                     self.report(Code::IgnoredNonsecret, list.site.span, |_, site| {
                         Diagnostic::new(Code::IgnoredNonsecret, site, message)
                     });

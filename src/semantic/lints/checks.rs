@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use crate::automaton::StateSet;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Fix};
-use crate::network::Condition;
-use crate::opacity::SecretKind;
+use crate::network::{Condition, Variable};
+use crate::opacity::{Notion, SecretKind};
 use crate::semantic::check::Check;
 use crate::semantic::program::Program;
 use crate::semantic::symbols::ModelId;
-use crate::syntax::spell;
+use crate::syntax::{show, spell};
 
 /// A file with no check gets one for each secret. Once it has a check, the other secrets get none.
 pub(super) fn unchecked_secrets(program: &Program, diagnostics: &mut Diagnostics) {
@@ -40,6 +40,21 @@ pub(super) fn unchecked_secrets(program: &Program, diagnostics: &mut Diagnostics
             false => "only a file with no check at all gets one for each secret, so add a `check` here too",
         }));
     }
+}
+
+/// The warning about a secret that is given for a notion that has none. `what` names it. `added` are the shared
+/// variables that only this secret mentions: they become part of the state, which can hide a leak.
+pub(in crate::semantic) fn idle_secret_warning(notion: Notion, what: &str, added: &[Variable]) -> String {
+    if added.is_empty() {
+        return format!("`{notion}` is about no secret, so {what} has no effect on it");
+    }
+    let mut names: Vec<String> =
+        added.iter().take(5).map(|variable| format!("`{}`", show(&variable.name))).collect();
+    names.extend((added.len() > names.len()).then(|| "more".to_owned()));
+    format!(
+        "`{notion}` is about no secret, but {what} adds {} to the state, and states that differ only there then hide each other",
+        names.join(" and ")
+    )
 }
 
 pub(super) fn vacuous_checks(program: &mut Program, diagnostics: &mut Diagnostics) {

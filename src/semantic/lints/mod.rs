@@ -6,6 +6,8 @@ mod spelling;
 mod systems;
 mod templates;
 
+pub(super) use checks::idle_secret_warning;
+
 use super::program::Program;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId};
 use crate::syntax::spell;
@@ -37,9 +39,32 @@ pub(super) fn missing_initial_states(program: &Program, file: FileId, diagnostic
         for (part, leaf) in
             model.network.parts.iter().zip(&model.leaves).filter(|(part, _)| part.initial.is_empty())
         {
-            let message = format!("`{}` has no initial state", spell(&part.name));
-            let error = Diagnostic::new(Code::NoInitialState, program.model(leaf.defined).site, message);
-            diagnostics.push(error.help("name one with `--initial`"));
+            let name = spell(&part.name);
+            let has_states = part.state_count() > 0;
+            let message = if has_states {
+                format!("`{name}` has no initial state")
+            } else {
+                format!("`{name}` is empty")
+            };
+            let other = model.network.parts.iter().find(|other| !other.initial.is_empty());
+            let help = match other {
+                _ if has_states => "name one with `--initial`".to_owned(),
+                None => "it has no state at all, so there is no run to check".to_owned(),
+                Some(other) => format!(
+                    "it has no state, so the system has no run; to check `{0}` alone, take it out with `desc convert {1} --model {2} -o part.des`",
+                    spell(&other.name),
+                    shell_word(&source.path.to_string_lossy()),
+                    shell_word(&other.name),
+                ),
+            };
+            let site = program.model(leaf.defined).site;
+            diagnostics.push(Diagnostic::new(Code::NoInitialState, site, message).help(help));
         }
     }
+}
+
+/// `text` as one word of a command line.
+fn shell_word(text: &str) -> String {
+    let is_plain = text.chars().all(|character| character.is_alphanumeric() || "_-./:".contains(character));
+    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

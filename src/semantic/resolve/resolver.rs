@@ -201,7 +201,9 @@ impl<'a> Resolver<'a> {
         let mut reported_set = None;
         for PendingName { name, subject, listed_set } in std::mem::take(&mut self.pending) {
             let text = name.text(self.text);
-            let role = self.source().values.get(&*text).copied().unwrap_or(Role::Unknown);
+            let of_module =
+                || self.declarations.program.module_constant(self.scope, &text).map(Role::Constant);
+            let role = self.source().values.get(&*text).copied().or_else(of_module).unwrap_or(Role::Unknown);
             self.enter(name, role);
             let is_excused = self.declarations.is_incomplete || self.declarations.excused.contains(&*text);
             if role == Role::Unknown && !is_excused && (listed_set.is_none() || listed_set != reported_set) {
@@ -236,6 +238,13 @@ impl<'a> Resolver<'a> {
 
     fn unknown_value(&self, name: Name, text: &str) -> Diagnostic {
         let program = &*self.declarations.program;
+        if program.module_constants(self.scope, text).next().is_some() {
+            let message =
+                format!("the imported modules give the constant `{}` different values", spell(text));
+            return self
+                .error(Code::UnknownName, name.span, message)
+                .help("define it in this file with `const`");
+        }
         let error = self.error(
             Code::UnknownName,
             name.span,
