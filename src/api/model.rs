@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::check::ModelCheck;
 use super::error::ModelError;
 use super::estimate::estimate_json;
-use crate::app::convert::convert;
+use crate::app::convert::{ConvertOptions, convert};
 use crate::app::estimate::Viewpoint;
 use crate::budget::Budget;
 use crate::formats::{Format, Written};
@@ -52,7 +52,8 @@ impl FileModel {
     /// What `desc convert --model` writes. A system stays in parts where the format allows, and is otherwise composed
     /// within `budget`.
     pub fn write(&self, format: Format, budget: &Budget) -> Result<Written, ModelError> {
-        convert(&self.program, Some(self.id), Ok(self.id), format, &budget.start())
-            .map_err(ModelError::Refused)
+        let options =
+            ConvertOptions { format, model: Some(self.id), is_overridden: false, leaves_folder: false };
+        convert(&self.program, options, budget).map_err(ModelError::Refused)
     }
 }

@@ -6,13 +6,12 @@ use clap::builder::PossibleValue;
 
 use super::input::{self, Limits, Overrides};
 use super::{Ending, Exit, Failure, draw, snippet, terminal};
-use crate::app::convert::convert;
+use crate::app::convert::{ConvertOptions, convert, is_excused};
 use crate::app::subject;
-use crate::diagnostic::{Code, Diagnostic, either};
+use crate::diagnostic::{Code, either};
 use crate::disk;
-use crate::formats::Format;
+use crate::formats::{Format, readable_endings};
 use crate::semantic::{Flags, Program};
-use crate::syntax;
 
 impl clap::ValueEnum for Format {
     fn value_variants<'a>() -> &'a [Format] {
@@ -25,8 +24,8 @@ impl clap::ValueEnum for Format {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
-    #[arg(help = format!("A {} file, or - for .des on standard input", either(&crate::formats::readable_endings())))]
+pub(super) struct ConvertArguments {
+    #[arg(help = format!("A {} file, or - for .des on standard input", either(&readable_endings())))]
     file: PathBuf,
     /// The format to write [default: by the ending of --output]
     #[arg(long, value_enum, value_name = "FORMAT", required_unless_present = "output")]
@@ -46,7 +45,7 @@ pub(super) struct Arguments {
     overrides: Overrides,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Ending {
+pub(super) fn run(arguments: &ConvertArguments) -> Ending {
     let format = format(arguments)?;
     let flags = arguments.overrides.flags();
     let mut program = load(&arguments.file, &flags)?;
@@ -64,49 +63,40 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
             &arguments.limits.budget(),
         );
     }
-    let source = program.root();
-    // Imports are relative, so text that has some is no good in another folder.
     let folder = |path: &Path| disk::identify(path).parent().map(Path::to_owned);
-    let can_stay = source.imports.is_empty()
-        || arguments.output.as_deref().is_none_or(|output| folder(output) == folder(&source.path));
-    if format == Format::Des
-        && !source.is_foreign
-        && arguments.model.is_none()
-        && flags == Flags::default()
-        && can_stay
-    {
-        let text = syntax::format(&source.text).unwrap_or_else(|_| source.text.to_string());
-        return terminal::product(text.as_bytes(), arguments.output.as_deref()).map(|()| Exit::Fine);
-    }
-
-    let main = named.map_or_else(|| subject::main_model(&program), Ok);
-    let written = convert(&program, named, main, format, &arguments.limits.budget().start())?;
+    let options = ConvertOptions {
+        format,
+        model: named,
+        is_overridden: flags != Flags::default(),
+        leaves_folder: arguments
+            .output
+            .as_deref()
+            .is_some_and(|output| folder(output) != folder(&program.root().path)),
+    };
+    let written = convert(&program, options, &arguments.limits.budget())?;
     terminal::product(written.text.as_bytes(), arguments.output.as_deref())?;
     written.losses.iter().for_each(|loss| terminal::warning(Code::DroppedData, loss));
     Ok(Exit::Fine)
 }
 
-/// Loads the file. Another tool's may lack an initial state, since only a check needs one.
+/// Loads the file. Errors, and what reading lost, go to standard error.
 fn load(path: &Path, flags: &Flags) -> Result<Program, Failure> {
     let program = input::load(path, flags);
-    let is_excused =
-        |diagnostic: &Diagnostic| diagnostic.code == Code::NoInitialState && program.root().is_foreign;
     for diagnostic in &program.diagnostics {
-        if is_excused(diagnostic) {
-            terminal::warning(
-                diagnostic.code,
-                &format!("{}, so `desc check` will need `--initial`", diagnostic.message),
-            );
+        if is_excused(&program, diagnostic) {
+            terminal::warning(diagnostic.code, &format!("{}, so it has no run to check", diagnostic.message));
         } else if diagnostic.is_error() || matches!(diagnostic.code, Code::DroppedData | Code::AssumedValue) {
             terminal::aside(&snippet::render(&program, diagnostic));
         }
     }
-    let is_sound =
-        program.diagnostics.iter().all(|diagnostic| !diagnostic.is_error() || is_excused(diagnostic));
+    let is_sound = program
+        .diagnostics
+        .iter()
+        .all(|diagnostic| !diagnostic.is_error() || is_excused(&program, diagnostic));
     if is_sound { Ok(program) } else { Err(Failure::Reported) }
 }
 
-fn format(arguments: &Arguments) -> Result<Format, String> {
+fn format(arguments: &ConvertArguments) -> Result<Format, String> {
     let by_ending = || arguments.output.as_deref().and_then(Format::of_path);
     let names: Vec<&str> = Format::ALL.iter().map(|format| format.name()).collect();
     let unknown =

@@ -57,7 +57,7 @@ enum Command {
     )]
     Enforce(enforce::Arguments),
     /// Write a model in another format, or draw it
-    Convert(convert::Arguments),
+    Convert(convert::ConvertArguments),
     /// Format .des files in place, keeping comments
     Fmt(fmt::Arguments),
     /// Explain a diagnostic code, with an example

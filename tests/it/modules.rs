@@ -108,6 +108,8 @@ fn a_module_with_loops_and_variables_becomes_readable_text() {
     }
 
     system Counters = "Counter[1]" || "Counter[2]" || Pace
+    --- stderr
+    warning[dropped-data]: the des format holds no kinds of component, so the specification `Pace` reads as a plant
     "#);
     assert_eq!(flattened(&sandbox, "m.wmod")["states"].as_array().unwrap().len(), 9 + 8);
     assert_eq!(flattened(&sandbox, "m.wmod --set N=3")["states"].as_array().unwrap().len(), 27 + 26);
