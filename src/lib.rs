@@ -50,7 +50,9 @@ mod ide;
 mod lsp;
 mod network;
 mod opacity;
+mod reach;
 mod semantic;
+mod symbolic;
 mod syntax;
 #[cfg(any(test, fuzzing))]
 mod testing;

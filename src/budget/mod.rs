@@ -259,6 +259,13 @@ impl Lease<'_> {
         self.resize(bytes())
     }
 
+    /// Like [`Lease::tick`], for work that takes no more memory.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        let bytes = self.bytes;
+        self.tick(work, || bytes)
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.bytes
     }

@@ -88,39 +88,6 @@ impl Network {
         (system, embeddings)
     }
 
-    /// Only these components, which are in order and include all variables of their parts. It has no secret.
-    pub(crate) fn restricted(&self, components: &[usize]) -> Network {
-        let (parts, variables) =
-            components.split_at(components.partition_point(|&component| component < self.parts.len()));
-        let new_variable =
-            |variable: usize| variables.partition_point(|&component| component < self.parts.len() + variable);
-        let variable = |&component: &usize| {
-            let old = &self.variables[component - self.parts.len()];
-            let owner = if let Owner::Part(part) = old.owner {
-                Owner::Part(parts.partition_point(|&other| other < part))
-            } else {
-                old.owner
-            };
-            Variable { owner, ..old.clone() }
-        };
-        let mut alphabet = Alphabet::default();
-        parts.iter().for_each(|&part| add_events(&mut alphabet, &self.parts[part].alphabet));
-        Network {
-            name: self.name.clone(),
-            parts: parts.iter().map(|&part| self.parts[part].clone()).collect(),
-            effects: parts
-                .iter()
-                .map(|&part| self.effects[part].as_ref().map(|effects| effects.renumbered(new_variable)))
-                .collect(),
-            variables: variables.iter().map(variable).collect(),
-            is_system: true,
-            alphabet,
-            secret: Condition::FALSE,
-            nonsecret: Condition::FALSE,
-            marked: Condition::FALSE,
-        }
-    }
-
     /// False only if it is plain from their form that no state is both secret and non-secret.
     pub(crate) fn may_have_conflict(&self) -> bool {
         !is_plainly(&self.secret, &self.nonsecret, false, &|_, secret, nonsecret| {
@@ -211,7 +178,7 @@ fn is_plainly(
 }
 
 /// Adds the events of one model to those of a system. An event is uncontrollable if any model says so.
-fn add_events(system: &mut Alphabet, model: &Alphabet) {
+pub(super) fn add_events(system: &mut Alphabet, model: &Alphabet) {
     for own in model.events() {
         let event = system.find(model.name(own)).unwrap_or_else(|| {
             let event = system.declare(model.name(own), model.is_observable(own));

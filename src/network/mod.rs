@@ -3,7 +3,9 @@
 
 mod composition;
 mod condition;
+mod footprint;
 mod product;
+mod restriction;
 mod run;
 mod stepper;
 mod variable;

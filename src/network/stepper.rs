@@ -31,7 +31,7 @@ impl Valuation for Packed<'_> {
 }
 
 /// One way in which one part can take an event: its target, and its range of [`Stepper::writes`].
-struct Move {
+struct PartMove {
     target: StateId,
     writes: std::ops::Range<usize>,
 }
@@ -43,7 +43,7 @@ pub(super) struct Stepper<'n> {
     fields: Vec<Field>,
     wiring: &'n Wiring,
     /// The moves of the parts on the event at hand, and for each of these parts its range of them.
-    moves: Vec<Move>,
+    moves: Vec<PartMove>,
     choices: Vec<std::ops::Range<usize>>,
     /// For each of these parts, the move that it takes.
     picks: Vec<usize>,
@@ -146,7 +146,7 @@ impl<'n> Stepper<'n> {
             let (graph, from, first) = (&network.parts[part].graph, state.state(part), moves.len());
             for target in graph.targets(from, own) {
                 let Some(effects) = &network.effects[part] else {
-                    moves.push(Move { target, writes: 0..0 });
+                    moves.push(PartMove { target, writes: 0..0 });
                     continue;
                 };
                 let before = effects.reading(&state);
@@ -162,7 +162,7 @@ impl<'n> Stepper<'n> {
                         Some((variable, StateId(position as u32)))
                     }));
                     if writes.len() - start == assignments.len() {
-                        moves.push(Move { target, writes: start..writes.len() });
+                        moves.push(PartMove { target, writes: start..writes.len() });
                     }
                 }
             }

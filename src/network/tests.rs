@@ -64,3 +64,20 @@ fn the_product_is_the_reachable_part_of_the_definition() {
         }
     });
 }
+
+#[test]
+fn a_footprint_has_what_a_clause_reads_and_writes() {
+    let program = crate::testing::load(
+        "var x: 0..2 = 0; var y: 0..2 = 0; var z: 0..2 = 0
+        automaton Idle { observable b; initial 0; 0 -b-> 0 }
+        automaton Busy { observable a; initial 0; 0 -a-> 0 when x == 0 do y := z }
+        system S = Idle || Busy { check current_state }",
+    );
+    let network = &program.checks[0].query.network;
+    let names = network.component_names();
+    let named = |components: &[usize]| components.iter().map(|&at| &*names[at]).collect::<Vec<_>>().join(" ");
+    let last = network.footprints(1).last().unwrap();
+    assert_eq!([named(&last.reads), named(&last.writes)], ["Busy x z", "Busy y"]);
+    assert_eq!(network.footprints(0).count(), 0);
+    assert_eq!(network.dependences(), [(1, 2), (1, 3), (1, 4)]);
+}

@@ -20,6 +20,16 @@ pub(crate) struct Features {
     pub joint_secret: bool,
 }
 
+impl Features {
+    pub(crate) const ALL: Features = Features {
+        shared_unobservables: true,
+        neutral_states: true,
+        masks: true,
+        variables: true,
+        joint_secret: true,
+    };
+}
+
 /// It shows as it is, so that a failing case can be pasted into a file.
 #[derive(Clone)]
 pub(crate) struct Text(pub String);

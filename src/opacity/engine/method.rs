@@ -12,6 +12,7 @@ use super::super::witness::Witness;
 use super::decision::FoundLeak;
 use crate::budget::{Meter, Stop};
 use crate::network::{BuildError, Condition};
+use crate::reach::find_state;
 
 /// The work that the search on the fly gets before the whole product is built: about a tenth of a second.
 const ON_THE_FLY_WORK: u64 = 1 << 23;
@@ -128,7 +129,7 @@ impl Task<'_> {
             return Ok(());
         }
         let both = Condition::All(vec![network.secret.clone(), network.nonsecret.clone()]);
-        match symbolic::find_state(self.problem, &both, false, meter)? {
+        match find_state(network, &self.problem.wiring, &both, |_| true, meter)? {
             Some(state) => Err(BuildError::Conflict(network.state_name(&network.variable_labels(), &state))),
             None => Ok(()),
         }

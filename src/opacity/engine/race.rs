@@ -12,7 +12,8 @@ use super::super::decide::guarded;
 use super::decision::FoundLeak;
 use super::method::{Attempt, Method, Obstacles, Settled, Task};
 use crate::budget::{Meter, Stop};
-use crate::network::{BuildError, Network};
+use crate::network::BuildError;
+use crate::symbolic::stack_bytes;
 
 pub(super) struct Plan {
     /// The favourite comes first.
@@ -21,25 +22,6 @@ pub(super) struct Plan {
     pub head_start: Duration,
     /// For this long, a leak of the others waits for the favourite's, which is the same on every run.
     pub patience: Duration,
-}
-
-/// Operations on decision diagrams recurse once for each component. Only the pages that are used cost memory.
-fn deep_thread(network: &Network) -> thread::Builder {
-    thread::Builder::new().stack_size((8 << 20) + (16 << 10) * network.component_count())
-}
-
-/// Runs work on decision diagrams of `network` with a stack that is deep enough.
-pub(super) fn on_deep_stack<T: Send>(
-    network: &Network,
-    work: impl FnOnce() -> Result<T, Stop> + Send,
-) -> Result<T, Stop> {
-    thread::scope(|scope| {
-        deep_thread(network)
-            .spawn_scoped(scope, work)
-            .map_err(|_| Stop::Memory)?
-            .join()
-            .unwrap_or(Err(Stop::Fault))
-    })
 }
 
 type Report = (usize, Attempt, Obstacles);
@@ -57,7 +39,8 @@ fn start<'s>(
         let attempt = guarded(|| task.attempt(method, meter, &mut obstacles));
         _ = own.send((number, attempt, obstacles));
     };
-    if deep_thread(task.problem.network).spawn_scoped(scope, work).is_err() {
+    if thread::Builder::new().stack_size(stack_bytes(task.problem.network)).spawn_scoped(scope, work).is_err()
+    {
         _ = reports.send((number, Err(Stop::Memory.into()), Obstacles::default()));
     }
 }

@@ -8,16 +8,18 @@ use super::super::decide::{find_leak, is_vacuous};
 use super::super::finding::Finding;
 use super::super::inclusion::portfolio::Effort;
 use super::super::margin::{Margin, least_leaking_k};
-use super::super::modular::{NetworkProblem, NetworkWitness, on_the_fly, symbolic};
+use super::super::modular::{NetworkProblem, NetworkWitness, symbolic};
 use super::super::notion::{Cover, Notion};
 use super::super::problem::Problem;
 use super::super::query::Query;
 use super::super::witness::Witness;
 use super::decision::{Decision, FoundLeak, Proof, Provenance, Vacuity, Why};
 use super::method::{Engine, Method, Obstacles, Settled, Task, near_the_start, on_product};
-use super::race::{self, Plan, on_deep_stack};
+use super::race::{self, Plan};
 use crate::budget::{Meter, Stop};
-use crate::network::BuildError;
+use crate::network::{BuildError, Wiring};
+use crate::reach::{Reachability, can_reach};
+use crate::symbolic::on_deep_stack;
 
 /// A network is *small* if it has at most two to this many states, or if this much work builds its product.
 const SMALL_BITS: f64 = 16.0;
@@ -158,28 +160,22 @@ impl<'q> Verifier<'q> {
 
     /// Whether no run has the secret.
     pub(crate) fn vacuity(&mut self, meter: &Meter) -> Vacuity {
-        match self.is_vacuous(meter) {
-            Ok(Some(true)) => Vacuity::Vacuous,
-            Ok(Some(false)) => Vacuity::NotVacuous,
-            Ok(None) | Err(_) => Vacuity::NotExamined,
-        }
-    }
-
-    /// It is `None` if the answer takes more than [`VACUITY_WORK`].
-    fn is_vacuous(&mut self, meter: &Meter) -> Result<Option<bool>, Stop> {
         if self.product.is_some() {
-            return self.with_product(meter, |problem| is_vacuous(problem, meter)).map(Some);
+            return match self.with_product(meter, |problem| is_vacuous(problem, meter)) {
+                Ok(true) => Vacuity::Vacuous,
+                Ok(false) => Vacuity::NotVacuous,
+                Err(_) => Vacuity::NotExamined,
+            };
         }
-        let problem = self.network_problem()?;
-        let is_initial = problem.rule.cover == Cover::AtStart;
-        if !is_initial
-            && meter.within(VACUITY_WORK / 64, |meter| on_the_fly::reaches_secret(&problem, meter))
-                == Ok(Some(true))
-        {
-            return Ok(Some(false));
+        let Some(rule) = self.query.notion.cover_rule() else { return Vacuity::NotExamined };
+        let network = &self.query.network;
+        // Under initial-state opacity only a secret initial state counts, so no event may lead to the secret.
+        let may_move = rule.cover != Cover::AtStart;
+        match can_reach(network, &Wiring::of(network), &network.secret, |_| may_move, VACUITY_WORK, meter) {
+            Ok(Reachability::Unreachable) => Vacuity::Vacuous,
+            Ok(Reachability::Reachable) => Vacuity::NotVacuous,
+            Ok(Reachability::Unsettled) | Err(_) => Vacuity::NotExamined,
         }
-        let find = |meter: &Meter| symbolic::find_state(&problem, &problem.network.secret, is_initial, meter);
-        Ok(on_deep_stack(problem.network, || meter.within(VACUITY_WORK, find))?.map(|state| state.is_none()))
     }
 
     /// The margin of a K-step query. `delay` is the number of events that follow the secret in its leak, if it leaks.

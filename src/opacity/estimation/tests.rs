@@ -91,13 +91,7 @@ fn estimates_of_automata_agree_with_the_definition() {
 
 #[test]
 fn estimates_of_networks_agree_with_the_definition() {
-    let all = Features {
-        shared_unobservables: true,
-        neutral_states: true,
-        masks: true,
-        variables: true,
-        joint_secret: true,
-    };
+    let all = Features::ALL;
     for features in [Features::default(), all] {
         for_all(80, (networks(features), vec(0..60usize, 0..5)), |(text, picks)| {
             load(&text.0)

@@ -37,7 +37,7 @@ pub(super) trait Estimates {
     fn looks(&mut self, set: Self::Set) -> Result<Vec<EventId>, Stop>;
     fn secrets(&mut self, set: Self::Set) -> Result<Self::Set, Stop>;
     fn covers(&mut self, set: Self::Set) -> Result<Self::Set, Stop>;
-    fn includes(&mut self, outer: Self::Set, inner: Self::Set) -> bool;
+    fn includes(&mut self, outer: Self::Set, inner: Self::Set) -> Result<bool, Stop>;
     /// A run that follows a route, and the number of its steps before the moment of the secret.
     fn run(&mut self, route: &Route) -> Result<(Run, usize), Stop>;
 }
@@ -211,7 +211,7 @@ impl<E: Estimates> Search<'_, E> {
         self.windows.insert((secrets, covers), age);
         // Covers that are free to move, and are wherever a secret run is, can follow it for ever.
         let is_safe =
-            !matches!(self.rule.cover, Cover::InEveryEpoch(_)) && self.estimates.includes(covers, secrets);
+            !matches!(self.rule.cover, Cover::InEveryEpoch(_)) && self.estimates.includes(covers, secrets)?;
         self.nodes.extend((!is_safe).then_some(node));
         Ok(())
     }

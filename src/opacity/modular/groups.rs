@@ -10,25 +10,25 @@ use hashbrown::HashMap;
 use super::problem::NetworkProblem;
 use crate::automaton::{Automaton, EventId, StateId};
 use crate::budget::{Lease, Meter, Stop};
-use crate::network::{BuildError, Network, Owner, Valuation, Wiring};
+use crate::network::{BuildError, Network, Valuation, Wiring};
 
 /// Groups of components that can only grow, as a union-find forest.
 #[derive(Clone)]
-pub(super) struct Partition {
+pub(super) struct GroupForest {
     parents: Vec<usize>,
 }
 
-impl Partition {
-    /// The finest groups in which each part is with all the variables that it has or uses.
-    pub(super) fn by_variables(network: &Network) -> Partition {
-        let mut partition = Partition { parents: (0..network.component_count()).collect() };
-        for (part, variable) in variable_uses(network) {
-            partition.join(part, network.parts.len() + variable);
+impl GroupForest {
+    /// The finest groups in which each part is with all its [dependences](Network::dependences).
+    pub(super) fn by_variables(network: &Network) -> GroupForest {
+        let mut partition = GroupForest { parents: (0..network.component_count()).collect() };
+        for (part, other) in network.dependences() {
+            partition.join(part, other);
         }
         partition
     }
 
-    /// The least component of the group.
+    /// The least component in the group of `component`, which stands for that group.
     pub(super) fn root(&mut self, mut component: usize) -> usize {
         while self.parents[component] != component {
             self.parents[component] = self.parents[self.parents[component]];
@@ -67,19 +67,6 @@ impl Partition {
         }
         !pairs.is_empty()
     }
-}
-
-/// Each part with each variable that it has or uses.
-fn variable_uses(network: &Network) -> impl Iterator<Item = (usize, usize)> + '_ {
-    let owned = network.variables.iter().enumerate().filter_map(|(variable, own)| match own.owner {
-        Owner::Part(part) => Some((part, variable)),
-        Owner::Shared(_) => None,
-    });
-    let effects =
-        network.effects.iter().enumerate().filter_map(|(part, effects)| Some((part, effects.as_ref()?)));
-    owned.chain(
-        effects.flat_map(|(part, effects)| effects.variables.iter().map(move |&variable| (part, variable))),
-    )
 }
 
 /// What keeps parts from having estimates of their own.
@@ -122,9 +109,11 @@ pub(crate) struct Tangle {
 /// The largest set of parts that are tied together, if any two are.
 pub(crate) fn largest_tangle(network: &Network) -> Option<Tangle> {
     let mut users = vec![Vec::new(); network.variables.len()];
-    variable_uses(network)
-        .filter(|&(_, variable)| matches!(network.variables[variable].owner, Owner::Shared(_)))
-        .for_each(|(part, variable)| users[variable].push(part));
+    for (part, other) in network.dependences() {
+        if let Some(variable) = other.checked_sub(network.parts.len()) {
+            users[variable].push(part);
+        }
+    }
     let mut ties = event_ties(network, &Wiring::of(network));
     ties.extend(
         users
@@ -135,7 +124,7 @@ pub(crate) fn largest_tangle(network: &Network) -> Option<Tangle> {
     );
     ties.sort_by_key(|(_, parts)| std::cmp::Reverse(parts.len()));
 
-    let mut partition = Partition::by_variables(network);
+    let mut partition = GroupForest::by_variables(network);
     ties.iter().flat_map(|(_, parts)| parts.windows(2)).for_each(|pair| partition.join(pair[0], pair[1]));
     let roots: Vec<usize> = (0..network.parts.len()).map(|part| partition.root(part)).collect();
     let mut sizes = vec![0; roots.len()];
@@ -168,7 +157,7 @@ impl<'n, 'm> Grouping<'n, 'm> {
     /// It is `None` if the product of some group takes more than `most_work`.
     pub(super) fn build(
         problem: &'n NetworkProblem,
-        partition: &mut Partition,
+        partition: &mut GroupForest,
         most_work: u64,
         meter: &'m Meter,
     ) -> Result<Option<Grouping<'n, 'm>>, Stop> {

@@ -11,12 +11,10 @@
 //!
 //! [`replay`] holds each leak against the definition, with code of its own.
 
-mod diagram;
 mod estimate_search;
 mod groups;
 pub(super) mod local;
 pub(super) mod on_the_fly;
-mod order;
 mod problem;
 pub(super) mod replay;
 mod route;

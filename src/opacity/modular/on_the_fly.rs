@@ -38,26 +38,6 @@ pub(in crate::opacity) fn find_leak(
         .ok_or(Stop::Fault)
 }
 
-/// Whether some secret state is reachable, by a breadth-first search.
-pub(in crate::opacity) fn reaches_secret(problem: &NetworkProblem, meter: &Meter) -> Result<bool, Stop> {
-    let mut product = PartialProduct::new(problem.network, &problem.wiring, meter);
-    // States are numbered in the order in which they are met.
-    let (mut met, mut tested, mut expanded, mut row) = (product.initial()?.len(), 0, 0, Vec::new());
-    while expanded < met {
-        if tested < met {
-            if product.holds(&problem.network.secret, StateId(tested as u32))? {
-                return Ok(true);
-            }
-            tested += 1;
-        } else {
-            product.steps(StateId(expanded as u32), &mut row)?;
-            met = row.drain(..).fold(met, |met, edge| met.max(edge.target.index() + 1));
-            expanded += 1;
-        }
-    }
-    Ok(false)
-}
-
 struct ListedEstimates<'p, 'm> {
     problem: &'p NetworkProblem<'p>,
     product: PartialProduct<'p, 'm>,
@@ -184,8 +164,8 @@ impl Estimates for ListedEstimates<'_, '_> {
         self.filtered(set, &self.problem.covers)
     }
 
-    fn includes(&mut self, outer: usize, inner: usize) -> bool {
-        self.sets[inner].iter().all(|state| self.sets[outer].binary_search(state).is_ok())
+    fn includes(&mut self, outer: usize, inner: usize) -> Result<bool, Stop> {
+        Ok(self.sets[inner].iter().all(|state| self.sets[outer].binary_search(state).is_ok()))
     }
 
     fn run(&mut self, route: &Route) -> Result<(Run, usize), Stop> {

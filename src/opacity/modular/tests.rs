@@ -16,13 +16,6 @@ use crate::testing::{load, meter};
 /// No feature, each alone, and all together.
 fn all_features() -> [Features; 8] {
     let none = Features::default();
-    let all = Features {
-        shared_unobservables: true,
-        neutral_states: true,
-        masks: true,
-        variables: true,
-        joint_secret: true,
-    };
     [
         none,
         Features { shared_unobservables: true, ..none },
@@ -31,7 +24,7 @@ fn all_features() -> [Features; 8] {
         Features { masks: true, ..none },
         Features { variables: true, ..none },
         Features { joint_secret: true, ..none },
-        all,
+        Features::ALL,
     ]
 }
 
@@ -172,46 +165,28 @@ fn a_replay_confirms_only_real_leaks_and_the_exact_one_confirms_all() {
 #[test]
 fn a_run_that_is_changed_anywhere_is_real_only_if_the_product_has_it() {
     let refused = Cell::new(0);
-    for_all(
-        cases(300),
-        (networks(all_features()[7]), any::<[u8; 3]>()),
-        |(text, [step, component, number])| {
-            with_case(&text, |case| {
-                let Some(mut witness) = symbolic::find_leak(&case.network, &meter(), &mut 0).unwrap() else {
-                    return;
-                };
-                let (network, run) = (case.network.network, &mut witness.run);
-                let component = usize::from(component) % network.component_count();
-                let number = u32::from(number) % network.component_size(component) as u32;
-                match (usize::from(step) % (run.steps.len() + 1)).checked_sub(1) {
-                    Some(at) => {
-                        run.steps[at].1.retain(|change| change.0 != component);
-                        run.steps[at].1.push((component, number));
-                    }
-                    None => run.start[component] = number,
-                }
-                if run.states_in(network, &case.product.automaton).is_none() {
-                    assert_eq!(confirms(&case.network, &witness, Thoroughness::Exact, &meter()), Ok(false));
-                    refused.set(refused.get() + 1);
-                }
-            });
-        },
-    );
-    assert!(refused.get() > 20, "{refused:?}");
-}
-
-#[test]
-fn a_state_is_found_exactly_if_it_is_reachable() {
-    for_all(cases(150), networks(all_features()[7]), |text| {
+    for_all(cases(300), (networks(Features::ALL), any::<[u8; 3]>()), |(text, [step, component, number])| {
         with_case(&text, |case| {
-            let (network, automaton) = (case.network.network, &case.product.automaton);
-            let found = symbolic::find_state(&case.network, &network.secret, false, &meter()).unwrap();
-            assert_eq!(on_the_fly::reaches_secret(&case.network, &meter()), Ok(found.is_some()));
-            let secrets: Vec<_> =
-                automaton.secret.iter().map(|state| network.components_of(automaton, state)).collect();
-            assert!(found.map_or(secrets.is_empty(), |state| secrets.contains(&state)));
+            let Some(mut witness) = symbolic::find_leak(&case.network, &meter(), &mut 0).unwrap() else {
+                return;
+            };
+            let (network, run) = (case.network.network, &mut witness.run);
+            let component = usize::from(component) % network.component_count();
+            let number = u32::from(number) % network.component_size(component) as u32;
+            match (usize::from(step) % (run.steps.len() + 1)).checked_sub(1) {
+                Some(at) => {
+                    run.steps[at].1.retain(|change| change.0 != component);
+                    run.steps[at].1.push((component, number));
+                }
+                None => run.start[component] = number,
+            }
+            if run.states_in(network, &case.product.automaton).is_none() {
+                assert_eq!(confirms(&case.network, &witness, Thoroughness::Exact, &meter()), Ok(false));
+                refused.set(refused.get() + 1);
+            }
         });
     });
+    assert!(refused.get() > 20, "{refused:?}");
 }
 
 /// The first part alone is opaque, but its cover needs `u` before `a`, which the second part never allows.
@@ -231,7 +206,7 @@ fn a_shared_unobservable_event_can_take_a_cover_away() {
 #[test]
 fn a_leak_near_the_start_is_a_shortest_leak_of_the_product() {
     let found = Cell::new(0);
-    for_all(cases(150), (networks(all_features()[7]), any::<bool>()), |(text, is_anonymity)| {
+    for_all(cases(150), (networks(Features::ALL), any::<bool>()), |(text, is_anonymity)| {
         let mut query = load(&text.0).checks[0].query.clone();
         query.notion = if is_anonymity { crate::Notion::Anonymity } else { query.notion };
         let product = query.build(&meter()).unwrap();

@@ -6,13 +6,12 @@
 
 use hashbrown::HashMap;
 
-use super::super::diagram::{FunctionId, Functions, Layout};
 use super::super::groups::Grouping;
-use super::super::order;
 use super::super::problem::NetworkProblem;
 use crate::automaton::StateId;
 use crate::budget::{Meter, Stop};
 use crate::network::Valuation;
+use crate::symbolic::{FunctionId, Functions, Level, LevelMap, LevelOrder};
 
 pub(super) type ClassSet = u64;
 
@@ -42,14 +41,14 @@ impl Remainders {
     }
 }
 
-struct GroupLevels<'a>(&'a Grouping<'a, 'a>, &'a [usize]);
+struct GroupLevels<'a>(&'a Grouping<'a, 'a>, &'a [Level]);
 
-impl Layout for GroupLevels<'_> {
-    fn part(&self, part: usize) -> (usize, impl Fn(u32) -> StateId) {
+impl LevelMap for GroupLevels<'_> {
+    fn part(&self, part: usize) -> (Level, impl Fn(u32) -> StateId) {
         (self.1[self.0.places[part].0], move |state| (self.0, StateId(state)).state(part))
     }
 
-    fn variable(&self, variable: usize) -> (usize, impl Fn(u32) -> i64) {
+    fn variable(&self, variable: usize) -> (Level, impl Fn(u32) -> i64) {
         let group = self.0.places[self.0.component_of_variable(variable)].0;
         (self.1[group], move |state| (self.0, StateId(state)).value(variable))
     }
@@ -70,18 +69,19 @@ impl<'m> Classes<'m> {
             .map(|event| grouping.movers(&problem.wiring, event))
             .filter(|tie| tie.len() > 1);
         let size = |group: usize| grouping.groups[group].automaton.state_count();
-        let levels =
-            order::places(&(0..count).map(size).collect::<Vec<_>>(), ties.map(|tie| tie.to_vec()).collect());
-        let groups = order::inverse(&levels);
+        let LevelOrder { levels, components: groups } = LevelOrder::new(
+            &(0..count).map(size).collect::<Vec<_>>(),
+            ties.map(|tie| tie.to_vec()).collect(),
+        );
         let mut functions = Functions::new(groups.iter().map(|&group| size(group)).collect(), meter.lease());
         let secret = functions.condition(&problem.network.secret, &GroupLevels(grouping, &levels))?;
         let covers = functions.condition(&problem.covers, &GroupLevels(grouping, &levels))?;
 
         let mut of_state: Vec<Vec<u8>> = (0..count).map(|group| vec![0; size(group)]).collect();
         let (mut members, mut refined, mut lease) = (vec![vec![0]; count], HashMap::new(), meter.lease());
-        for node in functions.descendants(&[secret, covers]) {
+        for node in functions.descendants(&[secret, covers])? {
             let level = functions.level(node);
-            let Some(&group) = groups.get(level) else { continue };
+            let Some(&group) = groups.get(level.index()) else { continue };
             lease.tick(size(group), || 0)?;
             refined.clear();
             members[group].clear();
@@ -107,7 +107,7 @@ impl<'m> Classes<'m> {
         let (mut secrets, mut node) = (vec![0; self.groups.len()], self.covers);
         while node != FunctionId::TRUE {
             let level = self.functions.level(node);
-            let (group, mut next) = (*self.groups.get(level)?, None);
+            let (group, mut next) = (*self.groups.get(level.index())?, None);
             for (class, &state) in self.members[group].iter().enumerate() {
                 match self.functions.given(node, level, state) {
                     FunctionId::FALSE => secrets[group] |= 1 << class,
@@ -141,10 +141,10 @@ impl<'m> Classes<'m> {
     fn choices(
         &self,
         function: FunctionId,
-        level: usize,
+        level: Level,
         estimate: ClassSet,
     ) -> impl Iterator<Item = (usize, FunctionId)> + '_ {
-        let members = self.members[self.groups[level]]
+        let members = self.members[self.groups[level.index()]]
             .iter()
             .enumerate()
             .filter(move |(class, _)| estimate >> class & 1 == 1);
@@ -156,7 +156,7 @@ impl<'m> Classes<'m> {
     pub(super) fn narrowed(
         &self,
         before: &Remainders,
-        level: usize,
+        level: Level,
         estimate: ClassSet,
     ) -> Option<Remainders> {
         let each = |functions: &[FunctionId]| {
@@ -177,12 +177,14 @@ impl<'m> Classes<'m> {
             (HashMap::from([(self.secret, None)]), vec![self.secret]);
         while let Some(node) = stack.pop() {
             let level = self.functions.level(node);
-            for (class, child) in
-                estimates.get(level).into_iter().flat_map(|&estimate| self.choices(node, level, estimate))
+            for (class, child) in estimates
+                .get(level.index())
+                .into_iter()
+                .flat_map(|&estimate| self.choices(node, level, estimate))
             {
                 came_from.entry(child).or_insert_with(|| {
                     stack.push(child);
-                    Some((node, (self.groups[level], 1 << class)))
+                    Some((node, (self.groups[level.index()], 1 << class)))
                 });
             }
         }

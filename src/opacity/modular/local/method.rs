@@ -4,7 +4,7 @@
 //! least as much as the real one; and that a leak counts only once it has been replayed. Each round merges tied groups
 //! in pairs, and the method gives up when one group is left, since that would be the whole product.
 
-use super::super::groups::{Grouping, Partition};
+use super::super::groups::{GroupForest, Grouping};
 use super::super::problem::{NetworkProblem, NetworkWitness};
 use super::super::replay::{self, Thoroughness};
 use super::super::route::SecretPlace;
@@ -18,6 +18,7 @@ use super::reachability::{Goal, word_to_any_leak, word_to_goal};
 use crate::automaton::StateId;
 use crate::budget::{Meter, Stop};
 use crate::opacity::notion::{Cover, CoverRule};
+use crate::symbolic::Level;
 
 /// The most work on the product of one group: some seconds. Decision diagrams are the better hope beyond that.
 const GROUP_WORK: u64 = 1 << 27;
@@ -39,7 +40,7 @@ pub(in crate::opacity) fn decide(
     meter: &Meter,
     stage: &mut Stage,
 ) -> Result<Option<Option<NetworkWitness>>, Stop> {
-    let mut partition = Partition::by_variables(problem.network);
+    let mut partition = GroupForest::by_variables(problem.network);
     while partition.group_count() > 1 {
         *stage = Stage::Grouping;
         let Some(grouping) = Grouping::build(problem, &mut partition, GROUP_WORK, meter)? else { break };
@@ -230,7 +231,11 @@ impl Goal for Classes<'_> {
     }
 
     /// The counter of the window, if there is one, is below all groups and has no say.
-    fn advance(&self, before: &Remainders, level: usize, label: u64) -> Option<Remainders> {
-        if level < self.groups.len() { self.narrowed(before, level, label) } else { Some(before.clone()) }
+    fn advance(&self, before: &Remainders, level: Level, label: u64) -> Option<Remainders> {
+        if level.index() < self.groups.len() {
+            self.narrowed(before, level, label)
+        } else {
+            Some(before.clone())
+        }
     }
 }

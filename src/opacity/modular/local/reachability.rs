@@ -7,12 +7,11 @@ use std::hash::Hash;
 
 use hashbrown::HashSet;
 
-use super::super::diagram::{RelationId, Relations, SetId, Sets, Trace};
-use super::super::order;
 use super::dfa::{Dfa, LEAK};
 use super::letters::Letter;
 use crate::automaton::EventId;
 use crate::budget::{Lease, Meter, Stop};
+use crate::symbolic::{Level, LevelOrder, RelationId, Relations, SetId, Sets, Trace};
 
 /// Which combinations of labels are leaks, told one level at a time.
 pub(super) trait Goal {
@@ -23,7 +22,7 @@ pub(super) trait Goal {
     /// The memory that it holds besides itself.
     fn bytes(progress: &Self::Progress) -> usize;
     /// It is `None` if no leak has these labels, which must be known at the last level.
-    fn advance(&self, before: &Self::Progress, level: usize, label: u64) -> Option<Self::Progress>;
+    fn advance(&self, before: &Self::Progress, level: Level, label: u64) -> Option<Self::Progress>;
 }
 
 /// Some automaton is in its leak state. The last level that can be is given.
@@ -40,8 +39,8 @@ impl Goal for AnyLeak {
         false
     }
 
-    fn advance(&self, &before: &bool, level: usize, label: u64) -> Option<bool> {
-        Some(before || label == LEAK).filter(|&has_leak| has_leak || level < self.0)
+    fn advance(&self, &before: &bool, level: Level, label: u64) -> Option<bool> {
+        Some(before || label == LEAK).filter(|&has_leak| has_leak || level.index() < self.0)
     }
 }
 
@@ -51,11 +50,9 @@ pub(super) fn word_to_any_leak(dfas: &[&Dfa], meter: &Meter) -> Result<Option<Ve
     dfas.iter()
         .enumerate()
         .for_each(|(at, dfa)| dfa.letters.iter().for_each(|letter| users[letter.index()].push(at)));
+    let sizes: Vec<usize> = dfas.iter().map(|dfa| dfa.labels.len()).collect();
     let ordered: Vec<&Dfa> =
-        order::inverse(&order::places(&dfas.iter().map(|dfa| dfa.labels.len()).collect::<Vec<_>>(), users))
-            .into_iter()
-            .map(|at| dfas[at])
-            .collect();
+        LevelOrder::new(&sizes, users).components.into_iter().map(|at| dfas[at]).collect();
     let last = ordered.iter().rposition(|dfa| dfa.labels.contains(&LEAK)).unwrap_or(0);
     Ok(word_to_goal(&ordered, &AnyLeak(last), meter)?.map(|found| found.0))
 }
@@ -71,7 +68,7 @@ pub(super) type Arrival = (Vec<Letter>, Vec<u64>);
 pub(super) fn word_to_goal(dfas: &[&Dfa], goal: &impl Goal, meter: &Meter) -> Result<Option<Arrival>, Stop> {
     let (mut relations, mut of_letter) =
         (Relations::new(meter.lease()), vec![RelationId::IDENTITY; letter_count(dfas)]);
-    for (level, dfa) in dfas.iter().enumerate().rev() {
+    for (level, dfa) in Level::all(dfas.len()).zip(dfas).rev() {
         let mut steps = vec![Vec::new(); dfa.letters.len()];
         for (source, letter, target) in dfa.graph.transitions() {
             steps[dfa.letters.partition_point(|&other| other < letter)].push((source.0, target.0));
@@ -81,7 +78,7 @@ pub(super) fn word_to_goal(dfas: &[&Dfa], goal: &impl Goal, meter: &Meter) -> Re
         }
     }
     let mut sets = Sets::new(dfas.len(), &relations, (0..).map(EventId).zip(of_letter), meter.lease());
-    let initial = sets.product(|_| vec![0])?;
+    let initial = sets.product(|_| [0])?;
     let reachable = sets.closure(initial)?;
     let mut search = GoalSearch {
         sets: &sets,
@@ -122,7 +119,8 @@ impl<G: Goal> GoalSearch<'_, G> {
         self.bytes += 128 + G::bytes(&progress);
         for &(state, child) in self.sets.branches(set) {
             self.lease.tick(8 + G::bytes(&progress), || self.bytes)?;
-            let Some(next) = self.goal.advance(&progress, level, self.dfas[level].labels[state as usize])
+            let Some(next) =
+                self.goal.advance(&progress, Level(level as u32), self.dfas[level].labels[state as usize])
             else {
                 continue;
             };

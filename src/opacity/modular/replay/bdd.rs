@@ -8,22 +8,22 @@ use std::collections::BTreeMap;
 use biodivine_lib_bdd::{Bdd, BddPartialValuation, BddVariable, BddVariableSet, op_function};
 
 use super::super::problem::NetworkProblem;
-use super::super::{order, symbolic};
 use super::covers::PossibleStates;
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Lease, Meter, Stop};
 use crate::network::{Clause, Condition, Effects, Network, Term};
+use crate::symbolic::LevelOrder;
 
 /// The ways to take an event, by the components that they write.
 type Ways = BTreeMap<Vec<usize>, Bdd>;
-type Values = BTreeMap<i64, Bdd>;
+type TermCases = BTreeMap<i64, Bdd>;
 
 /// Which of a bit's two variables is meant.
 const NOW: usize = 0;
 const NEXT: usize = 1;
 
 /// The steps that write some components.
-struct Relation {
+struct BddRelation {
     steps: Bdd,
     written: [Vec<BddVariable>; 2],
     /// That each written bit is the same now and next.
@@ -36,7 +36,7 @@ pub(super) struct Diagrams<'p> {
     /// For each component, its bits.
     bits: Vec<Vec<[BddVariable; 2]>>,
     /// For each event, once it is needed.
-    relations: Vec<Option<Vec<Relation>>>,
+    relations: Vec<Option<Vec<BddRelation>>>,
     /// The unobservable events, from the top of the diagram down.
     hidden: Vec<EventId>,
     covers: Bdd,
@@ -46,7 +46,8 @@ pub(super) struct Diagrams<'p> {
 
 impl<'p> Diagrams<'p> {
     pub(super) fn new(problem: &'p NetworkProblem<'p>, meter: &'p Meter) -> Result<Diagrams<'p>, Stop> {
-        let (network, levels) = (problem.network, symbolic::levels(problem));
+        let network = problem.network;
+        let LevelOrder { levels, components } = LevelOrder::of_network(network, &problem.wiring);
         let width = |component| network.component_size(component).next_power_of_two().ilog2() as usize;
         let count = u16::try_from(2 * (0..levels.len()).map(width).sum::<usize>())
             .ok()
@@ -55,7 +56,7 @@ impl<'p> Diagrams<'p> {
         let (variables, mut bits) = (BddVariableSet::new_anonymous(count), vec![Vec::new(); levels.len()]);
         let all = variables.variables();
         let mut pairs = all.chunks(2).map(|pair| [pair[0], pair[1]]);
-        order::inverse(&levels)
+        components
             .into_iter()
             .for_each(|component| bits[component] = pairs.by_ref().take(width(component)).collect());
         let mut hidden: Vec<EventId> =
@@ -147,11 +148,11 @@ impl<'p> Diagrams<'p> {
 
     fn combined(
         &mut self,
-        left: &Values,
-        right: &Values,
+        left: &TermCases,
+        right: &TermCases,
         apply: impl Fn(i64, i64) -> Option<i64>,
-    ) -> Result<Values, Stop> {
-        let mut values = Values::new();
+    ) -> Result<TermCases, Stop> {
+        let mut values = TermCases::new();
         for ((left, here), (right, there)) in
             left.iter().flat_map(|left| right.iter().map(move |right| (left, right)))
         {
@@ -164,8 +165,8 @@ impl<'p> Diagrams<'p> {
         Ok(values)
     }
 
-    fn term(&mut self, term: &Term, effects: Option<&Effects>) -> Result<Values, Stop> {
-        let constant = |value| Values::from([(value, self.variables.mk_true())]);
+    fn term(&mut self, term: &Term, effects: Option<&Effects>) -> Result<TermCases, Stop> {
+        let constant = |value| TermCases::from([(value, self.variables.mk_true())]);
         match term {
             Term::Constant(value) => Ok(constant(*value)),
             Term::Variable(own) => {
@@ -179,9 +180,9 @@ impl<'p> Diagrams<'p> {
                     })
                     .collect()
             }
-            Term::Indicator(condition) => {
-                self.condition(condition, effects).map(|holds| Values::from([(0, holds.not()), (1, holds)]))
-            }
+            Term::Indicator(condition) => self
+                .condition(condition, effects)
+                .map(|holds| TermCases::from([(0, holds.not()), (1, holds)])),
             Term::Absolute(inner) => {
                 let (zero, inner) = (constant(0), self.term(inner, effects)?);
                 self.combined(&inner, &zero, |value, _| value.checked_abs())
@@ -232,7 +233,7 @@ impl<'p> Diagrams<'p> {
         Ok(ways)
     }
 
-    fn relations_of(&mut self, event: EventId) -> Result<Vec<Relation>, Stop> {
+    fn relations_of(&mut self, event: EventId) -> Result<Vec<BddRelation>, Stop> {
         let mut ways = Ways::from([(Vec::new(), self.variables.mk_true())]);
         for &(part, own) in self.problem.wiring.movers(event) {
             let (earlier, own) = (std::mem::take(&mut ways), self.part_ways(part, own)?);
@@ -252,7 +253,7 @@ impl<'p> Diagrams<'p> {
                 .iter()
                 .map(|bit| self.variables.mk_var(bit[NOW]).iff(&self.variables.mk_var(bit[NEXT])))
                 .collect();
-            Ok(Relation {
+            Ok(BddRelation {
                 steps,
                 written: [NOW, NEXT].map(|when| bits.iter().map(|bit| bit[when]).collect()),
                 same: self.joined(same, true)?,
@@ -265,7 +266,7 @@ impl<'p> Diagrams<'p> {
     fn image(&mut self, event: EventId) -> Result<Bdd, Stop> {
         let relations = self.relations[event.index()].take().map_or_else(|| self.relations_of(event), Ok)?;
         let mut images = Vec::new();
-        for Relation { steps, written, same } in &relations {
+        for BddRelation { steps, written, same } in &relations {
             let next = Bdd::binary_op_with_exists(&self.possible, steps, op_function::and, &written[NOW]);
             images.push(self.counted(Bdd::binary_op_with_exists(
                 &next,

@@ -16,12 +16,12 @@ use crate::network::{Condition, Network};
 
 /// A number for each component of a group. If a condition on several groups names the group, the state in which its
 /// run was when covers were last asked for follows that.
-type State = SmallVec<[u32; 4]>;
+type GroupState = SmallVec<[u32; 4]>;
 
 #[derive(Default)]
-struct Group<'p> {
+struct ListedGroup<'p> {
     components: Vec<usize>,
-    states: HashSet<State>,
+    states: HashSet<GroupState>,
     /// Its unobservable events.
     hidden: Vec<EventId>,
     /// What a cover needs of this group alone: conditions, each with the truth value that it must have.
@@ -33,7 +33,7 @@ pub(super) struct ByParts<'p> {
     problem: &'p NetworkProblem<'p>,
     /// For each component, its group and its place there.
     places: Vec<(usize, usize)>,
-    groups: Vec<Group<'p>>,
+    groups: Vec<ListedGroup<'p>>,
     /// The groups that unobservable events may lead out of.
     unsettled: Vec<usize>,
     /// Whether the remembered states must together be a cover.
@@ -60,20 +60,17 @@ impl<'p> ByParts<'p> {
         meter: &'p Meter,
     ) -> Result<ByParts<'p>, Stop> {
         let (network, mut lease) = (problem.network, meter.lease());
-        let mut uses = network.effects.iter().enumerate().flat_map(|(part, effects)| {
-            effects.iter().flat_map(|own| &own.variables).map(move |variable| (part, variable))
-        });
-        if uses.any(|(part, variable)| group_of[part] != group_of[network.parts.len() + variable]) {
+        if network.dependences().into_iter().any(|(part, other)| group_of[part] != group_of[other]) {
             return Err(Stop::Fault);
         }
-        let (mut groups, mut places): (Vec<Group>, _) =
-            (group_of.iter().map(|_| Group::default()).collect(), Vec::new());
+        let (mut groups, mut places): (Vec<ListedGroup>, _) =
+            (group_of.iter().map(|_| ListedGroup::default()).collect(), Vec::new());
         for (component, &group) in group_of.iter().enumerate() {
             places.push((group, groups[group].components.len()));
             groups[group].components.push(component);
         }
         for group in &mut groups {
-            let mut states = vec![State::new()];
+            let mut states = vec![GroupState::new()];
             for &component in &group.components {
                 let mut longer = Vec::new();
                 for (state, number) in states
@@ -116,7 +113,12 @@ impl<'p> ByParts<'p> {
     }
 
     /// Where a group can be after `event`. It stays where it is if none of its parts has the event.
-    fn successors(&mut self, group: usize, state: &State, event: EventId) -> Result<Vec<State>, Stop> {
+    fn successors(
+        &mut self,
+        group: usize,
+        state: &GroupState,
+        event: EventId,
+    ) -> Result<Vec<GroupState>, Stop> {
         let (network, places) = (self.problem.network, &self.places);
         let movers: SmallVec<[_; 4]> = self
             .problem
@@ -137,7 +139,7 @@ impl<'p> ByParts<'p> {
         Ok(after.collect())
     }
 
-    fn meets_demands(&self, group: usize, state: &State) -> bool {
+    fn meets_demands(&self, group: usize, state: &GroupState) -> bool {
         self.groups[group].demands.iter().all(|(condition, wanted)| {
             condition.holds(&reading(self.problem.network, &self.places, state)) == *wanted
         })
@@ -147,7 +149,7 @@ impl<'p> ByParts<'p> {
 fn reading<'a>(
     network: &'a Network,
     places: &'a [(usize, usize)],
-    state: &'a State,
+    state: &'a GroupState,
 ) -> Reading<'a, impl Fn(usize) -> u32 + 'a> {
     Reading(network, |component: usize| state[places[component].1])
 }
@@ -178,7 +180,7 @@ impl PossibleStates for ByParts<'_> {
         unsettled.sort_unstable();
         unsettled.dedup();
         for &group in &unsettled {
-            let mut stack: Vec<State> = self.groups[group].states.iter().cloned().collect();
+            let mut stack: Vec<GroupState> = self.groups[group].states.iter().cloned().collect();
             let mut has_refused = false;
             while let Some(state) = stack.pop() {
                 for at in 0..self.groups[group].hidden.len() {
@@ -198,7 +200,7 @@ impl PossibleStates for ByParts<'_> {
 
     fn keep_covers(&mut self) -> Result<(), Stop> {
         for group in 0..self.groups.len() {
-            let Group { ref components, ref demands, remembers, .. } = self.groups[group];
+            let ListedGroup { ref components, ref demands, remembers, .. } = self.groups[group];
             if demands.is_empty() && !remembers {
                 continue;
             }

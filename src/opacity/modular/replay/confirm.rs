@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use super::super::groups::{Partition, event_ties};
+use super::super::groups::{GroupForest, event_ties};
 use super::super::problem::{NetworkProblem, NetworkWitness};
 use super::bdd::Diagrams;
 use super::by_parts::ByParts;
@@ -32,7 +32,7 @@ pub(in crate::opacity) fn confirms(
     confirms_by(
         problem,
         witness,
-        &groups(Partition::by_variables(problem.network), problem),
+        &groups(GroupForest::by_variables(problem.network), problem),
         thoroughness,
         meter,
     )
@@ -91,15 +91,15 @@ pub(in crate::opacity::modular) fn confirms_by(
     Ok(false)
 }
 
-pub(super) fn groups(mut partition: Partition, problem: &NetworkProblem) -> Vec<usize> {
+pub(super) fn groups(mut partition: GroupForest, problem: &NetworkProblem) -> Vec<usize> {
     (0..problem.network.component_count()).map(|component| partition.root(component)).collect()
 }
 
 /// Joins only the parts that move in the run and are tied to each other. What rules the covers out is mostly among
 /// them, and they are few if the run is short.
-fn tied_in_run(problem: &NetworkProblem, witness: &NetworkWitness) -> Partition {
+fn tied_in_run(problem: &NetworkProblem, witness: &NetworkWitness) -> GroupForest {
     let (mut partition, mut moves) =
-        (Partition::by_variables(problem.network), vec![false; problem.network.parts.len()]);
+        (GroupForest::by_variables(problem.network), vec![false; problem.network.parts.len()]);
     witness
         .run
         .steps
@@ -114,8 +114,8 @@ fn tied_in_run(problem: &NetworkProblem, witness: &NetworkWitness) -> Partition 
 }
 
 /// The groups between which no tie crosses.
-pub(super) fn fully_tied(problem: &NetworkProblem) -> Partition {
-    let mut partition = Partition::by_variables(problem.network);
+pub(super) fn fully_tied(problem: &NetworkProblem) -> GroupForest {
+    let mut partition = GroupForest::by_variables(problem.network);
     for (_, parts) in event_ties(problem.network, &problem.wiring) {
         parts.windows(2).for_each(|pair| partition.join(pair[0], pair[1]));
     }
@@ -168,7 +168,7 @@ pub(in crate::opacity::modular) fn each_opinion(
             .unwrap()
     };
     [
-        listed(Partition::by_variables(problem.network)),
+        listed(GroupForest::by_variables(problem.network)),
         listed(fully_tied(problem)),
         walk(&mut Diagrams::new(problem, meter).unwrap(), problem, witness).unwrap(),
     ]

@@ -3,7 +3,7 @@
 //! Every path visits every level, and no node is stored twice, so equal sets have equal ids. A node lists only the
 //! numbers that lead somewhere.
 //!
-//! *Saturation* is the method of Ciardo, Lüttgen and Siminiceanu. Each event belongs to the highest level that it
+//! *Saturation* is the method of Ciardo, Lüttgen and Siminiceanu (2001). Each event belongs to the highest level that it
 //! uses. A node is *closed* if its children are, and the events of its level lead to nothing new. Nodes are closed
 //! from the bottom up, each as soon as it is made, so a diagram never holds the irregular sets that a breadth-first
 //! search passes through. The invariant is that the union of closed nodes is closed, and that [`Sets::fire`] takes
@@ -15,32 +15,33 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::functions::{FunctionId, Functions};
-use super::relations::{Move, RelationId, Relations};
+use super::order::Level;
+use super::relations::{LevelMove, RelationId, Relations};
 use crate::automaton::EventId;
 use crate::automaton::id_table::{IdTable, hash_words};
 use crate::budget::{Lease, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(in crate::opacity::modular) struct SetId(u32);
+pub(crate) struct SetId(u32);
 
 impl SetId {
-    pub(in crate::opacity::modular) const EMPTY: SetId = SetId(0);
+    pub(crate) const EMPTY: SetId = SetId(0);
     /// What every path ends in, below the last level.
     const END: SetId = SetId(1);
 }
 
 /// A number, and the set of what may follow it.
-pub(super) type Branch = (u32, SetId);
+pub(super) type SetBranch = (u32, SetId);
 
-/// The branches of a node while it is made. Most nodes have few.
+/// A node that is still being made, as a row of branches. Most nodes have few.
 #[derive(Clone, Default)]
-pub(super) struct Row {
-    pub branches: SmallVec<[Branch; 8]>,
+pub(super) struct OpenNode {
+    pub branches: SmallVec<[SetBranch; 8]>,
     /// The place of each number, once there are too many to look through.
     places: Option<HashMap<u32, usize>>,
 }
 
-impl Row {
+impl OpenNode {
     /// The place of the branch for `number`, which is added as empty if it is new.
     #[inline]
     fn place(&mut self, number: u32) -> usize {
@@ -63,13 +64,13 @@ impl Row {
 /// One use of an event in closing a node: it took `source` below `step.from` to `added` below the step's target.
 pub(super) struct Firing {
     pub event: EventId,
-    pub step: Move,
+    pub step: LevelMove,
     pub source: SetId,
     pub added: SetId,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Operation {
+enum SetOperation {
     Union,
     Image,
     Fire,
@@ -78,21 +79,21 @@ enum Operation {
     Includes,
 }
 
-pub(in crate::opacity::modular) struct Sets<'r, 'm> {
+pub(crate) struct Sets<'r, 'm> {
     pub(super) relations: &'r Relations<'m>,
     /// For each level, the moves of its events under which sets are closed, in the order of their sources.
-    closing: Rc<[Vec<(Move, EventId)>]>,
+    closing: Rc<[Vec<(LevelMove, EventId)>]>,
     /// The level of each node, and where its branches end. They start where those of the node before it end.
-    nodes: Vec<(u32, u32)>,
-    branches: Vec<Branch>,
+    nodes: Vec<(Level, u32)>,
+    branches: Vec<SetBranch>,
     table: IdTable,
-    results: HashMap<(Operation, u32, u32), SetId>,
+    results: HashMap<(SetOperation, u32, u32), SetId>,
     lease: Lease<'m>,
 }
 
 impl<'r, 'm> Sets<'r, 'm> {
     /// A store for sets on this many levels, which closes them under `events`.
-    pub(in crate::opacity::modular) fn new(
+    pub(crate) fn new(
         levels: usize,
         relations: &'r Relations<'m>,
         events: impl IntoIterator<Item = (EventId, RelationId)>,
@@ -100,12 +101,12 @@ impl<'r, 'm> Sets<'r, 'm> {
     ) -> Sets<'r, 'm> {
         let mut closing = vec![Vec::new(); levels];
         for (event, relation) in events {
-            if let Some(moves) = closing.get_mut(relations.level(relation)) {
+            if let Some(moves) = closing.get_mut(relations.level(relation).index()) {
                 moves.extend(relations.moves(relation).iter().map(|&step| (step, event)));
             }
         }
         closing.iter_mut().for_each(|moves| moves.sort_unstable());
-        let nodes = vec![(levels as u32, 0); 2];
+        let nodes = vec![(Level(levels as u32), 0); 2];
         Sets {
             relations,
             closing: closing.into(),
@@ -118,8 +119,8 @@ impl<'r, 'm> Sets<'r, 'm> {
     }
 
     #[inline]
-    pub(in crate::opacity::modular) fn level(&self, set: SetId) -> usize {
-        self.nodes[set.0 as usize].0 as usize
+    pub(crate) fn level(&self, set: SetId) -> Level {
+        self.nodes[set.0 as usize].0
     }
 
     #[inline]
@@ -127,9 +128,9 @@ impl<'r, 'm> Sets<'r, 'm> {
         self.nodes[set.0.saturating_sub(1) as usize].1 as usize..self.nodes[set.0 as usize].1 as usize
     }
 
-    /// In the order of their numbers.
+    /// The branches of the top node of `set`, in the order of their numbers.
     #[inline]
-    pub(in crate::opacity::modular) fn branches(&self, set: SetId) -> &[Branch] {
+    pub(crate) fn branches(&self, set: SetId) -> &[SetBranch] {
         &self.branches[self.range(set)]
     }
 
@@ -138,9 +139,9 @@ impl<'r, 'm> Sets<'r, 'm> {
         branches.binary_search_by_key(&number, |branch| branch.0).map_or(SetId::EMPTY, |at| branches[at].1)
     }
 
-    /// `branches` are in order, and none is empty.
+    /// The node with these branches, which must be in order and must not be empty sets.
     #[inline]
-    fn node(&mut self, level: usize, branches: &[Branch]) -> Result<SetId, Stop> {
+    fn node(&mut self, level: Level, branches: &[SetBranch]) -> Result<SetId, Stop> {
         let Sets { nodes, branches: all, table, results, lease, .. } = self;
         lease.tick(4 + branches.len(), || {
             8 * (nodes.capacity() + all.capacity()) + table.bytes() + 26 * results.capacity()
@@ -158,31 +159,34 @@ impl<'r, 'm> Sets<'r, 'm> {
             return Ok(SetId(known));
         }
         all.extend_from_slice(branches);
-        nodes.push((level as u32, u32::try_from(all.len()).map_err(|_| Stop::Memory)?));
+        nodes.push((level, u32::try_from(all.len()).map_err(|_| Stop::Memory)?));
         Ok(SetId(new))
     }
 
-    fn finish(&mut self, level: usize, mut row: Row) -> Result<SetId, Stop> {
+    fn finish(&mut self, level: Level, mut row: OpenNode) -> Result<SetId, Stop> {
         row.branches.sort_unstable();
         self.node(level, &row.branches)
     }
 
     /// The states in which each level has one of its `numbers`.
-    pub(in crate::opacity::modular) fn product(
+    pub(crate) fn product<N: IntoIterator<Item = u32>>(
         &mut self,
-        numbers: impl Fn(usize) -> Vec<u32>,
+        numbers: impl Fn(Level) -> N,
     ) -> Result<SetId, Stop> {
-        (0..self.closing.len()).rev().try_fold(SetId::END, |below, level| {
-            let branches =
-                numbers(level).into_iter().map(|number| (number, below)).filter(|_| below != SetId::EMPTY);
-            self.finish(level, Row { branches: branches.collect(), places: None })
+        Level::all(self.closing.len()).rev().try_fold(SetId::END, |below, level| {
+            let mut row = OpenNode::default();
+            for number in numbers(level).into_iter().take_while(|_| below != SetId::EMPTY) {
+                row.branches.push((number, below));
+                self.lease.spend(1)?;
+            }
+            self.finish(level, row)
         })
     }
 
     #[inline]
     fn remembered(
         &mut self,
-        key: (Operation, u32, u32),
+        key: (SetOperation, u32, u32),
         compute: impl FnOnce(&mut Self) -> Result<SetId, Stop>,
     ) -> Result<SetId, Stop> {
         if let Some(&known) = self.results.get(&key) {
@@ -193,14 +197,14 @@ impl<'r, 'm> Sets<'r, 'm> {
         Ok(result)
     }
 
-    pub(in crate::opacity::modular) fn union(&mut self, first: SetId, second: SetId) -> Result<SetId, Stop> {
+    pub(crate) fn union(&mut self, first: SetId, second: SetId) -> Result<SetId, Stop> {
         let (first, second) = (first.min(second), first.max(second));
         if first == SetId::EMPTY || first == second {
             return Ok(second);
         }
-        self.remembered((Operation::Union, first.0, second.0), |this| {
+        self.remembered((SetOperation::Union, first.0, second.0), |this| {
             let (mut ours, mut theirs, mut merged) =
-                (this.range(first), this.range(second), SmallVec::<[Branch; 8]>::new());
+                (this.range(first), this.range(second), SmallVec::<[SetBranch; 8]>::new());
             while !ours.is_empty() && !theirs.is_empty() {
                 let (a, b) = (this.branches[ours.start], this.branches[theirs.start]);
                 ours.start += usize::from(a.0 <= b.0);
@@ -212,27 +216,33 @@ impl<'r, 'm> Sets<'r, 'm> {
         })
     }
 
-    pub(in crate::opacity::modular) fn includes(&mut self, outer: SetId, inner: SetId) -> bool {
+    /// Whether every state of `inner` is in `outer`.
+    pub(crate) fn includes(&mut self, outer: SetId, inner: SetId) -> Result<bool, Stop> {
         if outer == inner || inner == SetId::EMPTY || outer == SetId::EMPTY {
-            return outer == inner || inner == SetId::EMPTY;
+            return Ok(outer == inner || inner == SetId::EMPTY);
         }
-        let answer = self.remembered((Operation::Includes, outer.0, inner.0), |this| {
-            let holds = this
-                .range(inner)
-                .all(|at| this.includes(this.child(outer, this.branches[at].0), this.branches[at].1));
-            Ok(if holds { SetId::END } else { SetId::EMPTY })
-        });
-        answer == Ok(SetId::END)
+        // The cache holds sets, so it keeps "yes" as the end of a path and "no" as the empty set.
+        let answer = self.remembered((SetOperation::Includes, outer.0, inner.0), |this| {
+            for at in this.range(inner) {
+                let (number, child) = this.branches[at];
+                this.lease.spend(1)?;
+                if !this.includes(this.child(outer, number), child)? {
+                    return Ok(SetId::EMPTY);
+                }
+            }
+            Ok(SetId::END)
+        })?;
+        Ok(answer == SetId::END)
     }
 
-    /// The row in which each branch of `set` leads to what `change` makes of its number and its child.
+    /// The top node of `set`, with the child of each branch replaced by what `change` gives for that branch.
     #[inline]
     fn mapped(
         &mut self,
         set: SetId,
-        mut change: impl FnMut(&mut Self, Branch) -> Result<SetId, Stop>,
-    ) -> Result<Row, Stop> {
-        let mut row = Row::default();
+        mut change: impl FnMut(&mut Self, SetBranch) -> Result<SetId, Stop>,
+    ) -> Result<OpenNode, Stop> {
+        let mut row = OpenNode::default();
         for at in self.range(set) {
             let branch = self.branches[at];
             let child = change(self, branch)?;
@@ -242,7 +252,7 @@ impl<'r, 'm> Sets<'r, 'm> {
     }
 
     /// The states of `set` in which `condition` holds.
-    pub(in crate::opacity::modular) fn keep(
+    pub(crate) fn keep(
         &mut self,
         set: SetId,
         condition: FunctionId,
@@ -251,7 +261,7 @@ impl<'r, 'm> Sets<'r, 'm> {
         if set == SetId::EMPTY || condition == FunctionId::FALSE || condition == FunctionId::TRUE {
             return Ok(if condition == FunctionId::TRUE { set } else { SetId::EMPTY });
         }
-        self.remembered((Operation::Keep, set.0, condition.0), |this| {
+        self.remembered((SetOperation::Keep, set.0, condition.0), |this| {
             let level = this.level(set);
             let row = this.mapped(set, |this, (number, child)| {
                 this.keep(child, functions.given(condition, level, number), functions)
@@ -260,21 +270,13 @@ impl<'r, 'm> Sets<'r, 'm> {
         })
     }
 
-    /// Where one event leads from `set`.
-    pub(in crate::opacity::modular) fn image(
-        &mut self,
-        set: SetId,
-        relation: RelationId,
-    ) -> Result<SetId, Stop> {
+    /// The states to which one event leads from `set`.
+    pub(crate) fn image(&mut self, set: SetId, relation: RelationId) -> Result<SetId, Stop> {
         self.successors::<false>(set, relation)
     }
 
     /// The closure of where one event leads from `set`, which must be closed.
-    pub(in crate::opacity::modular) fn fire(
-        &mut self,
-        set: SetId,
-        relation: RelationId,
-    ) -> Result<SetId, Stop> {
+    pub(crate) fn fire(&mut self, set: SetId, relation: RelationId) -> Result<SetId, Stop> {
         self.successors::<true>(set, relation)
     }
 
@@ -283,7 +285,7 @@ impl<'r, 'm> Sets<'r, 'm> {
             return Ok(if relation == RelationId::NEVER { SetId::EMPTY } else { set });
         }
         self.remembered(
-            (if CLOSES { Operation::Fire } else { Operation::Image }, set.0, relation.0),
+            (if CLOSES { SetOperation::Fire } else { SetOperation::Image }, set.0, relation.0),
             |this| {
                 let (level, mut row) = (this.level(set), this.stepped::<CLOSES>(set, relation)?);
                 if CLOSES {
@@ -299,12 +301,12 @@ impl<'r, 'm> Sets<'r, 'm> {
         &mut self,
         set: SetId,
         relation: RelationId,
-    ) -> Result<Row, Stop> {
+    ) -> Result<OpenNode, Stop> {
         let relations = self.relations;
         if relations.level(relation) > self.level(set) {
             return self.mapped(set, |this, (_, child)| this.successors::<CLOSES>(child, relation));
         }
-        let mut row = Row::default();
+        let mut row = OpenNode::default();
         for at in self.range(set) {
             let (number, child) = self.branches[at];
             for step in relations.moves_from(relation, number) {
@@ -317,7 +319,7 @@ impl<'r, 'm> Sets<'r, 'm> {
 
     /// Adds `added` below `number`, and gives the place of that branch if it has grown.
     #[inline]
-    fn add(&mut self, row: &mut Row, number: u32, added: SetId) -> Result<Option<usize>, Stop> {
+    fn add(&mut self, row: &mut OpenNode, number: u32, added: SetId) -> Result<Option<usize>, Stop> {
         if added == SetId::EMPTY {
             return Ok(None);
         }
@@ -331,11 +333,11 @@ impl<'r, 'm> Sets<'r, 'm> {
     #[inline]
     pub(super) fn close_row(
         &mut self,
-        level: usize,
-        row: &mut Row,
+        level: Level,
+        row: &mut OpenNode,
         mut note: impl FnMut(Firing),
     ) -> Result<(), Stop> {
-        if self.closing[level].is_empty() {
+        if self.closing[level.index()].is_empty() {
             return Ok(());
         }
         let closing = Rc::clone(&self.closing);
@@ -348,7 +350,8 @@ impl<'r, 'm> Sets<'r, 'm> {
             if row.branches[place].1 != child {
                 continue;
             }
-            let moves = &closing[level][closing[level].partition_point(|(step, _)| step.from < number)..];
+            let moves = &closing[level.index()]
+                [closing[level.index()].partition_point(|(step, _)| step.from < number)..];
             for &(step, event) in moves.iter().take_while(|(step, _)| step.from == number) {
                 let source = row.branches[place].1;
                 let added = self.fire(source, step.rest)?;
@@ -357,37 +360,35 @@ impl<'r, 'm> Sets<'r, 'm> {
                     note(Firing { event, step, source, added });
                 }
             }
-            let bytes = self.lease.bytes();
-            self.lease.tick(2, || bytes)?;
+            self.lease.spend(2)?;
         }
         Ok(())
     }
 
-    /// All that the closing events lead to from `set`.
-    pub(in crate::opacity::modular) fn closure(&mut self, set: SetId) -> Result<SetId, Stop> {
+    /// The states that the closing events reach from `set`, in any number of steps.
+    pub(crate) fn closure(&mut self, set: SetId) -> Result<SetId, Stop> {
         if set <= SetId::END {
             return Ok(set);
         }
-        self.remembered((Operation::Close, set.0, 0), |this| {
+        self.remembered((SetOperation::Close, set.0, 0), |this| {
             let (level, mut row) = (this.level(set), this.with_closed_children(set)?);
             this.close_row(level, &mut row, |_| {})?;
             this.finish(level, row)
         })
     }
 
-    pub(super) fn with_closed_children(&mut self, set: SetId) -> Result<Row, Stop> {
+    pub(super) fn with_closed_children(&mut self, set: SetId) -> Result<OpenNode, Stop> {
         self.mapped(set, |this, (_, child)| this.closure(child))
     }
 
-    /// Counts the work of so many calls of [`Sets::contains`] from `level`.
-    pub(super) fn spend(&mut self, level: usize, calls: usize) -> Result<(), Stop> {
-        let bytes = self.lease.bytes();
-        self.lease.tick(calls * (self.closing.len() - level) / 4, || bytes)
+    /// Counts the work of this many calls of [`Sets::contains`] from `level`.
+    pub(super) fn spend(&mut self, level: Level, calls: usize) -> Result<(), Stop> {
+        self.lease.spend(calls * (self.closing.len() - level.index()) / 4)
     }
 
-    /// Whether `set` has what `state` has from the level of `set` down.
-    pub(in crate::opacity::modular) fn contains(&self, set: SetId, state: &[u32]) -> bool {
-        let rest = state[self.level(set)..].iter().try_fold(set, |set, &number| {
+    /// Whether `set` contains `state`, of which only the levels from that of `set` down are read.
+    pub(crate) fn contains(&self, set: SetId, state: &[u32]) -> bool {
+        let rest = state[self.level(set).index()..].iter().try_fold(set, |set, &number| {
             Some(self.child(set, number)).filter(|&child| child != SetId::EMPTY)
         });
         rest == Some(SetId::END)
@@ -395,8 +396,8 @@ impl<'r, 'm> Sets<'r, 'm> {
 
     /// Completes `state` to a member of `set`, which is not empty. It keeps each number that it can, so that a run
     /// to the result from the old state has little to do.
-    pub(in crate::opacity::modular) fn pick(&self, mut set: SetId, state: &mut [u32]) {
-        for number in &mut state[self.level(set)..] {
+    pub(crate) fn pick(&self, mut set: SetId, state: &mut [u32]) {
+        for number in &mut state[self.level(set).index()..] {
             let branches = self.branches(set);
             (*number, set) = *branches.iter().find(|branch| branch.0 == *number).unwrap_or(&branches[0]);
         }

@@ -6,28 +6,30 @@
 use hashbrown::HashMap;
 
 use super::functions::{FunctionId, Functions};
+use super::order::Level;
 use crate::automaton::ValueSet;
 use crate::budget::{Lease, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(in crate::opacity::modular) struct RelationId(pub(super) u32);
+pub(crate) struct RelationId(pub(super) u32);
 
 impl RelationId {
-    /// The event that is never possible, and the one that changes nothing.
-    pub(in crate::opacity::modular) const NEVER: RelationId = RelationId(0);
-    pub(in crate::opacity::modular) const IDENTITY: RelationId = RelationId(1);
+    /// The event that is never possible.
+    pub(crate) const NEVER: RelationId = RelationId(0);
+    /// The event that is always possible and changes nothing.
+    pub(crate) const IDENTITY: RelationId = RelationId(1);
 }
 
 /// If the component has the number `from`, it gets `to`, and `rest` says what happens below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Move {
+pub(super) struct LevelMove {
     pub from: u32,
     /// It is `None` if the component is only read. Another part's assignment may then still change it.
     pub to: Option<u32>,
     pub rest: RelationId,
 }
 
-impl Move {
+impl LevelMove {
     #[inline]
     pub(super) fn target(self) -> u32 {
         self.to.unwrap_or(self.from)
@@ -36,25 +38,26 @@ impl Move {
 
 /// `variable := term`, where the variable is at `level` and has these values.
 #[derive(Clone, Copy)]
-pub(in crate::opacity::modular) struct Assignment<'v> {
-    pub level: usize,
+pub(super) struct LevelAssignment<'v> {
+    pub level: Level,
     pub term: FunctionId,
     pub values: &'v ValueSet,
 }
 
-pub(in crate::opacity::modular) struct Relations<'m> {
+pub(crate) struct Relations<'m> {
     /// The level of each node, and its moves in order.
-    nodes: Vec<(usize, Box<[Move]>)>,
-    known: HashMap<(usize, Box<[Move]>), RelationId>,
+    nodes: Vec<(Level, Box<[LevelMove]>)>,
+    known: HashMap<(Level, Box<[LevelMove]>), RelationId>,
+    /// The results of [`Relations::together`], under `true`, and of [`Relations::either`], under `false`.
     joined: HashMap<(bool, RelationId, RelationId), RelationId>,
     moves: usize,
     lease: Lease<'m>,
 }
 
 impl<'m> Relations<'m> {
-    pub(in crate::opacity::modular) fn new(lease: Lease<'m>) -> Relations<'m> {
+    pub(crate) fn new(lease: Lease<'m>) -> Relations<'m> {
         Relations {
-            nodes: vec![(usize::MAX, Box::default()); 2],
+            nodes: vec![(Level::BELOW_ALL, Box::default()); 2],
             known: HashMap::new(),
             joined: HashMap::new(),
             moves: 0,
@@ -63,24 +66,30 @@ impl<'m> Relations<'m> {
     }
 
     #[inline]
-    pub(super) fn level(&self, relation: RelationId) -> usize {
+    pub(super) fn level(&self, relation: RelationId) -> Level {
         self.nodes[relation.0 as usize].0
     }
 
-    pub(super) fn moves(&self, relation: RelationId) -> &[Move] {
+    pub(super) fn moves(&self, relation: RelationId) -> &[LevelMove] {
         &self.nodes[relation.0 as usize].1
     }
 
     #[inline]
-    pub(super) fn moves_from(&self, relation: RelationId, from: u32) -> &[Move] {
+    pub(super) fn moves_from(&self, relation: RelationId, from: u32) -> &[LevelMove] {
         let moves = self.moves(relation);
         let rest = &moves[moves.partition_point(|one| one.from < from)..];
         &rest[..rest.iter().take_while(|one| one.from == from).count()]
     }
 
-    fn node(&mut self, level: usize, mut moves: Vec<Move>) -> Result<RelationId, Stop> {
+    /// Counts work, and the memory of the store with a node of `unfinished` moves that is being made.
+    #[inline]
+    fn spend(&mut self, work: usize, unfinished: usize) -> Result<(), Stop> {
         self.lease
-            .tick(4 + moves.len(), || 32 * self.moves + 64 * self.nodes.len() + 24 * self.joined.len())?;
+            .tick(work, || 32 * (self.moves + unfinished) + 64 * self.nodes.len() + 24 * self.joined.len())
+    }
+
+    fn node(&mut self, level: Level, mut moves: Vec<LevelMove>) -> Result<RelationId, Stop> {
+        self.spend(4 + moves.len(), 0)?;
         moves.retain(|one| one.rest != RelationId::NEVER);
         moves.sort_unstable();
         moves.dedup();
@@ -95,26 +104,26 @@ impl<'m> Relations<'m> {
     }
 
     /// The component at `level` takes one of `steps`, each a source and a target, and `rest` happens below it.
-    pub(in crate::opacity::modular) fn steps(
+    pub(crate) fn steps(
         &mut self,
-        level: usize,
+        level: Level,
         steps: &[(u32, u32)],
         rest: RelationId,
     ) -> Result<RelationId, Stop> {
-        self.node(level, steps.iter().map(|&(from, to)| Move { from, to: Some(to), rest }).collect())
+        self.node(level, steps.iter().map(|&(from, to)| LevelMove { from, to: Some(to), rest }).collect())
     }
 
     /// The moves of `relation` at `level`, which is not below its top, from the number `from`.
-    fn moves_at(&self, relation: RelationId, level: usize, from: u32) -> Vec<Move> {
+    fn moves_at(&self, relation: RelationId, level: Level, from: u32) -> Vec<LevelMove> {
         if self.level(relation) == level {
             self.moves_from(relation, from).to_vec()
         } else {
-            vec![Move { from, to: None, rest: relation }]
+            vec![LevelMove { from, to: None, rest: relation }]
         }
     }
 
-    /// Either of two relations.
-    pub(in crate::opacity::modular) fn either(
+    /// The union of two relations: a step of either is a step of the result.
+    pub(crate) fn either(
         &mut self,
         first: RelationId,
         second: RelationId,
@@ -126,15 +135,16 @@ impl<'m> Relations<'m> {
         if let Some(&known) = self.joined.get(&(false, first, second)) {
             return Ok(known);
         }
-        let (level, mut moves) = (self.level(first).min(self.level(second)), Vec::<Move>::new());
+        let (level, mut moves) = (self.level(first).min(self.level(second)), Vec::<LevelMove>::new());
         for from in 0..functions.size(level) as u32 {
             let mut both = [first, second].map(|relation| self.moves_at(relation, level, from)).concat();
             both.sort_unstable();
+            self.spend(1 + both.len(), moves.len())?;
             for alike in both.chunk_by(|a, b| a.to == b.to) {
                 let rest = alike
                     .iter()
                     .try_fold(RelationId::NEVER, |rest, one| self.either(rest, one.rest, functions))?;
-                moves.push(Move { rest, ..alike[0] });
+                moves.push(LevelMove { rest, ..alike[0] });
             }
         }
         let result = self.node(level, moves)?;
@@ -143,11 +153,7 @@ impl<'m> Relations<'m> {
     }
 
     /// Two relations at once: both read the same state, and where both write a component they must agree.
-    pub(in crate::opacity::modular) fn together(
-        &mut self,
-        first: RelationId,
-        second: RelationId,
-    ) -> Result<RelationId, Stop> {
+    pub(crate) fn together(&mut self, first: RelationId, second: RelationId) -> Result<RelationId, Stop> {
         let (upper, lower) =
             if self.level(first) <= self.level(second) { (first, second) } else { (second, first) };
         if upper == RelationId::NEVER || lower == RelationId::NEVER {
@@ -161,9 +167,11 @@ impl<'m> Relations<'m> {
         }
         let (level, mut moves) = (self.level(upper), Vec::new());
         for one in self.moves(upper).to_vec() {
-            for other in self.moves_at(lower, level, one.from) {
+            let others = self.moves_at(lower, level, one.from);
+            self.spend(1 + others.len(), moves.len())?;
+            for other in others {
                 if one.to.is_none() || other.to.is_none() || one.to == other.to {
-                    moves.push(Move {
+                    moves.push(LevelMove {
                         from: one.from,
                         to: one.to.or(other.to),
                         rest: self.together(one.rest, other.rest)?,
@@ -176,15 +184,16 @@ impl<'m> Relations<'m> {
         Ok(result)
     }
 
-    /// A guard with one assignment or none. A clause is all of these together.
+    /// The relation of a guard with at most one assignment. A clause is several of these, joined by
+    /// [`Relations::together`].
     ///
     /// It goes down the levels that the guard and the term read. At the level of the variable the term may still
     /// depend on lower ones, so there is a move for each value that it can have, and the guard below that move
     /// also demands this value.
-    pub(in crate::opacity::modular) fn guarded(
+    pub(super) fn guarded(
         &mut self,
         guard: FunctionId,
-        assignment: Option<Assignment>,
+        assignment: Option<LevelAssignment>,
         functions: &mut Functions,
         known: &mut HashMap<(FunctionId, Option<FunctionId>), RelationId>,
     ) -> Result<RelationId, Stop> {
@@ -196,28 +205,32 @@ impl<'m> Relations<'m> {
             _ => {}
         }
         let level = assignment
-            .map_or(usize::MAX, |own| own.level.min(functions.level(own.term)))
+            .map_or(Level::BELOW_ALL, |own| own.level.min(functions.level(own.term)))
             .min(functions.level(guard));
         let mut moves = Vec::new();
         for from in 0..functions.size(level) as u32 {
             let guard = functions.given(guard, level, from);
-            match assignment.map(|own| Assignment { term: functions.given(own.term, level, from), ..own }) {
+            match assignment
+                .map(|own| LevelAssignment { term: functions.given(own.term, level, from), ..own })
+            {
                 Some(own) if own.level == level => {
-                    for value in functions.values(own.term) {
+                    for value in functions.values(own.term)? {
                         let Some(to) = own.values.position(value) else { continue };
                         let guard = functions.with_value(guard, own.term, value)?;
-                        moves.push(Move {
+                        moves.push(LevelMove {
                             from,
                             to: Some(to as u32),
                             rest: self.guarded(guard, None, functions, known)?,
                         });
                     }
                 }
-                pending => {
-                    moves.push(Move { from, to: None, rest: self.guarded(guard, pending, functions, known)? })
-                }
+                pending => moves.push(LevelMove {
+                    from,
+                    to: None,
+                    rest: self.guarded(guard, pending, functions, known)?,
+                }),
             }
-            self.lease.tick(1, || 32 * (self.moves + moves.len()))?;
+            self.spend(1, moves.len())?;
         }
         let result = self.node(level, moves)?;
         known.insert(key, result);

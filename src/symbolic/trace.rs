@@ -1,22 +1,23 @@
 //! Finds the events by which a state came into a set that saturation made.
 //!
-//! Saturation keeps no record, so the trace does the work on one node again, with all results below it already
-//! known, and notes each firing. A state of the closed node was either in the row from the start, or was added by a
-//! first firing from a state that was there before it. So going back through the firings in order must end. The
-//! cost is the levels for each firing that is looked at.
+//! Saturation keeps no record of that. So the trace closes one node again, which is quick since all results below it
+//! are in the cache, and notes each firing. A state of the closed node either was there from the start, or was first
+//! added by some firing, from a state that was there before that firing. Each step back therefore leads to an earlier
+//! firing, and the walk must end. Each firing that is looked at costs time linear in the number of levels.
 
 use smallvec::SmallVec;
 
+use super::order::Level;
 use super::relations::RelationId;
-use super::sets::{Firing, Row, SetId, Sets};
+use super::sets::{Firing, OpenNode, SetId, Sets};
 use crate::automaton::EventId;
 use crate::budget::Stop;
 
 /// Levels, each with its new number.
-type LevelChanges = SmallVec<[(usize, u32); 2]>;
+type LevelChanges = SmallVec<[(Level, u32); 2]>;
 
 /// A run that grows backward from its last state.
-pub(in crate::opacity::modular) struct Trace {
+pub(crate) struct Trace {
     /// The state at which it starts so far, by levels.
     pub state: Vec<u32>,
     /// Its steps, the last first.
@@ -24,26 +25,22 @@ pub(in crate::opacity::modular) struct Trace {
 }
 
 impl Trace {
-    pub(in crate::opacity::modular) fn ending_in(state: Vec<u32>) -> Trace {
+    pub(crate) fn ending_in(state: Vec<u32>) -> Trace {
         Trace { state, steps: Vec::new() }
     }
 
     /// Goes back from a state of the closure of `set` to one of `set` itself.
-    pub(in crate::opacity::modular) fn undo_closure(
-        &mut self,
-        sets: &mut Sets,
-        mut set: SetId,
-    ) -> Result<(), Stop> {
-        for level in 0..self.state.len() {
+    pub(crate) fn undo_closure(&mut self, sets: &mut Sets, mut set: SetId) -> Result<(), Stop> {
+        for level in Level::all(self.state.len()) {
             let row = sets.with_closed_children(set)?;
             self.undo_row(sets, level, row)?;
-            set = sets.child(set, self.state[level]);
+            set = sets.child(set, self.state[level.index()]);
         }
         Ok(())
     }
 
     /// Goes back from a state of what firing `event` gives to one of `set`, which is closed.
-    pub(in crate::opacity::modular) fn undo_firing(
+    pub(crate) fn undo_firing(
         &mut self,
         sets: &mut Sets,
         set: SetId,
@@ -53,8 +50,8 @@ impl Trace {
         self.undo_rest(sets, set, event, relation, LevelChanges::new())
     }
 
-    /// `changes` has what the event did above the level of `set`. The steps that closed the lower levels came after
-    /// the event, so it is written down last.
+    /// Undoes the part of an event that lies at the level of `set` and below. `changes` has what the event did above.
+    /// The steps that closed the lower levels came after the event, so they are undone before it.
     fn undo_rest(
         &mut self,
         sets: &mut Sets,
@@ -67,7 +64,7 @@ impl Trace {
         while relation != RelationId::IDENTITY {
             let (level, row) = (sets.level(set), sets.stepped::<true>(set, relation)?);
             self.undo_row(sets, level, row)?;
-            let number = self.state[level];
+            let number = self.state[level.index()];
             if relations.level(relation) > level {
                 set = sets.child(set, number);
                 continue;
@@ -83,16 +80,18 @@ impl Trace {
             }
             let (step, source) = taken.ok_or(Stop::Fault)?;
             changes.extend((step.from != number).then_some((level, number)));
-            (self.state[level], set, relation) = (step.from, source, step.rest);
+            (self.state[level.index()], set, relation) = (step.from, source, step.rest);
         }
         self.steps.push((event, changes));
         Ok(())
     }
 
     /// Goes back from a state of the closure of `row` to one of `row` itself.
-    fn undo_row(&mut self, sets: &mut Sets, level: usize, row: Row) -> Result<(), Stop> {
+    fn undo_row(&mut self, sets: &mut Sets, level: Level, row: OpenNode) -> Result<(), Stop> {
         let was_there = |sets: &Sets, state: &[u32]| {
-            row.branches.iter().any(|&(number, child)| number == state[level] && sets.contains(child, state))
+            row.branches
+                .iter()
+                .any(|&(number, child)| number == state[level.index()] && sets.contains(child, state))
         };
         sets.spend(level, 2)?;
         if was_there(sets, &self.state) {
@@ -102,7 +101,7 @@ impl Trace {
         sets.close_row(level, &mut row.clone(), |firing| firings.push(firing))?;
         loop {
             let added_it = |firing: &Firing| {
-                firing.step.target() == self.state[level] && sets.contains(firing.added, &self.state)
+                firing.step.target() == self.state[level.index()] && sets.contains(firing.added, &self.state)
             };
             let first = firings.iter().position(added_it).ok_or(Stop::Fault)?;
             sets.spend(level, first + 1)?;
@@ -110,7 +109,7 @@ impl Trace {
             firings.truncate(first);
             let changes =
                 (step.from != step.target()).then_some((level, step.target())).into_iter().collect();
-            self.state[level] = step.from;
+            self.state[level.index()] = step.from;
             self.undo_rest(sets, source, event, step.rest, changes)?;
             if was_there(sets, &self.state) {
                 return Ok(());

@@ -1,0 +1,167 @@
+//! A network as decision diagrams: a relation for each event, and a function for each condition.
+//!
+//! The invariant is that the relation of an event has exactly the steps that the product has on that event, from any
+//! state, reachable or not. The cost is that of the diagrams of the guards and assignments, which may have a node for
+//! each combination of the values that one of them reads.
+
+use hashbrown::HashMap;
+
+use super::functions::{FunctionId, Functions, LevelMap};
+use super::order::{Level, LevelOrder};
+use super::relations::{LevelAssignment, RelationId, Relations};
+use super::sets::{SetId, Sets};
+use super::trace::Trace;
+use crate::automaton::{EventId, StateId};
+use crate::budget::{Meter, Stop};
+use crate::network::{Changes, Clause, Condition, Effects, Network, Run, Wiring};
+
+/// The levels of the components that a condition names. If it is in a clause, `effects` translate its numbers.
+struct ComponentLevels<'a> {
+    network: &'a Network,
+    of_component: &'a [Level],
+    effects: Option<&'a Effects>,
+}
+
+impl ComponentLevels<'_> {
+    fn in_network(&self, variable: usize) -> usize {
+        self.effects.map_or(variable, |effects| effects.variables[variable])
+    }
+}
+
+impl LevelMap for ComponentLevels<'_> {
+    fn part(&self, part: usize) -> (Level, impl Fn(u32) -> StateId) {
+        (self.of_component[part], StateId)
+    }
+
+    fn variable(&self, variable: usize) -> (Level, impl Fn(u32) -> i64) {
+        let (variable, parts) = (self.in_network(variable), self.network.parts.len());
+        (self.of_component[parts + variable], move |position| {
+            self.network.variables[variable].values.get(position.into())
+        })
+    }
+}
+
+pub(crate) struct NetworkEncoding<'n, 'm> {
+    network: &'n Network,
+    order: LevelOrder,
+    pub functions: Functions<'m>,
+    relations: Relations<'m>,
+    /// The relation of each event.
+    events: Vec<RelationId>,
+}
+
+impl<'n, 'm> NetworkEncoding<'n, 'm> {
+    pub(crate) fn new(network: &'n Network, wiring: &Wiring, meter: &'m Meter) -> Result<Self, Stop> {
+        let order = LevelOrder::of_network(network, wiring);
+        let sizes: Vec<usize> =
+            order.components.iter().map(|&component| network.component_size(component)).collect();
+        // A node may have a branch for each number of its level.
+        meter.lease().resize(sizes.iter().copied().max().unwrap_or(0).saturating_mul(32))?;
+        let mut encoding = NetworkEncoding {
+            network,
+            order,
+            functions: Functions::new(sizes, meter.lease()),
+            relations: Relations::new(meter.lease()),
+            events: vec![RelationId::IDENTITY; network.alphabet.len()],
+        };
+        // The parts are taken from the lowest up, so that each puts its nodes on top of those that an event has.
+        for level in Level::all(network.component_count()).rev() {
+            let part = encoding.order.components[level.index()];
+            if part < network.parts.len() {
+                for (own, &event) in encoding.part_relations(part)?.into_iter().zip(wiring.events_of(part)) {
+                    encoding.events[event.index()] =
+                        encoding.relations.together(own, encoding.relation(event))?;
+                }
+            }
+        }
+        Ok(encoding)
+    }
+
+    /// The relation of one part alone, for each of its events.
+    fn part_relations(&mut self, part: usize) -> Result<Vec<RelationId>, Stop> {
+        let (automaton, effects) = (&self.network.parts[part], self.network.effects[part].as_ref());
+        let mut steps: Vec<(EventId, usize, (u32, u32))> = Vec::new();
+        for (position, (source, event, target)) in automaton.transitions().enumerate() {
+            match effects {
+                None => steps.push((event, 0, (source.0, target.0))),
+                Some(effects) => steps.extend(
+                    effects.clauses_at(position).map(|(clause, _)| (event, clause, (source.0, target.0))),
+                ),
+            }
+        }
+        steps.sort_unstable();
+        let mut relations = vec![RelationId::NEVER; automaton.alphabet.len()];
+        for alike in steps.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let (event, clause, _) = alike[0];
+            let own = self.relations.steps(
+                self.order.levels[part],
+                &alike.iter().map(|step| step.2).collect::<Vec<_>>(),
+                RelationId::IDENTITY,
+            )?;
+            let clause = effects.map_or(Ok(RelationId::IDENTITY), |effects| {
+                self.clause(&effects.clauses()[clause], effects)
+            })?;
+            let both = self.relations.together(own, clause)?;
+            relations[event.index()] =
+                self.relations.either(relations[event.index()], both, &self.functions)?;
+        }
+        Ok(relations)
+    }
+
+    fn clause(&mut self, clause: &Clause, effects: &Effects) -> Result<RelationId, Stop> {
+        let (network, functions) = (self.network, &mut self.functions);
+        let levels = ComponentLevels { network, of_component: &self.order.levels, effects: Some(effects) };
+        let guard = functions.condition(&clause.guard, &levels)?;
+        let mut relation = self.relations.guarded(guard, None, functions, &mut HashMap::new())?;
+        for (variable, term) in &clause.assignments {
+            let values = &network.variables[levels.in_network(*variable)].values;
+            let assignment = LevelAssignment {
+                level: levels.variable(*variable).0,
+                term: functions.term(term, &levels)?,
+                values,
+            };
+            let own =
+                self.relations.guarded(FunctionId::TRUE, Some(assignment), functions, &mut HashMap::new())?;
+            relation = self.relations.together(relation, own)?;
+        }
+        Ok(relation)
+    }
+
+    pub(crate) fn condition(&mut self, condition: &Condition) -> Result<FunctionId, Stop> {
+        self.functions.condition(
+            condition,
+            &ComponentLevels { network: self.network, of_component: &self.order.levels, effects: None },
+        )
+    }
+
+    pub(crate) fn relation(&self, event: EventId) -> RelationId {
+        self.events[event.index()]
+    }
+
+    /// An empty store for sets of the network's states, which closes them under the events `closing`.
+    pub(crate) fn sets(&self, closing: impl Iterator<Item = EventId>, meter: &'m Meter) -> Sets<'_, 'm> {
+        let closing = closing.map(|event| (event, self.relation(event)));
+        Sets::new(self.network.component_count(), &self.relations, closing, meter.lease())
+    }
+
+    pub(crate) fn initial(&self, sets: &mut Sets) -> Result<SetId, Stop> {
+        sets.product(|level| self.network.initial_numbers(self.order.components[level.index()]))
+    }
+
+    /// A state with a number for each component, from one with a number for each level.
+    pub(crate) fn state(&self, by_levels: &[u32]) -> Vec<u32> {
+        self.order.levels.iter().map(|level| by_levels[level.index()]).collect()
+    }
+
+    /// The run of the network that a trace has found.
+    pub(crate) fn run(&self, trace: Trace) -> Run {
+        let steps = trace.steps.iter().rev().map(|(event, by_levels)| {
+            let of_component =
+                |&(level, number): &(Level, u32)| (self.order.components[level.index()], number);
+            let mut changes: Changes = by_levels.iter().map(of_component).collect();
+            changes.sort_unstable();
+            (*event, changes)
+        });
+        Run { start: self.state(&trace.state), steps: steps.collect() }
+    }
+}
