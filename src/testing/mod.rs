@@ -7,6 +7,8 @@ pub(crate) mod naive;
 pub(crate) mod networks;
 #[cfg(test)]
 pub(crate) mod random;
+#[cfg(test)]
+pub(crate) mod templates;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -32,18 +32,18 @@ impl Features {
 
 /// It shows as it is, so that a failing case can be pasted into a file.
 #[derive(Clone)]
-pub(crate) struct Text(pub String);
+pub(crate) struct ModelText(pub String);
 
-impl fmt::Debug for Text {
+impl fmt::Debug for ModelText {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "\n{}", self.0)
     }
 }
 
 /// A source, an event, a target and a clause, each taken modulo how many there are.
-type Transition = [usize; 4];
+type RandomTransition = [usize; 4];
 /// Whether each state is secret, neutral or initial, and the transitions.
-type Part = (Vec<(u8, u8)>, Vec<Transition>);
+type RandomPart = (Vec<(u8, u8)>, Vec<RandomTransition>);
 
 const CLAUSES: [&str; 8] = [
     " when x == 0",
@@ -65,7 +65,7 @@ const JOINT_SECRETS: [&str; 6] = [
 ];
 
 /// Networks of two to four parts, with one check of a notion that the engine for networks takes.
-pub(crate) fn networks(features: Features) -> impl Strategy<Value = Text> {
+pub(crate) fn networks(features: Features) -> impl Strategy<Value = ModelText> {
     let part = (vec((0..8u8, 0..4u8), 2..=4), vec([0..12usize, 0..60, 0..12, 0..20], 2..10));
     let notions: Vec<Notion> =
         all_notions().into_iter().filter(|notion| notion.cover_rule().is_some()).collect();
@@ -85,14 +85,17 @@ pub(crate) fn networks(features: Features) -> impl Strategy<Value = Text> {
             _ => "",
         };
         let mask = if features.masks { mask } else { "" };
-        Text(format!("{text}system S = {} {{\n{mask}\n{secret}\ncheck {notion}\n}}\n", names.join(" || ")))
+        ModelText(format!(
+            "{text}system S = {} {{\n{mask}\n{secret}\ncheck {notion}\n}}\n",
+            names.join(" || ")
+        ))
     })
 }
 
 fn write_part(
     text: &mut String,
     number: usize,
-    (states, transitions): &Part,
+    (states, transitions): &RandomPart,
     features: Features,
 ) -> fmt::Result {
     let (own, hidden) = (format!("e{number}"), format!("u{number}"));

@@ -9,8 +9,9 @@ use super::{NetworkProblem, NetworkWitness, local, on_the_fly, symbolic};
 use crate::network::Run;
 use crate::opacity::decide::{gives_away, replays};
 use crate::opacity::{Effort, Problem, Query, Witness, find_leak};
-use crate::testing::networks::{Features, Text, networks};
+use crate::testing::networks::{Features, ModelText, networks};
 use crate::testing::random::for_all;
+use crate::testing::templates::systems;
 use crate::testing::{load, meter};
 
 /// No feature, each alone, and all together.
@@ -35,7 +36,7 @@ struct Case<'q> {
     leak: Option<Witness>,
 }
 
-fn with_case(text: &Text, test: impl FnOnce(&Case)) {
+fn with_case(text: &ModelText, test: impl FnOnce(&Case)) {
     let program = load(&text.0);
     assert!(!program.has_errors(), "{:#?}", program.diagnostics);
     let query: &Query = &program.checks[0].query;
@@ -118,6 +119,30 @@ fn the_search_on_the_fly_agrees_with_the_product() {
 }
 
 #[test]
+fn every_method_agrees_with_the_product_on_random_templates() {
+    let counts = std::cell::RefCell::new([0; 4]);
+    for_all(cases(200), systems(), |text| {
+        let program = load(&text.0);
+        assert!(!program.has_errors(), "{:#?}", program.diagnostics);
+        let query = &program.checks[0].query;
+        let is_small = matches!(meter().within(1 << 15, |meter| query.build(meter)), Ok(Some(_)));
+        if !is_small || query.notion.cover_rule().is_none() {
+            return;
+        }
+        with_case(&text, |case| {
+            let local = local::decide(&case.network, &meter(), &mut Default::default()).unwrap();
+            local.iter().for_each(|found| case.agrees_with(found.as_ref()));
+            case.agrees_with(symbolic::find_leak(&case.network, &meter(), &mut 0).unwrap().as_ref());
+            case.agrees_with(on_the_fly::find_leak(&case.network, &meter()).unwrap().as_ref());
+            let mut counts = counts.borrow_mut();
+            counts[case.leak.as_ref().map_or(0, |leak| 1 + leak.observation.len().min(1))] += 1;
+            counts[3] += usize::from(local.is_some());
+        });
+    });
+    assert!(counts.borrow().iter().all(|&count| count >= 15), "{counts:?}");
+}
+
+#[test]
 fn a_replay_confirms_only_real_leaks_and_the_exact_one_confirms_all() {
     let counts = [Cell::new(0), Cell::new(0)];
     for features in all_features() {
@@ -196,7 +221,7 @@ fn a_shared_unobservable_event_can_take_a_cover_away() {
         automaton R { observable a; unobservable u; initial r0; r0 -a-> r1; r1 -u-> r1 }
         automaton Idle { observable a; initial i; i -a-> i }
         system S = P || R || Idle { check current_state }";
-    with_case(&Text(text.replace("; ", "\n")), |case| {
+    with_case(&ModelText(text.replace("; ", "\n")), |case| {
         let found = local::decide(&case.network, &meter(), &mut Default::default()).unwrap().unwrap();
         assert!(found.is_some());
         case.agrees_with(found.as_ref());

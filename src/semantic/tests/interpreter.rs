@@ -4,77 +4,50 @@
 //! afresh, with the values of that state, straight from the definition of the language.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
-
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::sample::select;
 
 use crate::automaton::{Automaton, StateId};
 use crate::network::Network;
 use crate::testing::random::for_all;
+use crate::testing::templates::{RandomExpression, RandomStatement, RandomTemplate, templates};
 use crate::testing::{load, meter};
 
 /// The value of each name: the parameter `i`, the loop variables, the variables, and the state `s` of an instance.
-type Scope = BTreeMap<String, i64>;
+type NamedValues = BTreeMap<String, i64>;
 
-#[derive(Clone, Debug)]
-enum Node {
-    Number(i64),
-    Name(&'static str),
-    /// `f[INDEX % 2]`, a shared variable.
-    Flag(Box<Node>),
-    /// `s[INDEX % 3]`, a state.
-    State(Box<Node>),
-    Prefix(&'static str, Box<Node>),
-    Infix(Box<Node>, &'static str, Box<Node>),
-    Call(&'static str, Vec<Node>),
-    /// `NUMBER in LOW..HIGH`.
-    Within(Box<Node>, i64, i64),
-    /// `FUNCTION(BODY for k in 0..HIGH if FILTER)`.
-    Over(&'static str, Box<Node>, i64, Box<Node>),
-}
-
-fn binding_power(operator: &str) -> u8 {
-    match operator {
-        "|" => 1,
-        "&" => 2,
-        "+" | "-" => 6,
-        "*" | "/" | "%" => 7,
-        _ => 4,
-    }
-}
-
-impl Node {
+impl RandomExpression {
     /// A truth value is 0 or 1.
-    fn value(&self, scope: &Scope) -> i64 {
+    fn value(&self, scope: &NamedValues) -> i64 {
         let floor = |a: i64, b: i64| (a as f64 / b as f64).floor() as i64;
         match self {
-            Node::Number(number) => *number,
-            Node::Name(name) => scope[*name],
-            Node::Flag(index) => scope[&format!("f[{}]", index.value(scope).rem_euclid(2))],
-            Node::State(index) => (scope["s"] == index.value(scope).rem_euclid(3)).into(),
-            Node::Prefix("!", inner) => 1 - inner.value(scope),
-            Node::Prefix(_, inner) => -inner.value(scope),
-            Node::Infix(left, operator, right) => match (left.value(scope), *operator, right.value(scope)) {
-                (a, "+", b) => a + b,
-                (a, "-", b) => a - b,
-                (a, "*" | "&", b) => a * b,
-                (a, "/", b) => floor(a, b),
-                (a, "%", b) => a - b * floor(a, b),
-                (a, "|", b) => a.max(b),
-                (a, "==", b) => (a == b).into(),
-                (a, "!=", b) => (a != b).into(),
-                (a, "<", b) => (a < b).into(),
-                (a, "<=", b) => (a <= b).into(),
-                (a, ">", b) => (a > b).into(),
-                (a, _, b) => (a >= b).into(),
-            },
-            Node::Call("abs", arguments) => arguments[0].value(scope).abs(),
-            Node::Call("min", arguments) => arguments[0].value(scope).min(arguments[1].value(scope)),
-            Node::Call(_, arguments) => arguments[0].value(scope).max(arguments[1].value(scope)),
-            Node::Within(inner, low, high) => (*low..=*high).contains(&inner.value(scope)).into(),
-            Node::Over(function, body, high, filter) => {
+            RandomExpression::Number(number) => *number,
+            RandomExpression::Name(name) => scope[*name],
+            RandomExpression::Flag(index) => scope[&format!("f[{}]", index.value(scope).rem_euclid(2))],
+            RandomExpression::State(index) => (scope["s"] == index.value(scope).rem_euclid(3)).into(),
+            RandomExpression::Prefix("!", inner) => 1 - inner.value(scope),
+            RandomExpression::Prefix(_, inner) => -inner.value(scope),
+            RandomExpression::Infix(left, operator, right) => {
+                match (left.value(scope), *operator, right.value(scope)) {
+                    (a, "+", b) => a + b,
+                    (a, "-", b) => a - b,
+                    (a, "*" | "&", b) => a * b,
+                    (a, "/", b) => floor(a, b),
+                    (a, "%", b) => a - b * floor(a, b),
+                    (a, "|", b) => a.max(b),
+                    (a, "==", b) => (a == b).into(),
+                    (a, "!=", b) => (a != b).into(),
+                    (a, "<", b) => (a < b).into(),
+                    (a, "<=", b) => (a <= b).into(),
+                    (a, ">", b) => (a > b).into(),
+                    (a, _, b) => (a >= b).into(),
+                }
+            }
+            RandomExpression::Call("abs", arguments) => arguments[0].value(scope).abs(),
+            RandomExpression::Call("min", arguments) => {
+                arguments[0].value(scope).min(arguments[1].value(scope))
+            }
+            RandomExpression::Call(_, arguments) => arguments[0].value(scope).max(arguments[1].value(scope)),
+            RandomExpression::Within(inner, low, high) => (*low..=*high).contains(&inner.value(scope)).into(),
+            RandomExpression::Over(function, body, high, filter) => {
                 let scopes =
                     (0..=*high).map(|k| with(scope, "k", k)).filter(|scope| filter.value(scope) == 1);
                 let mut values = scopes.map(|scope| body.value(&scope));
@@ -86,81 +59,33 @@ impl Node {
             }
         }
     }
-
-    /// With only the parentheses that an operator of this binding power needs round it.
-    fn text(&self, outer: u8) -> String {
-        let (text, power) = match self {
-            Node::Number(number) => (number.to_string(), 8),
-            Node::Name(name) => (name.to_string(), 9),
-            Node::Flag(index) => (format!("f[{} % 2]", index.text(7)), 9),
-            Node::State(index) => (format!("s[{} % 3]", index.text(7)), 9),
-            Node::Prefix("!", inner) => (format!("!{}", inner.text(3)), 3),
-            Node::Prefix(_, inner) => (format!("-{}", inner.text(8)), 8),
-            Node::Infix(left, operator, right) => {
-                let power = binding_power(operator);
-                (format!("{} {operator} {}", left.text(power), right.text(power + 1)), power)
-            }
-            Node::Call(name, arguments) => (
-                format!(
-                    "{name}({})",
-                    arguments.iter().map(|inner| inner.text(0)).collect::<Vec<_>>().join(", ")
-                ),
-                9,
-            ),
-            Node::Within(inner, low, high) => (format!("{} in {low}..{high}", inner.text(5)), 4),
-            Node::Over(function, body, high, filter) => {
-                (format!("{function}({} for k in 0..{high} if {})", body.text(0), filter.text(0)), 9)
-            }
-        };
-        if power < outer { format!("({text})") } else { text }
-    }
 }
 
-fn with(scope: &Scope, name: &str, value: i64) -> Scope {
+fn with(scope: &NamedValues, name: &str, value: i64) -> NamedValues {
     scope.clone().into_iter().chain([(name.to_owned(), value)]).collect()
 }
 
-#[derive(Clone, Debug)]
-enum Statement {
-    /// The event is `link[INDEX % 2]`, which both instances share, or else `own[i]`. With no target, it has all.
-    Transition {
-        source: Node,
-        link: Option<Node>,
-        target: Option<Node>,
-        guard: Node,
-        assignments: Vec<(Node, Node)>,
-    },
-    For {
-        high: Node,
-        filter: Node,
-        body: Vec<Statement>,
-    },
-    If {
-        condition: Node,
-        then: Vec<Statement>,
-        otherwise: Vec<Statement>,
-    },
-}
-
 /// An event, a target, and the new values of some variables.
-type Move = (String, i64, Vec<(String, i64)>);
+type InterpretedMove = (String, i64, Vec<(String, i64)>);
 
-impl Statement {
-    fn moves(&self, scope: &Scope) -> Vec<Move> {
-        let all = |body: &[Statement], scope: &Scope| {
+impl RandomStatement {
+    fn moves(&self, scope: &NamedValues) -> Vec<InterpretedMove> {
+        let all = |body: &[RandomStatement], scope: &NamedValues| {
             body.iter().flat_map(|inner| inner.moves(scope)).collect::<Vec<_>>()
         };
         match self {
-            Statement::Transition { source, guard, .. } if source.value(scope) * guard.value(scope) == 0 => {
+            RandomStatement::Transition { source, guard, .. }
+                if source.value(scope) * guard.value(scope) == 0 =>
+            {
                 Vec::new()
             }
-            Statement::Transition { link, target, assignments, .. } => {
+            RandomStatement::Transition { link, target, assignments, .. } => {
                 let event = link.as_ref().map_or(format!("own[{}]", scope["i"]), |index| {
                     format!("link[{}]", index.value(scope).rem_euclid(2))
                 });
-                let variable = |node: &Node| match node {
-                    Node::Flag(index) => format!("f[{}]", index.value(scope).rem_euclid(2)),
-                    Node::Name("x") => format!("Unit({}).x", scope["i"]),
+                let variable = |node: &RandomExpression| match node {
+                    RandomExpression::Flag(index) => format!("f[{}]", index.value(scope).rem_euclid(2)),
+                    RandomExpression::Name("x") => format!("Unit({}).x", scope["i"]),
                     _ => "g".to_owned(),
                 };
                 let writes: Vec<_> =
@@ -170,71 +95,27 @@ impl Statement {
                 });
                 targets.map(|state| (event.clone(), state, writes.clone())).collect()
             }
-            Statement::For { high, filter, body } => {
+            RandomStatement::For { high, filter, body } => {
                 let turns = (0..=high.value(scope).min(2)).map(|j| with(scope, "j", j));
                 turns.filter(|scope| filter.value(scope) == 1).flat_map(|scope| all(body, &scope)).collect()
             }
-            Statement::If { condition, then, otherwise } => {
+            RandomStatement::If { condition, then, otherwise } => {
                 all(if condition.value(scope) == 1 { then } else { otherwise }, scope)
             }
         }
-    }
-
-    fn text(&self) -> String {
-        let all = |body: &[Statement]| body.iter().map(Statement::text).collect::<String>();
-        match self {
-            Statement::Transition { source, link, target, guard, assignments } => {
-                let event =
-                    link.as_ref().map_or("own[i]".into(), |index| format!("link[{} % 2]", index.text(7)));
-                let target = target.as_ref().map_or("s[0..2]".into(), |target| target.text(0));
-                let writes: Vec<String> = assignments
-                    .iter()
-                    .map(|(left, right)| format!("{} := {}", left.text(0), right.text(0)))
-                    .collect();
-                let effect =
-                    if writes.is_empty() { String::new() } else { format!(" do {}", writes.join(", ")) };
-                format!("{} -{event}-> {target} when {}{effect}\n", source.text(0), guard.text(0))
-            }
-            Statement::For { high, filter, body } => {
-                format!("for j in 0..min({}, 2) if {} {{\n{}}}\n", high.text(0), filter.text(0), all(body))
-            }
-            Statement::If { condition, then, otherwise } => {
-                format!("if {} {{\n{}}} else {{\n{}}}\n", condition.text(0), all(then), all(otherwise))
-            }
-        }
-    }
-}
-
-/// Two instances of one template.
-#[derive(Clone)]
-struct Template {
-    statements: Vec<Statement>,
-    secret: Node,
-}
-
-impl fmt::Debug for Template {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "const j = 1; const k = 2\nvar g: -1..1 = 0\nvar f[0..1]: 0..1 = {{0, 1}}\n\
-             automaton Unit(i: 0..1) {{\nobservable own[i], link[0..1]\nstates s[0..2]\ninitial s[i]\nvar x: {{2, 0, 1}} = i\n\
-             marked g + f[0] > f[1]\nsecret {}\n{}}}\nsystem Both = Unit(0..1) {{ check current_state }}\n",
-            self.secret.text(0),
-            self.statements.iter().map(Statement::text).collect::<String>()
-        )
     }
 }
 
 /// The initial states, the transitions and the secret states, each state by the values of its components.
 #[derive(Debug, Default, PartialEq)]
-struct Behaviour {
-    initial: BTreeSet<Scope>,
-    transitions: BTreeSet<(Scope, String, Scope)>,
-    secret: BTreeSet<Scope>,
+struct InterpretedBehaviour {
+    initial: BTreeSet<NamedValues>,
+    transitions: BTreeSet<(NamedValues, String, NamedValues)>,
+    secret: BTreeSet<NamedValues>,
 }
 
-impl Template {
-    fn interpret(&self) -> Behaviour {
+impl RandomTemplate {
+    fn interpret(&self) -> InterpretedBehaviour {
         let start = |flags: i64| {
             let values = [
                 ("Unit(0)", 0),
@@ -247,8 +128,9 @@ impl Template {
             ];
             values.map(|(name, value)| (name.to_owned(), value)).into()
         };
-        let mut found = Behaviour { initial: (0..4).map(start).collect(), ..Behaviour::default() };
-        let (mut open, mut seen): (Vec<Scope>, _) =
+        let mut found =
+            InterpretedBehaviour { initial: (0..4).map(start).collect(), ..InterpretedBehaviour::default() };
+        let (mut open, mut seen): (Vec<NamedValues>, _) =
             (found.initial.iter().cloned().collect(), found.initial.clone());
         while let Some(state) = open.pop() {
             let scopes = [0, 1].map(|i| {
@@ -263,7 +145,7 @@ impl Template {
                     .clone()
                     .into_iter()
                     .chain(own.map(|(name, value)| (name.to_owned(), value)))
-                    .collect::<Scope>()
+                    .collect::<NamedValues>()
             });
             found
                 .secret
@@ -272,7 +154,7 @@ impl Template {
                 self.statements
                     .iter()
                     .flat_map(|statement| statement.moves(&scope))
-                    .collect::<BTreeSet<Move>>()
+                    .collect::<BTreeSet<InterpretedMove>>()
             });
             let alone = (0..2).flat_map(|i| {
                 moves[i].iter().filter(|one| one.0.starts_with("own")).map(move |one| vec![(i, one)])
@@ -294,7 +176,7 @@ impl Template {
                     fits(write) && writes.iter().all(|other| other.0 != write.0 || other.1 == write.1)
                 }) {
                     let targets = step.iter().map(|(i, one)| (format!("Unit({i})"), one.1));
-                    let next: Scope =
+                    let next: NamedValues =
                         state.clone().into_iter().chain(writes.into_iter().cloned()).chain(targets).collect();
                     open.extend(seen.insert(next.clone()).then(|| next.clone()));
                     found.transitions.insert((state.clone(), step[0].1.0.clone(), next));
@@ -305,9 +187,9 @@ impl Template {
     }
 }
 
-fn behaviour(network: &Network, product: &Automaton) -> Behaviour {
+fn behaviour(network: &Network, product: &Automaton) -> InterpretedBehaviour {
     let names = network.component_names();
-    let state = |state: StateId| -> Scope {
+    let state = |state: StateId| -> NamedValues {
         let parts = (0..2).map(|part| product.part_state(state, part).index() as i64);
         names
             .iter()
@@ -315,7 +197,7 @@ fn behaviour(network: &Network, product: &Automaton) -> Behaviour {
             .zip(parts.chain((0..network.variables.len()).map(|at| product.variable_value(state, at))))
             .collect()
     };
-    Behaviour {
+    InterpretedBehaviour {
         initial: product.initial.iter().copied().map(state).collect(),
         transitions: product
             .transitions()
@@ -323,94 +205,6 @@ fn behaviour(network: &Network, product: &Automaton) -> Behaviour {
             .collect(),
         secret: product.secret.iter().map(state).collect(),
     }
-}
-
-fn infix(operand: BoxedStrategy<Node>, operators: &'static [&'static str]) -> impl Strategy<Value = Node> {
-    (operand.clone(), select(operators), operand)
-        .prop_map(|(left, operator, right)| Node::Infix(left.into(), operator, right.into()))
-}
-
-/// Numbers, which read variables if `vary`. Where no loop declares `j` or `k`, they are constants.
-fn numbers(vary: bool) -> BoxedStrategy<Node> {
-    let names = if vary { &["i", "j", "k", "x", "g", "x", "g"][..] } else { &["i", "j", "k"] };
-    let mut leaves =
-        vec![(-1..3i64).prop_map(Node::Number).boxed(), select(names).prop_map(Node::Name).boxed()];
-    leaves.extend(vary.then(|| numbers(false).prop_map(|index| Node::Flag(index.into())).boxed()));
-    let grow = |inner: BoxedStrategy<Node>| {
-        let comparison = infix(inner.clone(), &["==", "<", ">="]).boxed();
-        prop_oneof![
-            3 => infix(inner.clone(), &["+", "-", "*"]),
-            1 => (inner.clone(), select(&["/", "%"][..]), select(&[-2, 2, 3][..]))
-                .prop_map(|(left, operator, right)| Node::Infix(left.into(), operator, Node::Number(right).into())),
-            1 => inner.clone().prop_map(|inner| Node::Prefix("-", inner.into())),
-            1 => inner.clone().prop_map(|inner| Node::Call("abs", vec![inner])),
-            1 => (select(&["min", "max"][..]), vec(inner.clone(), 2)).prop_map(|(name, arguments)| Node::Call(name, arguments)),
-            1 => over(&["sum"], inner, comparison.clone()),
-            1 => over(&["count"], comparison.clone(), comparison),
-        ]
-    };
-    proptest::strategy::Union::new(leaves).prop_recursive(2, 6, 2, grow).boxed()
-}
-
-fn over(
-    functions: &'static [&'static str],
-    body: BoxedStrategy<Node>,
-    filter: BoxedStrategy<Node>,
-) -> impl Strategy<Value = Node> {
-    (select(functions), body, -1..2i64, filter)
-        .prop_map(|(function, body, high, filter)| Node::Over(function, body.into(), high, filter.into()))
-}
-
-fn states() -> impl Strategy<Value = Node> {
-    numbers(false).prop_map(|index| Node::State(index.into()))
-}
-
-fn conditions(vary: bool, name_states: bool) -> BoxedStrategy<Node> {
-    let within = (numbers(vary), -1..2i64, 0..3i64)
-        .prop_map(|(inner, low, high)| Node::Within(inner.into(), low, high));
-    let mut leaves =
-        vec![infix(numbers(vary), &["==", "!=", "!=", "<", "<=", ">", ">="]).boxed(), within.boxed()];
-    leaves.extend(name_states.then(|| states().boxed()));
-    let grow = |inner: BoxedStrategy<Node>| {
-        let denied = inner.clone().prop_map(|inner| Node::Prefix("!", inner.into()));
-        prop_oneof![
-            infix(inner.clone(), &["&", "|", "|"]),
-            denied,
-            over(&["any", "all"], inner.clone(), inner)
-        ]
-    };
-    proptest::strategy::Union::new(leaves).prop_recursive(2, 4, 2, grow).boxed()
-}
-
-fn templates() -> impl Strategy<Value = Template> {
-    let variables = prop_oneof![
-        select(&["x", "g"][..]).prop_map(Node::Name),
-        numbers(false).prop_map(|index| Node::Flag(index.into()))
-    ];
-    let pieces = (
-        states(),
-        proptest::option::of(numbers(false)),
-        proptest::option::of(states()),
-        conditions(true, false),
-        vec((variables, numbers(true)), 0..3),
-    );
-    let transition = pieces.prop_map(|(source, link, target, guard, assignments)| Statement::Transition {
-        source,
-        link,
-        target,
-        guard,
-        assignments,
-    });
-    let statement = transition.prop_recursive(2, 6, 2, |inner| {
-        prop_oneof![
-            (numbers(false), conditions(false, false), vec(inner.clone(), 1..3))
-                .prop_map(|(high, filter, body)| Statement::For { high, filter, body }),
-            (conditions(false, false), vec(inner.clone(), 0..3), vec(inner, 0..2))
-                .prop_map(|(condition, then, otherwise)| Statement::If { condition, then, otherwise }),
-        ]
-    });
-    (vec(statement, 1..10), conditions(true, true))
-        .prop_map(|(statements, secret)| Template { statements, secret })
 }
 
 #[test]
