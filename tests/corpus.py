@@ -7,6 +7,7 @@ compressed models whose names start with `true` if they are opaque. It needs fau
 import contextlib
 import json
 import lzma
+import re
 import subprocess
 import sys
 import tempfile
@@ -32,6 +33,20 @@ def contents(path):
     return [{key: sorted(value) for key, value in automaton.items() if key != "name"} for automaton in automata]
 
 
+def with_identifiers(automata):
+    """The automata with `_` for each character of an event that Supremica's identifiers cannot have."""
+
+    def renamed(event):
+        return re.sub("[^a-zA-Z0-9:_]+", "_", event)
+
+    def changed(automaton):
+        events = {key: sorted(map(renamed, automaton[key])) for key in ["observable", "unobservable", "uncontrollable"]}
+        transitions = sorted([source, renamed(event), target] for source, event, target in automaton["transitions"])
+        return automaton | events | {"transitions": transitions}
+
+    return [changed(automaton) for automaton in automata]
+
+
 def check_formats(scratch):
     expected = json.loads((CORPUS / "formats" / "expected.json").read_text())
     for name, sizes in expected.items():
@@ -46,7 +61,7 @@ def check_formats(scratch):
             # Some files have VEiP's header and also a `c`/`uc` column, which VEiP cannot read and desc leaves out.
             if ending == ".fsm" and len((scratch / "again.fsm").read_text().splitlines()[0].split()) == 2:
                 again[0]["uncontrollable"] = automata[0]["uncontrollable"]
-            assert again == automata, (name, ending)
+            assert again == (with_identifiers(automata) if ending == ".wmod" else automata), (name, ending)
         if len(automata) == 1:
             convert(path, "-o", scratch / "peer.gen")
             system = faudes.System(str(scratch / "peer.gen"))
