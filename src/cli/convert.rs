@@ -84,7 +84,7 @@ fn load(path: &Path, flags: &Flags) -> Result<Program, Failure> {
     let program = input::load(path, flags);
     for diagnostic in &program.diagnostics {
         if is_excused(&program, diagnostic) {
-            terminal::warning(diagnostic.code, &format!("{}, so it has no run to check", diagnostic.message));
+            terminal::warning(diagnostic.code, &diagnostic.full_message());
         } else if diagnostic.is_error() || matches!(diagnostic.code, Code::DroppedData | Code::AssumedValue) {
             terminal::aside(&snippet::render(&program, diagnostic));
         }

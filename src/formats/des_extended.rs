@@ -1,11 +1,11 @@
 //! Prints a network with variables as `.des` text, with `var`, `when` and `do`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::des::{Additions, Printer, free_name};
 use super::extended::{Extended, comparison_sign, operation_sign};
 use crate::automaton::{Automaton, StateId, Transition, ValueSet};
-use crate::network::{Arithmetic, Clause, Condition, Network, Owner, Term, Variable};
+use crate::network::{Arithmetic, Clause, Condition, Network, Owner, Term};
 use crate::syntax::{quote, show, spell};
 
 /// How tightly an expression binds, loosest first.
@@ -71,21 +71,23 @@ fn set_text(set: &ValueSet, values: &ValueSet) -> String {
 /// A shared variable is in the state of a model only if the model mentions it. So one that nothing mentions goes to
 /// the first automaton, if it has several first values: those make states that the intruder cannot tell apart.
 fn with_every_variable_held(network: &Network) -> Network {
+    let mut family_sizes = HashMap::<String, usize>::new();
+    for variable in &network.variables {
+        *family_sizes.entry(family(&variable.name).to_owned()).or_default() += 1;
+    }
     let mut held = network.clone();
     for at in Extended::new(network).unmentioned_variables() {
-        let variable = &network.variables[at];
+        let variable = &mut held.variables[at];
         if matches!(variable.owner, Owner::Shared(_)) && variable.initial.len() > 1 {
-            let is_taken = |name: &str| {
-                held.variables
-                    .iter()
-                    .enumerate()
-                    .any(|(other, variable)| other != at && family(&variable.name) == family(name))
-            };
-            let name = match is_taken(&variable.name) {
-                true => free_name(&variable.name.replace(['[', ']', ','], "_"), is_taken).into(),
-                false => variable.name.clone(),
-            };
-            held.variables[at] = Variable { name, owner: Owner::Part(0), ..variable.clone() };
+            variable.owner = Owner::Part(0);
+            // In that automaton, it would hide the other variables of its family.
+            if family_sizes[family(&variable.name)] > 1 {
+                let name = free_name(&variable.name.replace(['[', ']', ','], "_"), |name| {
+                    family_sizes.contains_key(name)
+                });
+                variable.name = name.as_str().into();
+                family_sizes.insert(name, 1);
+            }
         }
     }
     held

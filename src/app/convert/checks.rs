@@ -3,6 +3,8 @@
 //! A text with no `check` gets `current_state` for each of its models that has a secret. These default checks may be
 //! more than the file asked for, as well as fewer.
 
+use std::collections::{HashMap, HashSet};
+
 use super::models::{WrittenContents, WrittenModel};
 use crate::formats::Format;
 use crate::opacity::{Notion, SecretConditions, SecretKind};
@@ -29,9 +31,12 @@ pub(super) fn account_for(
     contents: &mut WrittenContents,
 ) {
     let WrittenContents { written, models, keeps_secrets } = contents;
+    let by_source: HashMap<ModelId, &WrittenModel> =
+        models.iter().filter_map(|model| Some((model.source?, model))).collect();
     let checks = program.all_checks().iter().filter(|check| named.is_none_or(|id| id == check.model));
-    let fates: Vec<(&Check, CheckFate)> = checks.map(|check| (check, fate(program, check, models))).collect();
-    let defaults: Vec<ModelId> = fates
+    let fates: Vec<(&Check, CheckFate)> =
+        checks.map(|check| (check, fate(program, check, &by_source))).collect();
+    let defaults: HashSet<ModelId> = fates
         .iter()
         .filter(|&&(check, fate)| is_default(check, fate))
         .map(|(check, _)| check.model)
@@ -43,7 +48,7 @@ pub(super) fn account_for(
         })
         .map(|model| format!("`{}`", show(&model.name)))
         .collect();
-    if defaults.len() == fates.len() && unasked.is_empty() {
+    if fates.iter().all(|&(check, fate)| is_default(check, fate)) && unasked.is_empty() {
         return;
     }
 
@@ -82,8 +87,8 @@ pub(super) fn account_for(
     );
 }
 
-fn fate<'c>(program: &Program, check: &Check, models: &'c [WrittenModel]) -> CheckFate<'c> {
-    match models.iter().find(|model| model.source == Some(check.model)) {
+fn fate<'c>(program: &Program, check: &Check, models: &HashMap<ModelId, &'c WrittenModel>) -> CheckFate<'c> {
+    match models.get(&check.model) {
         None => CheckFate::LacksModel,
         Some(model) if asks_of_model_itself(program, check) => CheckFate::Statable(model),
         Some(_) => CheckFate::HasOverrides,

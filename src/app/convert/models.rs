@@ -1,5 +1,7 @@
 //! Writes the models: it chooses which, and whether a system stays in parts or is flattened.
 
+use std::collections::HashSet;
+
 use crate::app::subject::main_model;
 use crate::automaton::Automaton;
 use crate::budget::Meter;
@@ -68,7 +70,7 @@ fn all_models(program: &Program) -> Result<Vec<ModelId>, String> {
     let checked = program.all_checks().iter().map(|check| check.model);
     let mut ids: Vec<ModelId> =
         source.own.iter().copied().chain(program.outer_models()).chain(checked).collect();
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     ids.retain(|&id| seen.insert(id));
     if ids.is_empty() {
         let hint =
@@ -143,7 +145,7 @@ fn write_flat(
 ) -> Result<WrittenContents, String> {
     let mut automata = Vec::new();
     let mut models = Vec::new();
-    let mut taken = std::collections::HashSet::new();
+    let mut taken = HashSet::new();
     for &id in ids {
         let mut automaton = flattened(program, id, meter)?;
         automaton.name = free_name(&automaton.name, |name| taken.contains(name));

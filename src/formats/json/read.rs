@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::schema::{JsonAutomaton, JsonFile, VERSION};
+use super::schema::{JsonAutomata, JsonAutomaton, VERSION};
 use crate::automaton::{EventId, Secrecy, StateId, StateSet};
 use crate::diagnostic::{Code, Span};
 use crate::formats::reading::{Document, Read, Reader, shown};
@@ -25,7 +25,7 @@ pub(in crate::formats) fn read(reader: &mut Reader) -> Read<Document> {
             format!("this desc reads version {VERSION} of its JSON, and the file has {}", shown(version));
         return Err(reader.malformed(reader.span(version), message));
     }
-    let file: JsonFile<&RawValue> = parse(reader)?;
+    let file: JsonAutomata<&RawValue> = parse(reader)?;
     let automata = file.automata.iter().map(|entry| automaton(reader, entry)).collect::<Read<_>>()?;
     Ok(Document::of_plain(automata, file.system))
 }

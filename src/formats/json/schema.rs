@@ -12,7 +12,7 @@ pub(super) const VERSION: u64 = 1;
 // An unknown key is refused: a misspelt `nonsecret` must not make every state a cover.
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct JsonFile<Name> {
+pub(super) struct JsonAutomata<Name> {
     pub version: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub system: Option<String>,

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
-use super::schema::{JsonAutomaton, JsonFile, JsonLooks, VERSION};
+use super::schema::{JsonAutomata, JsonAutomaton, JsonLooks, VERSION};
 use crate::automaton::{Automaton, EventId, StateId};
 use crate::formats::writing::Written;
 
@@ -15,7 +15,8 @@ pub(in crate::formats) fn write(automata: &[Automaton], system: Option<&str>) ->
     let names: Vec<Vec<Cow<str>>> =
         automata.iter().map(|one| one.states().map(|state| one.state_name(state)).collect()).collect();
     let entries = automata.iter().zip(&names).map(|(automaton, states)| entry(automaton, states));
-    let file = JsonFile { version: VERSION, system: system.map(str::to_owned), automata: entries.collect() };
+    let file =
+        JsonAutomata { version: VERSION, system: system.map(str::to_owned), automata: entries.collect() };
 
     let mut bytes = Vec::new();
     file.serialize(&mut Serializer::with_formatter(&mut bytes, JsonLayout::default()))
