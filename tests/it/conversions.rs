@@ -85,6 +85,22 @@ fn a_variable_that_nothing_mentions_stays_in_the_state() {
 }
 
 #[test]
+fn a_check_that_differs_from_its_model_only_by_a_variable_is_not_written_as_plain() {
+    let model = "var g: 0..1 = *\nautomaton A { observable a; initial p; p -a-> p }\n";
+    let sandbox = Sandbox::new(&[
+        ("block.des", &format!("{model}check anonymity of A {{ secret g == 0 }}")),
+        ("flag.des", &format!("{model}check anonymity of A; check k_step(1) of A")),
+    ]);
+    for arguments in ["block.des --model A", "flag.des --secret g==0"] {
+        let run = sandbox.run(&format!("convert {arguments} --to des"));
+        assert!(
+            run.stderr.contains("left out: anonymity of A") && !run.stdout.contains("anonymity"),
+            "{run}"
+        );
+    }
+}
+
+#[test]
 fn a_check_is_of_the_system_even_if_a_part_has_its_name() {
     let sandbox = Sandbox::new(&[("m.wmod", &KINDS.replace("Name=\"M\"", "Name=\"Gate\""))]);
     sandbox.run("convert m.wmod --notion anonymity -o m.des").ok();
