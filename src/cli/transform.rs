@@ -7,13 +7,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use super::input::{self, Limits, Overrides};
 use super::{Ending, Exit, terminal};
 use crate::app::subject;
-use crate::app::transform::{Request, result, transformed};
+use crate::app::transform::{Request, chosen_check, write};
 use crate::budget::limits::RESULT_SIZE;
-use crate::diagnostic::{Code, count};
-use crate::formats::{self, Figure, Format};
-use crate::opacity::Notion;
-use crate::semantic::{Check, ModelId, Program};
-use crate::syntax::spell;
+use crate::diagnostic::Code;
+use crate::formats::Format;
 use crate::transform::{Options, TRANSFORMS, Transform, TransformEntry, TransformFlag};
 
 /// Takes the names in the table of transformations, and shows each with its help.
@@ -91,29 +88,12 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
     let flags = arguments.overrides.flags();
     let mut program = input::load_sound(&arguments.file, &flags)?;
     let named = subject::chosen_model(&mut program, arguments.model.as_deref(), &flags)?;
-    let (check, with_check) = chosen_check(&program, named, arguments, transform)?;
+    let (check, with_check) = chosen_check(&program, transform, named, arguments.check, flags.notion)?;
     let request =
         Request { transform, check: &check, with_check, name: None, taken: &|_| false, most: RESULT_SIZE };
-    let meter = arguments.limits.budget().start();
-    let text = match format.is_picture() {
-        true => {
-            formats::draw(format, &Figure::of_automaton(result(&program, &request, &meter)?.automaton()))?
-        }
-        false => transformed(&program, &request, &meter)?,
-    };
-    terminal::product(text.as_bytes(), arguments.output.as_deref())?;
-    let network = &check.query.network;
-    if !network.variables.is_empty() && arguments.name.name != "flatten" {
-        let loss = "a transformation takes no variables, so the model is flattened, with its values in the names of its states";
-        terminal::warning(Code::DroppedData, loss);
-    }
-    if network.alphabet.has_mask() && !transform.keeps_mask() {
-        let loss = format!(
-            "`{}` works on what the intruder sees, so each observable event is renamed to its look",
-            arguments.name.name
-        );
-        terminal::warning(Code::DroppedData, &loss);
-    }
+    let written = write(&program, &request, format, &arguments.limits.budget().start())?;
+    terminal::product(written.text.as_bytes(), arguments.output.as_deref())?;
+    written.losses.iter().for_each(|loss| terminal::warning(Code::DroppedData, loss));
     Ok(Exit::Fine)
 }
 
@@ -133,46 +113,4 @@ fn transform(arguments: &Arguments) -> Result<Transform, String> {
         .allow_neutral(arguments.allow_neutral)
         .keep_event_count(arguments.keep_event_count);
     Ok(Transform::new(arguments.name, arguments.k.and_then(|bound| bound.0), options))
-}
-
-/// The check to transform, and whether it is a real one and not just a way to name a model.
-fn chosen_check(
-    program: &Program,
-    named: Option<ModelId>,
-    arguments: &Arguments,
-    transform: Transform,
-) -> Result<(Check, bool), String> {
-    // The parts of a system get checks of their own when the file has none, but the file is about the system.
-    let is_implied =
-        program.checks.iter().all(|check| check.statement.is_none()) && arguments.check.is_none();
-    let model = named.or_else(|| subject::main_model(program).ok().filter(|_| is_implied));
-    let checks = subject::checks_of(program, model);
-    let id = match (arguments.check, &checks[..]) {
-        (Some(number), _) => return Ok((subject::numbered_check(program, model, number)?.clone(), true)),
-        (None, [only]) => return Ok(((*only).clone(), true)),
-        (None, []) => model.map_or_else(|| subject::main_model(program), Ok)?,
-        (None, [first, rest @ ..])
-            if transform.is_view() && rest.iter().all(|check| check.model == first.model) =>
-        {
-            first.model
-        }
-        (None, _) => {
-            return Err(format!(
-                "there are {}; choose one with --check N:{}",
-                count(checks.len(), "check"),
-                subject::check_list(program, &checks)
-            ));
-        }
-    };
-    let model = program.model(id);
-    if !model.has_secret() && !transform.takes_any_model() {
-        return Err(format!(
-            "`{}` has no secret and no check to transform; name them with --secret and --notion",
-            spell(&model.name)
-        ));
-    }
-    Ok((
-        Check::implied(id, model, arguments.overrides.flags().notion.unwrap_or(Notion::CurrentState)),
-        model.has_secret(),
-    ))
 }
