@@ -6,7 +6,7 @@ mod wording;
 
 pub(crate) use code::Code;
 pub(crate) use lines::{Columns, LineIndex, Position};
-pub(crate) use wording::{count, either, printable, shorten, suggest, thousands};
+pub(crate) use wording::{count, either, printable, shorten, some_names, suggest, thousands};
 
 use std::ops::Range;
 

@@ -54,6 +54,16 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", thousands(number), if number == 1 { "" } else { "s" })
 }
 
+/// The first few names in backticks, and how many more there are: "`a`, `b`, `c`, `d` and 3 more".
+pub(crate) fn some_names(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
+    const MOST_NAMED: usize = 4;
+    let rest = names.len().saturating_sub(MOST_NAMED);
+    let mut names: Vec<String> =
+        names.take(MOST_NAMED).map(|name| format!("`{}`", printable(name.as_ref()))).collect();
+    let last = if rest > 0 { format!("{} more", thousands(rest)) } else { names.pop().unwrap_or_default() };
+    if names.is_empty() { last } else { format!("{} and {last}", names.join(", ")) }
+}
+
 /// `a`, `a or b`, `a, b or c`.
 pub(crate) fn either<S: AsRef<str>>(choices: &[S]) -> String {
     let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();

@@ -54,7 +54,7 @@ pub(super) fn find_leak_among(
     let (definition, mut memory) = (problem.notion.definition(), meter.lease());
     let Reduction { inclusion, runs } = definition.reduce(problem, asked, &mut memory)?;
     memory.resize(memory.bytes() + inclusion.bytes())?;
-    let Some((counterexample, shortest)) = portfolio::run(&inclusion, effort, meter)? else {
+    let Finding::Leaks((counterexample, shortest)) = portfolio::run(&inclusion, effort, meter)? else {
         return Ok(Finding::Opaque);
     };
     match definition.witness(problem, &runs, counterexample) {

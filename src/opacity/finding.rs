@@ -22,6 +22,14 @@ impl<L> Finding<L> {
         }
     }
 
+    /// Like [`Finding::map`], for a conversion that can fail.
+    pub(crate) fn try_map<M, E>(self, convert: impl FnOnce(L) -> Result<M, E>) -> Result<Finding<M>, E> {
+        match self {
+            Finding::Opaque => Ok(Finding::Opaque),
+            Finding::Leaks(leak) => convert(leak).map(Finding::Leaks),
+        }
+    }
+
     /// The leak alone, for comparing two findings.
     #[cfg(test)]
     pub(crate) fn leak(self) -> Option<L> {

@@ -1,11 +1,12 @@
 //! What the search for repairs asks of a model, for an automaton and for a network that is not built.
 
 use super::decide::{find_leak, gives_away, hiding_is_monotone_on};
-use super::engine::{Decision, FoundLeak, Verifier};
+use super::decision::FoundLeak;
+use super::engine::Verifier;
 use super::finding::Finding;
 use super::inclusion::portfolio::Effort;
+use super::modular::problem::{NetworkProblem, NetworkWitness};
 use super::modular::replay::{self, Thoroughness};
-use super::modular::{NetworkProblem, NetworkWitness};
 use super::problem::Problem;
 use super::query::Query;
 use super::witness::Witness;
@@ -80,16 +81,13 @@ impl Hideable for Verifier<'_> {
         let in_network = |problem: &Problem, witness: &Witness| {
             NetworkWitness::from_product(&query.network, &problem.automaton, witness)
         };
-        let witness = match verifier.decide(Effort::Any, meter) {
-            Decision::Opaque(_) => return Ok(Finding::Opaque),
-            Decision::Undecided(why) => return Err(why.stop()),
-            Decision::Leaks(FoundLeak::InProduct(ref witness)) => {
-                verifier.with_product(meter, |problem| Ok(in_network(problem, witness)))?
+        verifier.decide(Effort::Any, meter).finding()?.try_map(|leak| match leak {
+            FoundLeak::InProduct(witness) => {
+                verifier.with_product(meter, |problem| Ok(in_network(problem, &witness)))
             }
-            Decision::Leaks(FoundLeak::NearStart(ref witness, ref part)) => in_network(part, witness),
-            Decision::Leaks(FoundLeak::InNetwork(witness)) => witness,
-        };
-        Ok(Finding::Leaks(witness))
+            FoundLeak::NearStart(witness, part) => Ok(in_network(&part, &witness)),
+            FoundLeak::InNetwork(witness) => Ok(witness),
+        })
     }
 
     fn gives_away(&self, hidden: &[EventId], witness: &NetworkWitness, meter: &Meter) -> Result<bool, Stop> {

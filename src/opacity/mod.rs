@@ -2,12 +2,16 @@
 //!
 //! `notion/` defines each notion, and reduces it to a language inclusion. `inclusion/` decides that inclusion.
 //! `witness/` turns a counterexample into a real run, and replays it. `decide.rs` joins the three.
-//! `modular/` decides a network without building its product, and `engine/` chooses between the two ways.
+//!
+//! A network has several methods: those of `explicit.rs` build its product, and those of `modular/` do not. Each takes
+//! a `Task` and gives a `Decision`. `engine/` has the table of the methods, and runs them side by side.
 
 mod all_leaks;
 mod decide;
+mod decision;
 mod engine;
 mod estimation;
+mod explicit;
 mod finding;
 mod hideable;
 mod inclusion;
@@ -17,6 +21,7 @@ mod monitor;
 mod notion;
 mod problem;
 mod query;
+mod task;
 mod witness;
 
 #[cfg(test)]
@@ -25,14 +30,13 @@ mod tests;
 pub use all_leaks::{AllLeaks, find_all_leaks};
 pub use decide::{Verdict, check};
 pub(crate) use decide::{conclusion, find_leak, guarded};
-pub use engine::Engine;
-pub(crate) use engine::{Decision, FoundLeak, Obstacles, Provenance, Vacuity, Verifier, Why};
+pub(crate) use decision::{Decision, FoundLeak, Obstacles, Why};
+pub(crate) use engine::{Provenance, Vacuity, Verifier};
 pub(crate) use estimation::{Estimates, PossibleState, gives_secret_away};
 pub(crate) use finding::Finding;
 pub(crate) use hideable::Hideable;
 pub(crate) use inclusion::portfolio::Effort;
 pub use margin::{Margin, find_margin};
-pub(crate) use modular::local::Stage;
 pub(crate) use modular::replay::{each_local_estimate, tied_to};
 pub(crate) use modular::{NetworkWitness, Tie, largest_tangle};
 pub(crate) use monitor::{LEAK, SafetyMonitor, SubsetId};
@@ -43,5 +47,6 @@ pub use notion::{EpochType, Notion};
 pub use problem::{Problem, ProblemError};
 pub(crate) use problem::{SecretBehaviour, StatePairs};
 pub(crate) use query::{Query, SecretConditions};
+pub use task::Engine;
 pub(crate) use witness::StateEstimate;
 pub use witness::Witness;

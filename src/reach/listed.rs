@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use hashbrown::HashSet;
 
-use crate::automaton::EventId;
+use crate::automaton::{EventId, StateId};
 use crate::budget::{Meter, Stop};
 use crate::network::{Condition, Network, PartialProduct, Wiring};
 
@@ -35,4 +35,24 @@ pub(super) fn reaches(
         product.steps(state, &mut row)?;
         targets.extend(row.drain(..).filter(|edge| allows(edge.event)).map(|edge| edge.target));
     }
+}
+
+/// Whether the network has at most this many reachable states.
+pub(crate) fn has_at_most(
+    network: &Network,
+    wiring: &Wiring,
+    most: usize,
+    meter: &Meter,
+) -> Result<bool, Stop> {
+    let mut product = PartialProduct::new(network, wiring, meter);
+    // The product numbers its states in the order in which it meets them.
+    let mut met = product.initial()?.len();
+    let mut expanded = 0;
+    let mut row = Vec::new();
+    while expanded < met && met <= most {
+        product.steps(StateId(expanded as u32), &mut row)?;
+        met = row.drain(..).fold(met, |met, edge| met.max(edge.target.index() + 1));
+        expanded += 1;
+    }
+    Ok(met <= most)
 }

@@ -9,6 +9,7 @@ mod saturated;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use listed::has_at_most;
 pub(crate) use saturated::find_state;
 
 use crate::automaton::EventId;

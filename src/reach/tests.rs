@@ -16,6 +16,12 @@ fn a_state_is_found_exactly_if_it_is_reachable() {
         let network = &program.checks[0].query.network;
         let wiring = Wiring::of(network);
         let product = network.build(&meter()).unwrap();
+        for most in [product.state_count() - 1, product.state_count()] {
+            assert_eq!(
+                listed::has_at_most(network, &wiring, most, &meter()),
+                Ok(most == product.state_count())
+            );
+        }
         for may_move in [false, true] {
             let secrets = product.secret.iter().filter(|&state| may_move || product.is_initial(state));
             let secrets: Vec<_> = secrets.map(|state| network.components_of(&product, state)).collect();

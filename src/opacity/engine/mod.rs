@@ -1,11 +1,16 @@
-//! Chooses how a query is decided: on its product, on its parts, or by whichever is done first.
+//! Chooses how a query is decided.
+//!
+//! [`table`] lists the methods, and [`scheduler`] shares the cores among those that apply. [`shorten`] then looks for a
+//! shorter leak. The [`Verifier`] joins these, and answers the further questions about a query.
 
-mod decision;
-mod method;
-mod race;
+mod rota;
+mod ruling;
+mod scheduler;
+mod shorten;
+mod table;
 mod verifier;
 
-pub(crate) use decision::{Decision, FoundLeak, Provenance, Vacuity, Why};
-pub use method::Engine;
-pub(crate) use method::Obstacles;
-pub(crate) use verifier::Verifier;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use verifier::{Provenance, Vacuity, Verifier};

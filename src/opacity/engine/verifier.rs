@@ -1,33 +1,46 @@
 //! Answers the questions about one query. It keeps the product between them if it built one, and no longer than
 //! it lives itself.
 
-use std::time::Duration;
-
-use super::super::all_leaks::next_leak;
-use super::super::decide::{find_leak, is_vacuous};
-use super::super::finding::Finding;
-use super::super::inclusion::portfolio::Effort;
-use super::super::margin::{Margin, least_leaking_k};
-use super::super::modular::{NetworkProblem, NetworkWitness, symbolic};
-use super::super::notion::{Cover, Notion};
-use super::super::problem::Problem;
-use super::super::query::Query;
-use super::super::witness::Witness;
-use super::decision::{Decision, FoundLeak, Proof, Provenance, Vacuity, Why};
-use super::method::{Engine, Method, Obstacles, Settled, Task, near_the_start, on_product};
-use super::race::{self, Plan};
+use super::scheduler::MethodScheduler;
+use super::shorten::{is_plainly_modest, shorten};
+use super::table::entrants;
 use crate::budget::{Meter, Stop};
 use crate::network::{BuildError, Wiring};
+use crate::opacity::all_leaks::next_leak;
+use crate::opacity::decide::{find_leak, is_vacuous};
+use crate::opacity::decision::{Decision, FoundLeak, Why};
+use crate::opacity::finding::Finding;
+use crate::opacity::inclusion::portfolio::Effort;
+use crate::opacity::margin::{Margin, least_leaking_k};
+use crate::opacity::notion::{Cover, Notion};
+use crate::opacity::problem::Problem;
+use crate::opacity::query::Query;
+use crate::opacity::task::{Engine, Task};
+use crate::opacity::witness::Witness;
 use crate::reach::{Reachability, can_reach};
-use crate::symbolic::on_deep_stack;
 
-/// A network is *small* if it has at most two to this many states, or if this much work builds its product.
-const SMALL_BITS: f64 = 16.0;
-const SMALL_WORK: u64 = 1 << 13;
-/// The work on a shortest leak once some leak is known: up to this many bits of state, and beyond them.
-const SHORTENING_WORK: [(f64, u64); 2] = [(24.0, 1 << 26), (f64::INFINITY, 1 << 15)];
 /// The work on whether a secret is reachable at all, which only a warning depends on.
 const VACUITY_WORK: u64 = 1 << 23;
+
+/// What the engine can tell about a decision, besides the decision itself.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Provenance {
+    /// The name of the method that gave the verdict, for people. It is `None` if there is no verdict.
+    pub method: Option<&'static str>,
+    /// The number of reachable states of the model, if some method came to know it.
+    pub states: Option<usize>,
+    /// A fault that desc caught in itself, as a clause. A leak stands in spite of it, since that was replayed.
+    pub fault: Option<String>,
+}
+
+/// Whether a check that holds does so only because no run has the secret.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Vacuity {
+    Vacuous,
+    NotVacuous,
+    /// The test was stopped, or it would have taken more work than a warning is worth.
+    NotExamined,
+}
 
 pub(crate) struct Verifier<'q> {
     pub query: &'q Query,
@@ -36,7 +49,6 @@ pub(crate) struct Verifier<'q> {
     pub engine: Engine,
     /// How the last decision came about.
     pub provenance: Provenance,
-    obstacles: Obstacles,
     product: Option<Problem>,
 }
 
@@ -53,7 +65,6 @@ impl<'q> Verifier<'q> {
             asked: if query.network.is_flat() && asked == Engine::Auto { Engine::Product } else { asked },
             engine,
             provenance: Provenance::default(),
-            obstacles: Obstacles::default(),
             product: None,
         }
     }
@@ -65,9 +76,7 @@ impl<'q> Verifier<'q> {
 
     /// Whether the product is at hand, or cheap to build. Some questions are only worth asking then.
     pub(crate) fn has_modest_product(&self) -> bool {
-        self.asked == Engine::Product
-            || self.product.is_some()
-            || self.query.network.state_bits() <= SHORTENING_WORK[0].0
+        self.asked == Engine::Product || self.product.is_some() || is_plainly_modest(&self.query.network)
     }
 
     /// Runs `work` on the product, which counts against the budget meanwhile.
@@ -87,75 +96,26 @@ impl<'q> Verifier<'q> {
 
     /// Decides the query, and notes in [`Verifier::provenance`] how that came about.
     pub(crate) fn decide(&mut self, effort: Effort, meter: &Meter) -> Decision {
-        let found = self.find_leak(effort, meter);
-        self.provenance.states = self.obstacles.product.flatten();
-        match found {
-            Ok(Some(leak)) => Decision::Leaks(leak),
-            Ok(None) => Decision::Opaque(Proof { grounds: "no observation gives the secret away" }),
-            Err(BuildError::Stopped(stop)) => Decision::Undecided(Why::Stopped(stop, self.obstacles.clone())),
-            Err(BuildError::Conflict(name)) => Decision::Undecided(Why::Conflict(name)),
+        self.provenance = Provenance::default();
+        if let Err(stop) = meter.poll() {
+            return Decision::stopped(stop);
         }
-    }
-
-    /// A leak, or `None` if the query is opaque.
-    fn find_leak(&mut self, effort: Effort, meter: &Meter) -> Result<Option<FoundLeak>, BuildError> {
-        meter.poll()?;
-        let decision = match self.asked {
-            Engine::Product => on_product(self.query, effort, meter, &mut self.obstacles)?,
-            Engine::Auto if self.query.notion.cover_rule().is_none() => {
-                let is_large = self.query.network.state_bits() > SMALL_BITS;
-                if is_large && let Some((witness, part)) = near_the_start(self.query, meter)? {
-                    self.provenance.method = Some("search near the start");
-                    return Ok(Some(FoundLeak::NearStart(witness, Box::new(part))));
-                }
-                on_product(self.query, effort, meter, &mut self.obstacles)?
-            }
-            _ => self.race(effort, meter)?,
-        };
-        (self.engine, self.product) = (decision.engine, decision.product);
-        self.provenance.method = Some(decision.method);
-        Ok(decision.leak)
-    }
-
-    fn network_problem(&self) -> Result<NetworkProblem<'q>, Stop> {
-        Ok(NetworkProblem::new(&self.query.network, self.query.notion.cover_rule().ok_or(Stop::Unsupported)?))
-    }
-
-    fn race(&mut self, effort: Effort, meter: &Meter) -> Result<Settled, BuildError> {
-        let (network, problem) = (&self.query.network, self.network_problem()?);
-        let (task, bits) = (Task { query: self.query, problem: &problem, effort }, network.state_bits());
-        let head_start =
-            Duration::from_millis(10) + Duration::from_micros(100) * network.component_count() as u32;
-        // Each state of a product costs a unit of work for each part, so with many parts there is no point in trying.
-        let is_small = || {
-            bits <= SMALL_BITS
-                || (network.parts.len() < 64
-                    && matches!(meter.within(SMALL_WORK, |meter| network.build(meter)), Ok(Some(_))))
-        };
-        let (methods, patience): (&[Method], _) = match self.asked {
-            Engine::Parts => (&[Method::Local, Method::Symbolic], Duration::ZERO),
-            _ if is_small() => (
-                &[Method::Product, Method::Local, Method::Symbolic],
-                Duration::from_secs(if effort == Effort::Shortest { 2 } else { 0 }),
-            ),
-            _ => (&[Method::Local, Method::Symbolic, Method::ShallowThenProduct], Duration::ZERO),
-        };
-        let mut decision =
-            race::run(&task, &Plan { methods, head_start, patience }, meter, &mut self.obstacles)?;
-
-        // Whichever method won, a shortest leak that takes little work is then the same on every run.
-        if let (Effort::Shortest, Some(FoundLeak::InNetwork(known))) = (effort, &decision.leak) {
-            let work = SHORTENING_WORK.iter().find(|step| bits <= step.0).map_or(0, |step| step.1);
-            // Making the diagrams of the events alone takes some work for each.
-            if work > 64 * network.alphabet.len() as u64 {
-                match on_deep_stack(network, || shortest_leak(&task, known, work, meter)) {
-                    Ok(Some(shortest)) => decision.leak = Some(FoundLeak::InNetwork(shortest)),
-                    Err(Stop::Fault) => return Err(Stop::Fault.into()),
-                    Ok(None) | Err(_) => {}
-                }
-            }
+        let task = Task::new(self.query, self.asked, effort);
+        let mut ruling = MethodScheduler::for_task(&task).run(&task, &entrants(&task, meter), meter);
+        if effort == Effort::Shortest {
+            shorten(&mut ruling, &task, meter);
         }
-        Ok(decision)
+        if let Decision::Undecided(Why::Stopped(_, obstacles)) = &mut ruling.decision {
+            obstacles.is_product_only = self.asked == Engine::Product;
+        }
+        self.engine = ruling.winner.map_or(self.engine, |method| method.engine);
+        self.product = task.product.into_inner();
+        self.provenance = Provenance {
+            method: ruling.winner.map(|method| method.name),
+            states: task.states.into_inner(),
+            fault: ruling.fault,
+        };
+        ruling.decision
     }
 
     /// Whether no run has the secret.
@@ -188,11 +148,9 @@ impl<'q> Verifier<'q> {
                 })?;
                 return Ok(leak.map(|witness| witness.delay()));
             }
-            let leak = self
-                .for_query(&Query { notion, ..query.clone() })
-                .find_leak(Effort::Any, meter)
-                .map_err(BuildError::stop)?;
-            Ok(leak.map_or(Finding::Opaque, Finding::Leaks).map(|leak| match leak {
+            let finding =
+                self.for_query(&Query { notion, ..query.clone() }).decide(Effort::Any, meter).finding()?;
+            Ok(finding.map(|leak| match leak {
                 FoundLeak::InProduct(witness) | FoundLeak::NearStart(witness, _) => witness.delay(),
                 FoundLeak::InNetwork(witness) => witness.observed(&query.network.alphabet)[1].len() as u64,
             }))
@@ -214,22 +172,5 @@ impl<'q> Verifier<'q> {
             };
             next_leak(problem, &states, meter)
         })
-    }
-}
-
-/// It is `None` if that takes more than `work`. A leak is known, so finding none is a fault.
-fn shortest_leak(
-    task: &Task,
-    known: &NetworkWitness,
-    work: u64,
-    meter: &Meter,
-) -> Result<Option<NetworkWitness>, Stop> {
-    let _doing = meter.doing("looking for a shorter leak");
-    match meter.within(work, |meter| symbolic::find_leak(task.problem, meter, &mut 0))? {
-        Some(None) => Err(Stop::Fault),
-        Some(Some(found)) if found.run == known.run && found.secret_step == known.secret_step => {
-            Ok(Some(found))
-        }
-        found => task.replayed(found.flatten(), meter),
     }
 }

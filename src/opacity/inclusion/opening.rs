@@ -17,6 +17,7 @@ use super::quotient::{Persistence, has_small_right_side, quotient};
 use super::stages::{Counterexample, Inclusion};
 use super::strategies::{BidirectionalSearch, Strategy, TurnResult};
 use crate::budget::{Lease, Meter, Stop};
+use crate::opacity::finding::Finding;
 
 /// With fewer transitions than this, setting up the strategies takes only microseconds.
 const LARGE: usize = 2_000;
@@ -32,7 +33,7 @@ const LEAST_WORK: usize = 30_000;
 /// What the opening came to.
 pub(super) enum Opening<'a> {
     /// The inclusion holds, or this is a shortest counterexample.
-    Decided(Option<Counterexample>),
+    Decided(Finding<Counterexample>),
     /// The portfolio takes over. It may get the bidirectional search as far as that has come.
     Undecided(Plan, Option<Box<dyn Strategy + 'a>>),
 }
@@ -95,8 +96,8 @@ pub(super) fn probe(inclusion: &Inclusion, fuel: usize) -> TurnResult {
 
 fn decided<'a>(result: TurnResult) -> Option<Opening<'a>> {
     match result {
-        TurnResult::Holds => Some(Opening::Decided(None)),
-        TurnResult::Fails(counterexample) => Some(Opening::Decided(Some(counterexample))),
+        TurnResult::Holds => Some(Opening::Decided(Finding::Opaque)),
+        TurnResult::Fails(counterexample) => Some(Opening::Decided(Finding::Leaks(counterexample))),
         TurnResult::Pending | TurnResult::GaveUp => None,
     }
 }

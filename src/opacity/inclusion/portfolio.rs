@@ -25,6 +25,7 @@ use super::plan::Plan;
 use super::stages::{Counterexample, Inclusion};
 use super::strategies::{Strategy, StrategyKind, TurnResult};
 use crate::budget::{Lease, Meter, Stop};
+use crate::opacity::finding::Finding;
 
 /// Which witness is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +57,8 @@ fn discount((waiting, all): (usize, usize)) -> f64 {
 
 /// The work in one turn, in units of roughly a nanosecond.
 const TURN: usize = 30_000;
+/// The same in the units of a budget.
+const TURN_WORK: usize = TURN / 10;
 /// The fixed amount of work, in turns, past which the search for a shortest counterexample is given up.
 const SHORTENING_TURNS: usize = 5_000;
 /// The leader of the plan runs alone until it has been charged this much, because starting a thread and the other
@@ -110,17 +113,17 @@ struct Portfolio<'a> {
     /// The memory that is still counted for the strategies that had to leave.
     abandoned: Mutex<Vec<Lease<'a>>>,
     /// The first answer.
-    result: OnceLock<Result<Option<Counterexample>, Stop>>,
+    result: OnceLock<Result<Finding<Counterexample>, Stop>>,
     /// The answer of the bidirectional search, whose counterexamples are shortest, if it has come to one.
-    shortest: OnceLock<Option<Counterexample>>,
+    shortest: OnceLock<Finding<Counterexample>>,
 }
 
-/// Decides the inclusion. It gives `None` if that holds, and else a counterexample and whether it is a shortest one.
+/// Decides the inclusion. A counterexample comes with whether it is a shortest one.
 pub(crate) fn run(
     inclusion: &Inclusion,
     effort: Effort,
     meter: &Meter,
-) -> Result<Option<(Counterexample, bool)>, Stop> {
+) -> Result<Finding<(Counterexample, bool)>, Stop> {
     let mut quotient_memory = meter.lease();
     let (plan, mut begun) = match opening::open(inclusion, meter, &mut quotient_memory)? {
         Opening::Decided(answer) => return Ok(answer.map(|counterexample| (counterexample, true))),
@@ -171,9 +174,11 @@ pub(crate) fn run(
     // Only a lack of memory makes every complete strategy drop out.
     let first = portfolio.result.into_inner().unwrap_or(Err(Stop::Memory))?;
     match (first, portfolio.shortest.into_inner()) {
-        (Some(_), Some(Some(counterexample))) => Ok(Some((counterexample, true))),
+        (Finding::Leaks(_), Some(Finding::Leaks(counterexample))) => {
+            Ok(Finding::Leaks((counterexample, true)))
+        }
         (first, None) => Ok(first.map(|counterexample| (counterexample, false))),
-        (None, Some(None)) => Ok(None),
+        (Finding::Opaque, Some(Finding::Opaque)) => Ok(Finding::Opaque),
         // Two strategies disagree, so neither answer can be trusted.
         _ => Err(Stop::Fault),
     }
@@ -200,7 +205,7 @@ impl Portfolio<'_> {
                 }
             };
             let exhausted = self.exhausted.get().map(|&at| self.meter.elapsed() > 3 * at + LAST_CHANCE);
-            match (self.meter.poll(), exhausted) {
+            match (self.meter.spend(TURN_WORK), exhausted) {
                 (Err(Stop::Timeout), Some(_)) | (Ok(()), Some(true)) => {
                     return drop(self.result.set(Err(Stop::Memory)));
                 }
@@ -213,8 +218,10 @@ impl Portfolio<'_> {
             // When memory runs out the largest search drops out, which leaves room for the others.
             let is_largest = || self.sizes.iter().all(|other| other.load(Relaxed) <= size);
             match result {
-                Ok(TurnResult::Holds) => self.answer(strategy.kind, None),
-                Ok(TurnResult::Fails(counterexample)) => self.answer(strategy.kind, Some(counterexample)),
+                Ok(TurnResult::Holds) => self.answer(strategy.kind, Finding::Opaque),
+                Ok(TurnResult::Fails(counterexample)) => {
+                    self.answer(strategy.kind, Finding::Leaks(counterexample))
+                }
                 Ok(TurnResult::Pending) => in_hand = Some(strategy),
                 Err(_) if !is_largest() => in_hand = Some(strategy),
                 Ok(TurnResult::GaveUp) => self.sizes[strategy.number].store(0, Relaxed),
@@ -234,7 +241,7 @@ impl Portfolio<'_> {
     /// work or the budget runs out. The first thread to find that search waiting takes it, so neither waits for the
     /// other.
     fn shorten(&self) {
-        let Some(Ok(Some(_))) = self.result.get() else { return };
+        let Some(Ok(Finding::Leaks(_))) = self.result.get() else { return };
         let strategies = std::mem::take(&mut *self.waiting.lock().unwrap_or_else(PoisonError::into_inner));
         let Some(mut strategy) =
             strategies.into_iter().find(|strategy| strategy.kind == StrategyKind::Bidirectional)
@@ -242,21 +249,21 @@ impl Portfolio<'_> {
             return;
         };
         while strategy.turns < SHORTENING_TURNS {
-            match self.meter.poll().and_then(|()| strategy.turn(self.inclusion, self.plan)) {
+            match self.meter.spend(TURN_WORK).and_then(|()| strategy.turn(self.inclusion, self.plan)) {
                 Ok(TurnResult::Pending) => {}
                 Ok(TurnResult::Fails(counterexample)) => {
-                    return self.answer(strategy.kind, Some(counterexample));
+                    return self.answer(strategy.kind, Finding::Leaks(counterexample));
                 }
-                Ok(TurnResult::Holds) => return self.answer(strategy.kind, None),
+                Ok(TurnResult::Holds) => return self.answer(strategy.kind, Finding::Opaque),
                 Ok(TurnResult::GaveUp) | Err(_) => return,
             }
         }
     }
 
-    fn answer(&self, kind: StrategyKind, counterexample: Option<Counterexample>) {
+    fn answer(&self, kind: StrategyKind, finding: Finding<Counterexample>) {
         if kind == StrategyKind::Bidirectional {
-            _ = self.shortest.set(counterexample.clone());
+            _ = self.shortest.set(finding.clone());
         }
-        _ = self.result.set(Ok(counterexample));
+        _ = self.result.set(Ok(finding));
     }
 }

@@ -13,10 +13,12 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::problem::{NetworkProblem, NetworkWitness};
 use super::route::{Route, SecretPlace};
 use crate::automaton::EventId;
 use crate::budget::{Meter, Stop};
 use crate::network::Run;
+use crate::opacity::finding::Finding;
 use crate::opacity::notion::{Cover, CoverRule, EpochType};
 
 /// A store of sets of states, in which equal sets are equal values. A set is *closed* if no unobservable event
@@ -62,22 +64,23 @@ struct Search<'e, E: Estimates> {
     leak: Option<Node<E::Set>>,
 }
 
-/// The route of a shortest leak, if there is any. `met` counts the estimates and windows, for a report.
+/// Decides the problem. A leak is a shortest one, and is not yet replayed. `met` counts the estimates and windows.
 pub(super) fn shortest_leak<E: Estimates>(
     estimates: &mut E,
-    rule: CoverRule,
+    problem: &NetworkProblem,
     meter: &Meter,
     met: &mut usize,
-) -> Result<Option<Route>, Stop> {
+) -> Result<Finding<NetworkWitness>, Stop> {
     let mut search = Search {
         estimates,
-        rule,
+        rule: problem.rule,
         nodes: Vec::new(),
         seen: HashSet::new(),
         windows: HashMap::new(),
         leak: None,
     };
-    let (mut lease, mut next) = (meter.lease(), 0);
+    let mut lease = meter.lease();
+    let mut next = 0;
     search.start()?;
     while search.leak.is_none() && next < search.nodes.len() {
         *met = search.nodes.len();
@@ -90,7 +93,11 @@ pub(super) fn shortest_leak<E: Estimates>(
         }
         next += 1;
     }
-    Ok(search.route())
+    let Some(leak) = &search.leak else { return Ok(Finding::Opaque) };
+    let route = search.route(leak);
+    let (run, moment) = estimates.run(&route)?;
+    let witness = problem.witness(run, moment).ok_or(Stop::Fault)?;
+    Ok(Finding::Leaks(NetworkWitness { shortest: true, ..witness }))
 }
 
 impl<E: Estimates> Search<'_, E> {
@@ -216,8 +223,7 @@ impl<E: Estimates> Search<'_, E> {
         Ok(())
     }
 
-    fn route(&self) -> Option<Route> {
-        let leak = self.leak.as_ref()?;
+    fn route(&self, leak: &Node<E::Set>) -> Route {
         let mut looks: Vec<EventId> =
             std::iter::successors(leak.parent, |&(parent, _)| self.nodes[parent].parent)
                 .map(|step| step.1)
@@ -226,10 +232,10 @@ impl<E: Estimates> Search<'_, E> {
         let secret = match self.rule.cover {
             Cover::AtStart => SecretPlace::AtStart,
             Cover::AtMoment | Cover::InOneEpoch(_) => {
-                SecretPlace::After(leak.length - leak.window?.1 as usize)
+                SecretPlace::After(leak.length - leak.window.map_or(0, |(_, age)| age as usize))
             }
             Cover::InEveryEpoch(_) => SecretPlace::Anywhere,
         };
-        Some(Route { looks, secret })
+        Route { looks, secret }
     }
 }

@@ -15,14 +15,13 @@ mod estimate_search;
 mod groups;
 pub(super) mod local;
 pub(super) mod on_the_fly;
-mod problem;
+pub(super) mod problem;
 pub(super) mod replay;
 mod route;
 pub(super) mod symbolic;
 
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 pub(crate) use groups::{Tie, largest_tangle};
-pub(super) use problem::NetworkProblem;
 pub(crate) use problem::NetworkWitness;

@@ -12,13 +12,24 @@ use super::problem::{NetworkProblem, NetworkWitness};
 use super::route::{Route, Terrain};
 use crate::automaton::{Edge, EventId, StateId};
 use crate::budget::{Lease, Meter, Stop};
-use crate::network::{Condition, PartialProduct, Run, differences};
+use crate::network::{BuildError, Condition, PartialProduct, Run, differences};
+use crate::opacity::decision::Decision;
+use crate::opacity::finding::Finding;
+use crate::opacity::task::{SHALLOW_WORK, Task};
 
-/// A shortest leak, which is not yet replayed; or `None` if the problem is opaque.
-pub(in crate::opacity) fn find_leak(
-    problem: &NetworkProblem,
-    meter: &Meter,
-) -> Result<Option<NetworkWitness>, Stop> {
+/// It gives up after a fixed amount of work, since building the whole product is then the better way to list states.
+pub(in crate::opacity) fn decide(task: &Task, meter: &Meter) -> Decision {
+    let _doing = meter.doing("searching near the initial states");
+    let search =
+        |meter: &Meter| Ok::<_, BuildError>(find_leak(task.problem_without_conflict(meter)?, meter)?);
+    let result = meter.within(SHALLOW_WORK, search).and_then(|finding| {
+        Ok(finding.ok_or(Stop::Unsupported)?.try_map(|witness| task.replayed(witness, meter))?)
+    });
+    Decision::of(result, "every estimate of the system has a cover", || None)
+}
+
+/// Decides the problem. A leak is a shortest one, and is not yet replayed.
+fn find_leak(problem: &NetworkProblem, meter: &Meter) -> Result<Finding<NetworkWitness>, Stop> {
     let mut estimates = ListedEstimates {
         problem,
         product: PartialProduct::new(problem.network, &problem.wiring, meter),
@@ -30,12 +41,7 @@ pub(in crate::opacity) fn find_leak(
         meter,
         lease: meter.lease(),
     };
-    let Some(route) = shortest_leak(&mut estimates, problem.rule, meter, &mut 0)? else { return Ok(None) };
-    let (run, moment) = estimates.run(&route)?;
-    problem
-        .witness(run, moment)
-        .map(|witness| Some(NetworkWitness { shortest: true, ..witness }))
-        .ok_or(Stop::Fault)
+    shortest_leak(&mut estimates, problem, meter, &mut 0)
 }
 
 struct ListedEstimates<'p, 'm> {

@@ -8,15 +8,34 @@ use super::problem::{NetworkProblem, NetworkWitness};
 use super::route::{Route, SecretPlace};
 use crate::automaton::EventId;
 use crate::budget::{Meter, Stop};
+use crate::diagnostic::count;
 use crate::network::Run;
+use crate::opacity::decision::Decision;
+use crate::opacity::finding::Finding;
+use crate::opacity::task::Task;
 use crate::symbolic::{FunctionId, NetworkEncoding, RelationId, SetId, Sets, Trace};
 
-/// A shortest leak, which is not yet replayed; or `None` if the problem is opaque. `met` counts the estimates.
+pub(in crate::opacity) fn decide(task: &Task, meter: &Meter) -> Decision {
+    let _doing = meter.doing("searching decision diagrams");
+    let mut met = 0;
+    let mut search = || {
+        let finding = find_leak(task.problem_without_conflict(meter)?, meter, &mut met)?;
+        Ok(finding.try_map(|witness| task.replayed(witness, meter))?)
+    };
+    Decision::of(search(), "every estimate of the system has a cover", || {
+        Some(match met {
+            0 => "the decision diagram of the first estimate is too large".into(),
+            met => format!("decision diagrams had met {} of the whole system", count(met, "estimate")),
+        })
+    })
+}
+
+/// Decides the problem. A leak is a shortest one, and is not yet replayed. `met` counts the estimates.
 pub(in crate::opacity) fn find_leak(
     problem: &NetworkProblem,
     meter: &Meter,
     met: &mut usize,
-) -> Result<Option<NetworkWitness>, Stop> {
+) -> Result<Finding<NetworkWitness>, Stop> {
     let network = problem.network;
     let mut encoding = NetworkEncoding::new(network, &problem.wiring, meter)?;
     let secret = encoding.condition(&network.secret)?;
@@ -32,12 +51,7 @@ pub(in crate::opacity) fn find_leak(
         secret,
         covers,
     };
-    let Some(route) = shortest_leak(&mut estimates, problem.rule, meter, met)? else { return Ok(None) };
-    let (run, moment) = estimates.run(&route)?;
-    problem
-        .witness(run, moment)
-        .map(|witness| Some(NetworkWitness { shortest: true, ..witness }))
-        .ok_or(Stop::Fault)
+    shortest_leak(&mut estimates, problem, meter, met)
 }
 
 struct SymbolicEstimates<'e, 'n, 'm> {

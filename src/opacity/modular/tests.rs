@@ -1,21 +1,21 @@
-//! Each method alone, and each way of replaying, against the product on random networks.
+//! Each way of replaying against the product, on random networks. The tests of `engine` do the same for the methods.
 
 use std::cell::Cell;
 
 use proptest::prelude::*;
 
+use super::problem::{NetworkProblem, NetworkWitness};
 use super::replay::{Thoroughness, confirms, each_opinion};
-use super::{NetworkProblem, NetworkWitness, local, on_the_fly, symbolic};
-use crate::network::Run;
-use crate::opacity::decide::{gives_away, replays};
+use super::symbolic;
+use crate::network::{Network, Run};
+use crate::opacity::decide::gives_away;
 use crate::opacity::{Effort, Problem, Query, Witness, find_leak};
 use crate::testing::networks::{Features, ModelText, networks};
 use crate::testing::random::for_all;
-use crate::testing::templates::systems;
 use crate::testing::{load, meter};
 
 /// No feature, each alone, and all together.
-fn all_features() -> [Features; 8] {
+pub(in crate::opacity) fn all_features() -> [Features; 8] {
     let none = Features::default();
     [
         none,
@@ -32,8 +32,6 @@ fn all_features() -> [Features; 8] {
 struct Case<'q> {
     network: NetworkProblem<'q>,
     product: Problem,
-    /// A shortest leak of the product.
-    leak: Option<Witness>,
 }
 
 fn with_case(text: &ModelText, test: impl FnOnce(&Case)) {
@@ -41,105 +39,34 @@ fn with_case(text: &ModelText, test: impl FnOnce(&Case)) {
     assert!(!program.has_errors(), "{:#?}", program.diagnostics);
     let query: &Query = &program.checks[0].query;
     let product = query.build(&meter()).unwrap();
-    let leak = find_leak(&product, Effort::Shortest, &meter()).unwrap().leak();
-    test(&Case {
-        network: NetworkProblem::new(&query.network, query.notion.cover_rule().unwrap()),
-        product,
-        leak,
-    });
+    test(&Case { network: NetworkProblem::new(&query.network, query.notion.cover_rule().unwrap()), product });
 }
 
 impl Case<'_> {
     fn in_product(&self, witness: &NetworkWitness) -> Witness {
-        let network = self.network.network;
-        let states = witness.run.states_in(network, &self.product.automaton).expect("the run is real");
-        Witness {
-            observation: witness.observation(&network.alphabet),
-            secret_at: witness.secret_at(&network.alphabet),
-            shortest: witness.shortest,
-            start: states[0],
-            steps: witness.run.steps.iter().map(|step| step.0).zip(states[1..].iter().copied()).collect(),
-            secret_step: witness.secret_step,
-        }
-    }
-
-    /// The verdict is the product's, and a leak replays on the product too.
-    fn agrees_with(&self, found: Option<&NetworkWitness>) {
-        assert_eq!(found.is_some(), self.leak.is_some());
-        let Some((found, shortest)) = found.zip(self.leak.as_ref()) else { return };
-        let witness = self.in_product(found);
-        assert!(replays(&self.product, &witness), "{witness:?}");
-        assert_eq!(witness.secret_at.is_some(), shortest.secret_at.is_some());
-        assert!(!found.shortest || witness.observation.len() == shortest.observation.len());
-        assert_eq!(confirms(&self.network, found, Thoroughness::Exact, &meter()), Ok(true));
+        in_product(self.network.network, &self.product, witness)
     }
 }
 
-/// `method` gives a verdict or none. With each set of features, it must give some of either kind.
-fn holds_against_the_product(cases: u32, method: impl Fn(&NetworkProblem) -> Option<Option<NetworkWitness>>) {
-    for features in all_features() {
-        let (opaque, leaking) = (Cell::new(0), Cell::new(0));
-        for_all(cases, networks(features), |text| {
-            with_case(&text, |case| {
-                if let Some(found) = method(&case.network) {
-                    case.agrees_with(found.as_ref());
-                    let count = if found.is_some() { &leaking } else { &opaque };
-                    count.set(count.get() + 1);
-                }
-            });
-        });
-        assert!(
-            opaque.get().min(leaking.get()) >= cases / 10,
-            "{features:?}: {opaque:?} opaque, {leaking:?} leaking"
-        );
+/// The same leak as one of the product. It panics unless the product has the run.
+pub(in crate::opacity) fn in_product(
+    network: &Network,
+    product: &Problem,
+    witness: &NetworkWitness,
+) -> Witness {
+    let states = witness.run.states_in(network, &product.automaton).expect("the run is real");
+    Witness {
+        observation: witness.observation(&network.alphabet),
+        secret_at: witness.secret_at(&network.alphabet),
+        shortest: witness.shortest,
+        start: states[0],
+        steps: witness.run.steps.iter().map(|step| step.0).zip(states[1..].iter().copied()).collect(),
+        secret_step: witness.secret_step,
     }
 }
 
-fn cases(usual: u32) -> u32 {
+pub(in crate::opacity) fn cases(usual: u32) -> u32 {
     usual * std::env::var("DESC_CASES").map_or(1, |factor| factor.parse().unwrap())
-}
-
-#[test]
-fn local_observers_agree_with_the_product() {
-    holds_against_the_product(cases(150), |problem| {
-        local::decide(problem, &meter(), &mut Default::default()).unwrap()
-    });
-}
-
-#[test]
-fn decision_diagrams_agree_with_the_product() {
-    holds_against_the_product(cases(100), |problem| {
-        Some(symbolic::find_leak(problem, &meter(), &mut 0).unwrap())
-    });
-}
-
-#[test]
-fn the_search_on_the_fly_agrees_with_the_product() {
-    holds_against_the_product(cases(60), |problem| Some(on_the_fly::find_leak(problem, &meter()).unwrap()));
-}
-
-#[test]
-fn every_method_agrees_with_the_product_on_random_templates() {
-    let counts = std::cell::RefCell::new([0; 4]);
-    for_all(cases(200), systems(), |text| {
-        let program = load(&text.0);
-        assert!(!program.has_errors(), "{:#?}", program.diagnostics);
-        let query = &program.checks[0].query;
-        let is_small = matches!(meter().within(1 << 15, |meter| query.build(meter)), Ok(Some(_)));
-        if !is_small || query.notion.cover_rule().is_none() {
-            return;
-        }
-        with_case(&text, |case| {
-            let local = local::decide(&case.network, &meter(), &mut Default::default()).unwrap();
-            local.iter().for_each(|found| case.agrees_with(found.as_ref()));
-            case.agrees_with(symbolic::find_leak(&case.network, &meter(), &mut 0).unwrap().as_ref());
-            case.agrees_with(on_the_fly::find_leak(&case.network, &meter()).unwrap().as_ref());
-            let mut counts = counts.borrow_mut();
-            counts[case.leak.as_ref().map_or(0, |leak| 1 + leak.observation.len().min(1))] += 1;
-            counts[3] += usize::from(local.is_some());
-        });
-    });
-    assert!(counts.borrow().iter().all(|&count| count >= 15), "{counts:?}");
 }
 
 #[test]
@@ -192,7 +119,8 @@ fn a_run_that_is_changed_anywhere_is_real_only_if_the_product_has_it() {
     let refused = Cell::new(0);
     for_all(cases(300), (networks(Features::ALL), any::<[u8; 3]>()), |(text, [step, component, number])| {
         with_case(&text, |case| {
-            let Some(mut witness) = symbolic::find_leak(&case.network, &meter(), &mut 0).unwrap() else {
+            let Some(mut witness) = symbolic::find_leak(&case.network, &meter(), &mut 0).unwrap().leak()
+            else {
                 return;
             };
             let (network, run) = (case.network.network, &mut witness.run);
@@ -212,20 +140,6 @@ fn a_run_that_is_changed_anywhere_is_real_only_if_the_product_has_it() {
         });
     });
     assert!(refused.get() > 20, "{refused:?}");
-}
-
-/// The first part alone is opaque, but its cover needs `u` before `a`, which the second part never allows.
-#[test]
-fn a_shared_unobservable_event_can_take_a_cover_away() {
-    let text = "automaton P { observable a; unobservable u; initial p0; secret p1; p0 -a-> p1; p0 -u-> p2; p2 -a-> p3 }
-        automaton R { observable a; unobservable u; initial r0; r0 -a-> r1; r1 -u-> r1 }
-        automaton Idle { observable a; initial i; i -a-> i }
-        system S = P || R || Idle { check current_state }";
-    with_case(&ModelText(text.replace("; ", "\n")), |case| {
-        let found = local::decide(&case.network, &meter(), &mut Default::default()).unwrap().unwrap();
-        assert!(found.is_some());
-        case.agrees_with(found.as_ref());
-    });
 }
 
 #[test]

@@ -20,6 +20,7 @@ use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Lease, Meter, Stop};
 use crate::opacity::decide::replays;
+use crate::opacity::finding::Finding;
 use crate::opacity::inclusion::ReversibleGraph;
 use crate::opacity::inclusion::portfolio::{self, Effort};
 use crate::opacity::notion::Reduction;
@@ -65,7 +66,9 @@ impl<'m> SafetyMonitor<'m> {
         suspicions.subsets_of(&split.forward.seen, &split.forward.silent, inclusion.events);
         let estimate = suspicions.subsets[0].closure(&mut model.initial.clone())?;
         let (mut witness, mut first) = (None, None);
-        if let Some((counterexample, shortest)) = portfolio::run(&inclusion, Effort::Shortest, meter)? {
+        if let Finding::Leaks((counterexample, shortest)) =
+            portfolio::run(&inclusion, Effort::Shortest, meter)?
+        {
             let letters = counterexample.observation.len();
             let found = definition.witness(problem, &runs, counterexample);
             let found = found.filter(|found| replays(problem, found)).ok_or(Stop::Fault)?;

@@ -17,32 +17,54 @@ use super::monitors::{Inquiry, monitor, window_counter};
 use super::reachability::{Goal, word_to_any_leak, word_to_goal};
 use crate::automaton::StateId;
 use crate::budget::{Meter, Stop};
+use crate::diagnostic::some_names;
+use crate::opacity::decision::{Decision, FoundLeak};
+use crate::opacity::finding::Finding;
 use crate::opacity::notion::{Cover, CoverRule};
+use crate::opacity::task::Task;
 use crate::symbolic::Level;
 
 /// The most work on the product of one group: some seconds. Decision diagrams are the better hope beyond that.
 const GROUP_WORK: u64 = 1 << 27;
 
 /// What the method was doing when it ended.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Stage {
+enum LocalStage {
     /// It had no observer to build: the parts are too tightly tied, or their products too large.
-    #[default]
     Grouping,
     /// Building the observer of these components.
     Observer(Vec<usize>),
     Combining,
 }
 
-/// The verdict as a replayed leak or none; or no verdict, if this method cannot tell.
-pub(in crate::opacity) fn decide(
+pub(in crate::opacity) fn decide(task: &Task, meter: &Meter) -> Decision {
+    let mut stage = LocalStage::Grouping;
+    let mut search = || {
+        let finding = find_leak(task.problem_without_conflict(meter)?, meter, &mut stage)?;
+        Ok(finding.map(FoundLeak::InNetwork))
+    };
+    let grounds = "the observers of the parts, run together, never give the secret away";
+    Decision::of(search(), grounds, || match stage {
+        LocalStage::Grouping => None,
+        LocalStage::Observer(components) => {
+            let names = task.query.network.component_names();
+            Some(format!(
+                "the observer of {} is too large",
+                some_names(components.iter().map(|&at| &names[at]))
+            ))
+        }
+        LocalStage::Combining => Some("the observers of the parts are too large together".into()),
+    })
+}
+
+/// A leak has been replayed. It fails with [`Stop::Unsupported`] if no grouping of the parts gives a verdict.
+fn find_leak(
     problem: &NetworkProblem,
     meter: &Meter,
-    stage: &mut Stage,
-) -> Result<Option<Option<NetworkWitness>>, Stop> {
+    stage: &mut LocalStage,
+) -> Result<Finding<NetworkWitness>, Stop> {
     let mut partition = GroupForest::by_variables(problem.network);
     while partition.group_count() > 1 {
-        *stage = Stage::Grouping;
+        *stage = LocalStage::Grouping;
         let Some(grouping) = Grouping::build(problem, &mut partition, GROUP_WORK, meter)? else { break };
         let Some(classes) = Classes::new(problem, &grouping, meter)? else { break };
         let round = Round {
@@ -53,18 +75,18 @@ pub(in crate::opacity) fn decide(
             meter,
         };
         if let Some(verdict) = round.decide(stage)? {
-            return Ok(Some(verdict));
+            return Ok(verdict);
         }
         if !partition.join_tied_pairs(problem) {
             break;
         }
     }
-    *stage = Stage::Grouping;
-    Ok(None)
+    Err(Stop::Unsupported)
 }
 
-/// The inquiries for a notion, each with whether the notion holds if that finds no leak. A leak of the present is a
-/// leak of every notion but that of the start, and a bound on the past matters only if there is a leak without it.
+/// The inquiries for a notion, the cheap ones first. Each comes with whether the notion holds if that inquiry finds no
+/// leak. A current-state leak is a leak of every notion but initial-state opacity, so that is asked first. K matters
+/// only if infinite-step opacity fails, so it is asked last.
 fn inquiries(rule: CoverRule, has_local_secret: bool) -> Vec<(Inquiry, bool)> {
     match (rule.cover, rule.window) {
         (Cover::AtStart, _) => vec![(Inquiry::Start, true)],
@@ -90,16 +112,17 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
-    fn decide(&self, stage: &mut Stage) -> Result<Option<Option<NetworkWitness>>, Stop> {
+    /// It is `None` if this grouping cannot tell.
+    fn decide(&self, stage: &mut LocalStage) -> Result<Option<Finding<NetworkWitness>>, Stop> {
         let (problem, rule) = (self.problem, self.problem.rule);
         if self.classes.has_no_secret() {
-            return Ok(Some(None));
+            return Ok(Some(Finding::Opaque));
         }
         let groups: Vec<usize> = self.grouping.places.iter().map(|place| place.0).collect();
         for (inquiry, is_enough) in inquiries(rule, self.classes.local_secrets.is_some()) {
-            let Some(lead) = self.find_lead(inquiry, stage)? else {
+            let Finding::Leaks(lead) = self.find_lead(inquiry, stage)? else {
                 if is_enough {
-                    return Ok(Some(None));
+                    return Ok(Some(Finding::Opaque));
                 }
                 continue;
             };
@@ -121,7 +144,7 @@ impl Round<'_> {
                 if is_certain { Thoroughness::Exact } else { Thoroughness::Quick },
                 self.meter,
             )? {
-                true => return Ok(Some(Some(witness))),
+                true => return Ok(Some(Finding::Leaks(witness))),
                 false if is_certain => return Err(Stop::Fault),
                 // The later inquiries would find the same false lead.
                 false if !self.letters.is_exact => break,
@@ -131,17 +154,18 @@ impl Round<'_> {
         Ok(None)
     }
 
-    fn find_lead(&self, inquiry: Inquiry, stage: &mut Stage) -> Result<Option<Lead>, Stop> {
+    /// What the inquiry finds for the intruder who sees the letters of this round.
+    fn find_lead(&self, inquiry: Inquiry, stage: &mut LocalStage) -> Result<Finding<Lead>, Stop> {
         let (mut monitors, mut memory) = (Vec::new(), self.meter.lease());
         let doing = self.meter.doing("building an observer for each part");
         for &number in &self.classes.groups {
             let group = &self.grouping.groups[number];
             let built = monitor(number, group, inquiry, self.classes, &self.letters, self.meter);
-            let dfa = built.inspect_err(|_| *stage = Stage::Observer(group.components.clone()))?;
+            let dfa = built.inspect_err(|_| *stage = LocalStage::Observer(group.components.clone()))?;
             memory.resize(memory.bytes() + dfa.bytes())?;
             monitors.push(dfa);
         }
-        *stage = Stage::Combining;
+        *stage = LocalStage::Combining;
         drop(doing);
         let _doing = self.meter.doing("combining the observers of the parts");
         if let Inquiry::Past(Some(k)) = inquiry {
@@ -155,15 +179,17 @@ impl Round<'_> {
         let (word, wanted) = match &self.classes.local_secrets {
             Some(secrets) => {
                 memory.resize(2 * memory.bytes())?;
-                let Some(word) = word_to_leak(monitors.clone(), self.meter)? else { return Ok(None) };
+                let Finding::Leaks(word) = word_to_leak(monitors.clone(), self.meter)? else {
+                    return Ok(Finding::Opaque);
+                };
                 let group = self.leaking_group(&monitors, &word).ok_or(Stop::Fault)?;
                 (word, vec![(group, secrets[group])])
             }
             None => {
-                let Some((word, labels)) =
+                let Finding::Leaks((word, labels)) =
                     word_to_goal(&monitors.iter().collect::<Vec<_>>(), self.classes, self.meter)?
                 else {
-                    return Ok(None);
+                    return Ok(Finding::Opaque);
                 };
                 (word, self.classes.secret_among(&labels).ok_or(Stop::Fault)?)
             }
@@ -177,7 +203,7 @@ impl Round<'_> {
                 word.iter().take_while(|&&letter| Some(letter) != mark).filter(is_event).count(),
             ),
         };
-        Ok(Some(Lead { word: word.iter().filter(is_event).copied().collect(), secret, wanted }))
+        Ok(Finding::Leaks(Lead { word: word.iter().filter(is_event).copied().collect(), secret, wanted }))
     }
 
     /// A group whose monitor `word` takes to its leak state. The monitors are in the order of the levels.
@@ -199,13 +225,13 @@ impl Round<'_> {
 
 /// Abstraction and saturation take turns, each with four times the work of its last turn, so the cost is within a
 /// constant factor of the better one's. Saturation works on what abstraction has left.
-fn word_to_leak(monitors: Vec<Dfa>, meter: &Meter) -> Result<Option<Vec<Letter>>, Stop> {
+fn word_to_leak(monitors: Vec<Dfa>, meter: &Meter) -> Result<Finding<Vec<Letter>>, Stop> {
     let mut saturation_work = (1 << 16) + 4096 * monitors.len() as u64;
     let (mut abstraction, mut join_cost) = (Abstraction::new(monitors, meter)?, 1 << 11);
     let word = loop {
         match abstraction.join_cheap_pairs(join_cost, meter)? {
-            Settled::NoLeak => break None,
-            Settled::Leak => break Some(Vec::new()),
+            Settled::NoLeak => break Finding::Opaque,
+            Settled::Leak => break Finding::Leaks(Vec::new()),
             Settled::NotYet => {}
         }
         if let Some(word) =
@@ -215,7 +241,7 @@ fn word_to_leak(monitors: Vec<Dfa>, meter: &Meter) -> Result<Option<Vec<Letter>>
         }
         (join_cost, saturation_work) = (join_cost.saturating_mul(4), saturation_work.saturating_mul(4));
     };
-    word.map(|word| abstraction.expand(&word, meter)).transpose()
+    word.try_map(|word| abstraction.expand(&word, meter))
 }
 
 /// The estimates of the groups hold a secret state and no cover.

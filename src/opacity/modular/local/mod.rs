@@ -19,5 +19,4 @@ mod minimise;
 mod monitors;
 mod reachability;
 
-pub(crate) use method::Stage;
 pub(in crate::opacity) use method::decide;

@@ -11,6 +11,7 @@ use super::dfa::{Dfa, LEAK};
 use super::letters::Letter;
 use crate::automaton::EventId;
 use crate::budget::{Lease, Meter, Stop};
+use crate::opacity::finding::Finding;
 use crate::symbolic::{Level, LevelOrder, RelationId, Relations, SetId, Sets, Trace};
 
 /// Which combinations of labels are leaks, told one level at a time.
@@ -45,7 +46,7 @@ impl Goal for AnyLeak {
 }
 
 /// A word that takes one of `dfas` to its leak state. They may come in any order.
-pub(super) fn word_to_any_leak(dfas: &[&Dfa], meter: &Meter) -> Result<Option<Vec<Letter>>, Stop> {
+pub(super) fn word_to_any_leak(dfas: &[&Dfa], meter: &Meter) -> Result<Finding<Vec<Letter>>, Stop> {
     let mut users = vec![Vec::new(); letter_count(dfas)];
     dfas.iter()
         .enumerate()
@@ -65,7 +66,7 @@ fn letter_count(dfas: &[&Dfa]) -> usize {
 pub(super) type Arrival = (Vec<Letter>, Vec<u64>);
 
 /// `dfas` are in the order of their levels.
-pub(super) fn word_to_goal(dfas: &[&Dfa], goal: &impl Goal, meter: &Meter) -> Result<Option<Arrival>, Stop> {
+pub(super) fn word_to_goal(dfas: &[&Dfa], goal: &impl Goal, meter: &Meter) -> Result<Finding<Arrival>, Stop> {
     let (mut relations, mut of_letter) =
         (Relations::new(meter.lease()), vec![RelationId::IDENTITY; letter_count(dfas)]);
     for (level, dfa) in Level::all(dfas.len()).zip(dfas).rev() {
@@ -90,13 +91,13 @@ pub(super) fn word_to_goal(dfas: &[&Dfa], goal: &impl Goal, meter: &Meter) -> Re
         lease: meter.lease(),
     };
     if !search.descend(reachable, goal.start())? {
-        return Ok(None);
+        return Ok(Finding::Opaque);
     }
     let mut trace = Trace::ending_in(std::mem::take(&mut search.state));
     drop(search);
     let labels = dfas.iter().zip(&trace.state).map(|(dfa, &state)| dfa.labels[state as usize]).collect();
     trace.undo_closure(&mut sets, initial)?;
-    Ok(Some((trace.steps.iter().rev().map(|step| step.0).collect(), labels)))
+    Ok(Finding::Leaks((trace.steps.iter().rev().map(|step| step.0).collect(), labels)))
 }
 
 struct GoalSearch<'a, G: Goal> {

@@ -1,0 +1,89 @@
+//! Looks for a shortest leak once a method for networks has found some leak.
+//!
+//! Each search here has a fixed amount of work. So a shortest leak that takes little work is the same on every run,
+//! whichever method won. If the work or the budget runs out, the leak that is known stands.
+
+use super::ruling::Ruling;
+use crate::budget::{Meter, Stop};
+use crate::network::Network;
+use crate::opacity::decide::guarded;
+use crate::opacity::decision::{Decision, FoundLeak};
+use crate::opacity::explicit;
+use crate::opacity::finding::Finding;
+use crate::opacity::modular::problem::NetworkWitness;
+use crate::opacity::modular::symbolic;
+use crate::opacity::task::{Engine, Task};
+use crate::reach::has_at_most;
+use crate::symbolic::on_deep_stack;
+
+/// A network is *modest* if it has at most two to this many combinations of states, or at most this many reachable ones.
+const MODEST_BITS: f64 = 24.0;
+const MODEST_STATES: usize = 1 << 12;
+/// The work on a shortest leak of a modest network, which is a second or two, and on that of any other.
+const MODEST_WORK: u64 = 1 << 26;
+const SLIGHT_WORK: u64 = 1 << 15;
+/// The most work on counting the reachable states.
+const COUNTING_WORK: u64 = 1 << 19;
+
+/// Whether the sizes of its components alone show that the network is modest.
+pub(super) fn is_plainly_modest(network: &Network) -> bool {
+    network.state_bits() <= MODEST_BITS
+}
+
+/// Replaces the leak of `ruling` by a shortest one, if that can be found with little work.
+pub(super) fn shorten(ruling: &mut Ruling, task: &Task, meter: &Meter) {
+    let Decision::Leaks(FoundLeak::InNetwork(known)) = &ruling.decision else { return };
+    let _doing = meter.doing("looking for a shorter leak");
+    match guarded(|| shortest_leak(task, known, meter)) {
+        Ok(Some(Finding::Leaks(shortest))) => ruling.decision = Decision::Leaks(shortest),
+        Ok(Some(Finding::Opaque)) => {
+            ruling.fault = Some("the search for a shorter leak wrongly found none at all".into())
+        }
+        Err(Stop::Fault) => ruling.fault = Some("the search for a shorter leak failed".into()),
+        Ok(None) | Err(_) => {}
+    }
+}
+
+/// It is `None` if that takes too much work.
+fn shortest_leak(
+    task: &Task,
+    known: &NetworkWitness,
+    meter: &Meter,
+) -> Result<Option<Finding<FoundLeak>>, Stop> {
+    let problem = task.network_problem()?;
+    let is_modest = is_plainly_modest(problem.network);
+    let found = on_diagrams(task, known, if is_modest { MODEST_WORK } else { SLIGHT_WORK }, meter)?;
+    if found.is_some() || known.shortest {
+        return Ok(found);
+    }
+    let count = |meter: &Meter| has_at_most(problem.network, &problem.wiring, MODEST_STATES, meter);
+    if meter.within(COUNTING_WORK, count)? != Some(true) {
+        return Ok(None);
+    }
+    match task.engine {
+        Engine::Parts if is_modest => Ok(None),
+        Engine::Parts => on_diagrams(task, known, MODEST_WORK, meter),
+        _ => meter.within(MODEST_WORK, |meter| explicit::on_product(task, meter).finding()),
+    }
+}
+
+fn on_diagrams(
+    task: &Task,
+    known: &NetworkWitness,
+    work: u64,
+    meter: &Meter,
+) -> Result<Option<Finding<FoundLeak>>, Stop> {
+    let problem = task.network_problem()?;
+    // Making the diagrams of the events alone takes some work for each.
+    if work <= 64 * problem.network.alphabet.len() as u64 {
+        return Ok(None);
+    }
+    let replayed = |found: NetworkWitness| {
+        let is_known = found.run == known.run && found.secret_step == known.secret_step;
+        if is_known { Ok(FoundLeak::InNetwork(found)) } else { task.replayed(found, meter) }
+    };
+    on_deep_stack(problem.network, || {
+        let finding = meter.within(work, |meter| symbolic::find_leak(problem, meter, &mut 0))?;
+        finding.map(|finding| finding.try_map(replayed)).transpose()
+    })
+}

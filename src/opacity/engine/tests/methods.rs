@@ -1,0 +1,168 @@
+//! Every method of the table, alone, against the product on random networks.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use proptest::strategy::Strategy;
+
+use super::super::table::{METHODS, Method};
+use super::query;
+use crate::budget::{Meter, Stop};
+use crate::network::BuildError;
+use crate::opacity::decide::replays;
+use crate::opacity::modular::tests::{all_features, cases, in_product};
+use crate::opacity::task::Task;
+use crate::opacity::{
+    Decision, Effort, Engine, FoundLeak, NetworkWitness, Problem, Query, Verifier, Why, Witness, find_leak,
+};
+use crate::testing::meter;
+use crate::testing::networks::{Features, ModelText, networks};
+use crate::testing::random::for_all;
+use crate::testing::templates::systems;
+
+/// A query with its true answer.
+struct SolvedQuery {
+    query: Query,
+    /// The product and its shortest leak, if it leaks. It is `None` if a state is both secret and non-secret.
+    solution: Option<(Problem, Option<Witness>)>,
+}
+
+impl SolvedQuery {
+    /// It is `None` if the product is too large for a quick test.
+    fn new(text: &str) -> Option<SolvedQuery> {
+        let query = query(text);
+        let solution = match meter().within(1 << 15, |meter| query.build(meter)) {
+            Ok(product) => {
+                let leak = find_leak(product.as_ref()?, Effort::Shortest, &meter()).unwrap().leak();
+                Some((product?, leak))
+            }
+            Err(BuildError::Conflict(_)) => None,
+            Err(BuildError::Stopped(stop)) => panic!("{stop}"),
+        };
+        Some(SolvedQuery { query, solution })
+    }
+
+    fn decide(&self, method: &Method, meter: &Meter) -> Decision {
+        (method.decide)(&Task::new(&self.query, Engine::Auto, Effort::Shortest), meter)
+    }
+
+    /// A verdict must be the product's, and a leak must replay on the product too.
+    #[track_caller]
+    fn assert_allows(&self, decision: &Decision, name: &str) {
+        let network = &self.query.network;
+        match (decision, &self.solution) {
+            (Decision::Undecided(Why::Stopped(stop, _)), _) => assert_ne!(*stop, Stop::Fault, "{name}"),
+            (Decision::Undecided(Why::Conflict(_)), None) | (Decision::Opaque(_), Some((_, None))) => {}
+            // The part of the product near the start may have a real leak, and not yet the conflict.
+            (Decision::Leaks(FoundLeak::NearStart(..)), None) => {}
+            (Decision::Leaks(leak), Some((product, Some(shortest)))) => {
+                let witness = match leak {
+                    FoundLeak::InProduct(witness) => witness.clone(),
+                    FoundLeak::InNetwork(witness) => in_product(network, product, witness),
+                    FoundLeak::NearStart(witness, part) => in_product(
+                        network,
+                        product,
+                        &NetworkWitness::from_product(network, &part.automaton, witness),
+                    ),
+                };
+                assert!(replays(product, &witness), "{name}: {witness:?}");
+                assert_eq!(witness.secret_at.is_some(), shortest.secret_at.is_some(), "{name}");
+                assert!(
+                    !witness.shortest || witness.observation.len() == shortest.observation.len(),
+                    "{name}"
+                );
+            }
+            _ => panic!("{name} is wrong: {decision:?}"),
+        }
+    }
+}
+
+/// Each method must also give every kind of verdict that it claims, for a fair share of the cases.
+fn hold_each_method_against_the_product(cases: u32, texts: impl Strategy<Value = ModelText>) {
+    let verdicts = RefCell::new(vec![[0; 2]; METHODS.len()]);
+    for_all(cases, texts, |text| {
+        let Some(solved) = SolvedQuery::new(&text.0) else { return };
+        for (method, [proofs, leaks]) in METHODS.iter().zip(verdicts.borrow_mut().iter_mut()) {
+            let decision = solved.decide(method, &meter());
+            solved.assert_allows(&decision, method.name);
+            *proofs += u32::from(matches!(decision, Decision::Opaque(_)));
+            *leaks += u32::from(matches!(decision, Decision::Leaks(_)));
+        }
+    });
+    for (method, &[proofs, leaks]) in METHODS.iter().zip(verdicts.borrow().iter()) {
+        let is_as_claimed = |claims, count| if claims { count >= cases / 12 } else { count == 0 };
+        assert!(
+            is_as_claimed(method.proves, proofs) && is_as_claimed(method.refutes, leaks),
+            "{}: {proofs} proofs and {leaks} leaks",
+            method.name
+        );
+    }
+}
+
+#[test]
+fn each_method_agrees_with_the_product_on_random_networks() {
+    for features in all_features() {
+        hold_each_method_against_the_product(cases(120), networks(features));
+    }
+}
+
+#[test]
+fn each_method_agrees_with_the_product_on_random_templates() {
+    hold_each_method_against_the_product(cases(200), systems());
+}
+
+/// The first part alone is opaque, but its cover needs `u` before `a`, which the second part never allows.
+#[test]
+fn a_shared_unobservable_event_can_take_a_cover_away() {
+    let text = "automaton P { observable a; unobservable u; initial p0; secret p1; p0 -a-> p1; p0 -u-> p2; p2 -a-> p3 }
+        automaton R { observable a; unobservable u; initial r0; r0 -a-> r1; r1 -u-> r1 }
+        automaton Idle { observable a; initial i; i -a-> i }
+        system S = P || R || Idle { check current_state }";
+    let solved = SolvedQuery::new(text).unwrap();
+    for method in METHODS.iter().filter(|method| method.refutes) {
+        let decision = solved.decide(method, &meter());
+        assert!(matches!(decision, Decision::Leaks(_)), "{}", method.name);
+        solved.assert_allows(&decision, method.name);
+    }
+}
+
+/// Runs `decide` with a stop at its first poll, then at its second, and so on, until it ends before the stop. That takes
+/// quadratic time, so a decision with very many polls is left out. It gives the number of stops that it tried.
+fn stop_at_every_poll(solved: &SolvedQuery, name: &str, decide: impl Fn(&Meter) -> Decision) -> u32 {
+    let is_stopped_at = |polls, stop| {
+        let meter = Meter::stopping_at(polls, stop);
+        solved.assert_allows(&decide(&meter), &format!("{name}, with {stop:?} at poll {polls},"));
+        meter.has_stopped()
+    };
+    if is_stopped_at(80, Stop::Cancelled) {
+        return 0;
+    }
+    let tried = |stop| (1..).take_while(|&polls| is_stopped_at(polls, stop)).count() as u32;
+    [Stop::Cancelled, Stop::Timeout, Stop::Memory].map(tried).iter().sum()
+}
+
+#[test]
+fn a_check_that_is_stopped_at_any_poll_gives_no_false_verdict() {
+    let tried = RefCell::new(BTreeMap::new());
+    let test = |solved: &SolvedQuery, name: &'static str, decide: &dyn Fn(&Meter) -> Decision| {
+        let stops = stop_at_every_poll(solved, name, decide);
+        *tried.borrow_mut().entry(name).or_insert(0) += stops;
+    };
+    for features in [Features { shared_unobservables: true, ..Features::default() }, Features::ALL] {
+        for_all(cases(8), networks(features), |text| {
+            let Some(solved) = SolvedQuery::new(&text.0) else { return };
+            for method in METHODS {
+                test(&solved, method.name, &|meter| solved.decide(method, meter));
+            }
+            for (name, engine) in [("auto", Engine::Auto), ("parts", Engine::Parts)] {
+                test(&solved, name, &|meter| {
+                    let mut verifier = Verifier::new(&solved.query, engine);
+                    let decision = verifier.decide(Effort::Shortest, meter);
+                    assert_eq!(verifier.provenance.fault, None);
+                    decision
+                });
+            }
+        });
+    }
+    assert!(tried.borrow().values().all(|&stops| stops >= 100), "{tried:?}");
+}
