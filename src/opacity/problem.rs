@@ -1,6 +1,6 @@
 //! One question of opacity, about an automaton that is built.
 
-use super::Notion;
+use super::notion::Notion;
 use crate::automaton::{Automaton, EventId, StateId, StateSet};
 
 /// An automaton with a notion and a secret: all that [`crate::check`] needs.

@@ -30,25 +30,37 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
     make: |arguments| Notion::KStep(arguments.k.expect("K is a parameter")),
 };
 
-pub(super) struct KStep(pub u64);
+/// The three notions that differ only in K.
+pub(super) enum KStep {
+    /// Current-state opacity, for which K is 0.
+    Present,
+    Within(u64),
+    /// Infinite-step opacity.
+    Unbounded,
+}
 
 impl Definition for KStep {
     fn arguments(&self) -> NotionArguments {
-        NotionArguments { k: Some(self.0), epoch_type: None }
+        NotionArguments { k: if let KStep::Within(k) = *self { Some(k) } else { None }, epoch_type: None }
+    }
+
+    fn window(&self) -> Option<u64> {
+        if let KStep::Present = self { Some(0) } else { self.arguments().k }
     }
 
     fn claim(&self) -> String {
-        match self.0 {
-            0 => "is in a secret state at that moment".into(),
-            k => format!(
+        match self.window() {
+            Some(0) => "is in a secret state at that moment".into(),
+            Some(k) => format!(
                 "was in a secret state at a known moment, at most {} ago",
                 counted(k, "observed event")
             ),
+            None => "was in a secret state at a known moment, however long ago".into(),
         }
     }
 
     fn reduce(&self, problem: &Problem, asked: &StateSet, _: &mut Lease) -> Result<Reduction, Stop> {
-        Ok(reduce(&problem.automaton, asked, &problem.automaton.nonsecret, Some(self.0)))
+        Ok(reduce(&problem.automaton, asked, &problem.automaton.nonsecret, self.window()))
     }
 
     fn cover(&self) -> Option<Cover> {
@@ -65,7 +77,7 @@ impl Definition for KStep {
     }
 
     fn gives_away(&self, problem: &Problem, witness: &Witness) -> bool {
-        gives_away(problem, witness, Some(self.0))
+        gives_away(problem, witness, self.window())
     }
 
     fn conclusion(&self, problem: &Problem, witness: &Witness) -> Conclusion {
@@ -78,11 +90,12 @@ impl Definition for KStep {
 
     fn hiding_can_break(&self) -> bool {
         // With fewer events observed, K of them span more of a run.
-        self.0 > 0
+        self.window().is_some_and(|k| k > 0)
     }
 
     fn hiding_is_monotone_on(&self, problem: &Problem, witness: &Witness) -> bool {
-        witness.secret_is_within(&problem.automaton, Some(self.0))
+        matches!(self, KStep::Present | KStep::Unbounded)
+            || witness.secret_is_within(&problem.automaton, self.window())
     }
 }
 

@@ -31,10 +31,11 @@ pub(super) use definition::{Definition, Reduction};
 pub(crate) use entry::{Argument, NotionEntry, Parameter, SecretKind};
 pub use variants::{EpochType, Notion};
 
-/// Makes the list of entries and the two lookups from the same rows. The matches have no wildcard arm, so a
-/// variant of [`Notion`] that has no row does not compile.
+/// A row has a variant, the file with its entry, and its definition. This makes the list of entries and the two
+/// lookups from the rows. The matches have no wildcard arm, so a variant of [`Notion`]
+/// that has no row does not compile.
 macro_rules! table {
-    ($($variant:pat => $file:ident :: $definition:ident $(($($argument:ident),*))?,)*) => {
+    ($($variant:pat => $file:ident, $definition:expr;)*) => {
         const TABLE: &[&NotionEntry] = &[$(&$file::ENTRY),*];
 
         impl Notion {
@@ -48,7 +49,7 @@ macro_rules! table {
 
             pub(super) fn definition(self) -> Box<dyn Definition> {
                 match self {
-                    $($variant => Box::new($file::$definition $(($($argument),*))?),)*
+                    $($variant => Box::new($definition),)*
                 }
             }
         }
@@ -56,17 +57,17 @@ macro_rules! table {
 }
 
 table! {
-    Notion::CurrentState => current_state::CurrentState,
-    Notion::KStep(k) => k_step::KStep(k),
-    Notion::InfiniteStep => infinite_step::InfiniteStep,
-    Notion::StrongKStep(k) => strong_k_step::StrongKStep(k),
-    Notion::StrongInfiniteStep => strong_infinite_step::StrongInfiniteStep,
-    Notion::InitialState => initial_state::InitialState,
-    Notion::InitialFinal => initial_final::InitialFinal,
-    Notion::Language => language::Language,
-    Notion::Joint(k, epoch_type) => joint::Joint(k, epoch_type),
-    Notion::Separate(k, epoch_type) => separate::Separate(k, epoch_type),
-    Notion::Anonymity => anonymity::Anonymity,
+    Notion::CurrentState => current_state, k_step::KStep::Present;
+    Notion::KStep(k) => k_step, k_step::KStep::Within(k);
+    Notion::InfiniteStep => infinite_step, k_step::KStep::Unbounded;
+    Notion::StrongKStep(k) => strong_k_step, strong_k_step::StrongKStep(Some(k));
+    Notion::StrongInfiniteStep => strong_infinite_step, strong_k_step::StrongKStep(None);
+    Notion::InitialState => initial_state, initial_state::InitialState;
+    Notion::InitialFinal => initial_final, initial_final::InitialFinal;
+    Notion::Language => language, language::Language;
+    Notion::Joint(k, epoch_type) => joint, joint::Joint(k, epoch_type);
+    Notion::Separate(k, epoch_type) => separate, separate::Separate(k, epoch_type);
+    Notion::Anonymity => anonymity, anonymity::Anonymity;
 }
 
 impl NotionEntry {

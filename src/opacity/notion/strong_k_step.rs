@@ -34,17 +34,19 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
     make: |arguments| Notion::StrongKStep(arguments.k.expect("K is a parameter")),
 };
 
-pub(super) struct StrongKStep(pub u64);
+/// It has K, or `None` for strong infinite-step opacity.
+pub(super) struct StrongKStep(pub Option<u64>);
 
 impl Definition for StrongKStep {
     fn arguments(&self) -> NotionArguments {
-        NotionArguments { k: Some(self.0), epoch_type: None }
+        NotionArguments { k: self.0, epoch_type: None }
     }
 
     fn claim(&self) -> String {
         match self.0 {
-            0 => "has been in a secret state since the last observed event".into(),
-            k => format!(
+            None => "ever passed a secret state, even without knowing when".into(),
+            Some(0) => "has been in a secret state since the last observed event".into(),
+            Some(k) => format!(
                 "passed a secret state within the last {}, even without knowing when",
                 counted(k, "observed event")
             ),
@@ -52,7 +54,7 @@ impl Definition for StrongKStep {
     }
 
     fn reduce(&self, problem: &Problem, _: &StateSet, memory: &mut Lease) -> Result<Reduction, Stop> {
-        reduce(&problem.automaton, Some(self.0), memory)
+        reduce(&problem.automaton, self.0, memory)
     }
 
     fn cover(&self) -> Option<Cover> {
@@ -69,11 +71,11 @@ impl Definition for StrongKStep {
     }
 
     fn gives_away(&self, problem: &Problem, witness: &Witness) -> bool {
-        gives_away(problem, witness, Some(self.0))
+        gives_away(problem, witness, self.0)
     }
 
     fn conclusion(&self, _: &Problem, witness: &Witness) -> Conclusion {
-        conclusion(witness, Some(self.0))
+        conclusion(witness, self.0)
     }
 
     fn is_vacuous(&self, problem: &Problem, _: &Meter) -> Result<bool, Stop> {
@@ -81,12 +83,12 @@ impl Definition for StrongKStep {
     }
 
     fn hiding_can_break(&self) -> bool {
-        true
+        self.0.is_some()
     }
 
     fn hiding_is_monotone_on(&self, problem: &Problem, witness: &Witness) -> bool {
         // A wider window can open on the secrets of the covers too, so only a K that spans the whole run is safe.
-        witness.observed(&problem.automaton).len() as u64 <= self.0
+        self.0.is_none_or(|k| witness.observed(&problem.automaton).len() as u64 <= k)
     }
 }
 
