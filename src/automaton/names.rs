@@ -17,7 +17,7 @@ pub(crate) struct Names {
     /// All names, one after another.
     text: String,
     ends: Vec<usize>,
-    table: HashTable<Slot>,
+    table: HashTable<NameSlot>,
     hasher: DefaultHashBuilder,
 }
 
@@ -46,7 +46,7 @@ impl Key {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Slot {
+struct NameSlot {
     key: Key,
     id: u32,
 }
@@ -77,10 +77,10 @@ impl Names {
 
     /// The hash of a name, and a test for its slot.
     #[inline]
-    fn probe<'s>(&'s self, name: &'s str) -> (u64, Key, impl Fn(&Slot) -> bool + 's) {
+    fn probe<'s>(&'s self, name: &'s str) -> (u64, Key, impl Fn(&NameSlot) -> bool + 's) {
         let key = Key::of(name);
         let hash = key.hash(&self.hasher, || name);
-        (hash, key, move |slot: &Slot| slot.key == key && (key.is_whole() || self.get(slot.id) == name))
+        (hash, key, move |slot: &NameSlot| slot.key == key && (key.is_whole() || self.get(slot.id) == name))
     }
 
     #[inline]
@@ -102,8 +102,8 @@ impl Names {
         let id = ends.len() as u32;
         text.push_str(name);
         ends.push(text.len());
-        let rehash = |slot: &Slot| slot.key.hash(hasher, || slice(text, ends, slot.id));
-        table.insert_unique(hash, Slot { key, id }, rehash);
+        let rehash = |slot: &NameSlot| slot.key.hash(hasher, || slice(text, ends, slot.id));
+        table.insert_unique(hash, NameSlot { key, id }, rehash);
         id
     }
 }

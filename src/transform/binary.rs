@@ -39,7 +39,7 @@ pub(super) fn at_most_two(model: &Automaton, most: usize) -> Built {
 }
 
 #[derive(Clone, Copy)]
-enum Fate {
+enum EventFate {
     Kept(EventId),
     Coded(usize),
 }
@@ -52,18 +52,18 @@ pub(super) fn encode(model: &Automaton, width: u32, code: impl Fn(usize) -> usiz
     let bits = ["0", "1"].map(|bit| result.event(bit, true));
     let mut codes = (0..).map(code);
     let fate = |event| match model.is_observable(event) {
-        true => Fate::Coded(codes.next().unwrap_or_default()),
-        false => Fate::Kept(result.keep_event(event)),
+        true => EventFate::Coded(codes.next().unwrap_or_default()),
+        false => EventFate::Kept(result.keep_event(event)),
     };
-    let fates: Vec<Fate> = model.events().map(fate).collect();
+    let fates: Vec<EventFate> = model.events().map(fate).collect();
 
     for state in model.states() {
         // The states on the way, by the length and the value of the bits read.
         let mut between = HashMap::new();
         for edge in model.graph.row(state) {
             let code = match fates[edge.event.index()] {
-                Fate::Coded(code) => code,
-                Fate::Kept(event) => {
+                EventFate::Coded(code) => code,
+                EventFate::Kept(event) => {
                     result.builder.transition(state, event, edge.target);
                     continue;
                 }

@@ -12,7 +12,7 @@
 //! **Cost.** The searches get work in proportion to the transitions, and the merging is one pass over them.
 
 use super::graphs::Direction;
-use super::plan::Plan;
+use super::plan::PortfolioPlan;
 use super::quotient::{Persistence, has_small_right_side, quotient};
 use super::stages::{Counterexample, Inclusion};
 use super::strategies::{BidirectionalSearch, Strategy, TurnResult};
@@ -35,7 +35,7 @@ pub(super) enum Opening<'a> {
     /// The inclusion holds, or this is a shortest counterexample.
     Decided(Finding<Counterexample>),
     /// The portfolio takes over. It may get the bidirectional search as far as that has come.
-    Undecided(Plan, Option<Box<dyn Strategy + 'a>>),
+    Undecided(PortfolioPlan, Option<Box<dyn Strategy + 'a>>),
 }
 
 /// Whether an inclusion gets an opening.
@@ -50,7 +50,7 @@ pub(super) fn open<'a>(
     memory: &mut Lease,
 ) -> Result<Opening<'a>, Stop> {
     if !is_large(inclusion) {
-        return Ok(Opening::Undecided(Plan::default(), None));
+        return Ok(Opening::Undecided(PortfolioPlan::default(), None));
     }
     let transitions = inclusion.transition_count();
     let fuel = (WORK * transitions).min(MOST_WORK);
@@ -71,7 +71,7 @@ pub(super) fn open<'a>(
     // Forward is also the direction of a model that favours neither, so alone it promises nothing.
     let promising = Some(directed.direction).filter(|&direction| direction == Direction::Backward);
     if has_small_right_side(&directed) {
-        let plan = Plan { quotient: None, leads_by_level: true, promising, transitions };
+        let plan = PortfolioPlan { quotient: None, leads_by_level: true, promising, transitions };
         return Ok(Opening::Undecided(plan, Some(Box::new(search.two_ended()))));
     }
     // The merging reuses the memory of the search, which is quicker than fresh memory from the system.
@@ -84,7 +84,7 @@ pub(super) fn open<'a>(
     }
     let promising = promising.or(quotient.as_ref().map(|quotient| quotient.direction));
     Ok(Opening::Undecided(
-        Plan { quotient, leads_by_level: promising.is_some(), promising, transitions },
+        PortfolioPlan { quotient, leads_by_level: promising.is_some(), promising, transitions },
         None,
     ))
 }

@@ -38,7 +38,7 @@ impl<'a> TwoWayGraph<'a> {
 }
 
 /// The affected states of one block that have one signature.
-struct Part {
+struct BlockPart {
     /// The block from which it comes, and once the round has numbered its parts, the block that it becomes.
     block: u32,
     size: u32,
@@ -47,7 +47,7 @@ struct Part {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Block {
+struct BisimilarBlock {
     size: u32,
     /// How many of its states this round has signed, and the size of their largest part.
     affected: u32,
@@ -55,27 +55,27 @@ struct Block {
 }
 
 #[derive(Clone, Copy)]
-enum Phase {
+enum RefinementPhase {
     /// Finds the part of each affected state.
     Sign,
     /// Moves them to their new blocks, and notes whom that affects.
     Move,
 }
 
-pub(super) struct Partition<'a> {
+pub(super) struct BisimilarityPartition<'a> {
     graphs: Vec<TwoWayGraph<'a>>,
     events: u32,
     block_of: Vec<u32>,
-    blocks: Vec<Block>,
+    blocks: Vec<BisimilarBlock>,
     /// How many blocks have just one state.
     singletons: usize,
-    phase: Phase,
+    phase: RefinementPhase,
     /// The affected states of this round, the part of each, and how many of them the phase has dealt with.
     affected: Vec<StateId>,
     part_of: Vec<u32>,
     done: usize,
     affected_next: StateSet,
-    parts: Vec<Part>,
+    parts: Vec<BlockPart>,
     table: IdTable,
     /// The signatures of the parts, one after another.
     pool: Vec<u64>,
@@ -83,18 +83,23 @@ pub(super) struct Partition<'a> {
     next_round: Vec<StateId>,
 }
 
-impl<'a> Partition<'a> {
+impl<'a> BisimilarityPartition<'a> {
     /// Starts with a block for each label. The labels are small numbers, one for each state. The same event in two of
     /// the graphs counts as two events.
-    pub(super) fn new(graphs: Vec<TwoWayGraph<'a>>, events: usize, labels: Vec<u32>) -> Partition<'a> {
-        let mut blocks = vec![Block::default(); labels.iter().max().map_or(0, |&most| most as usize + 1)];
+    pub(super) fn new(
+        graphs: Vec<TwoWayGraph<'a>>,
+        events: usize,
+        labels: Vec<u32>,
+    ) -> BisimilarityPartition<'a> {
+        let mut blocks =
+            vec![BisimilarBlock::default(); labels.iter().max().map_or(0, |&most| most as usize + 1)];
         labels.iter().for_each(|&label| blocks[label as usize].size += 1);
-        Partition {
+        BisimilarityPartition {
             graphs,
             events: events as u32,
             singletons: blocks.iter().filter(|block| block.size == 1).count(),
             blocks,
-            phase: Phase::Sign,
+            phase: RefinementPhase::Sign,
             affected: StateId::all(labels.len()).collect(),
             part_of: Vec::new(),
             done: 0,
@@ -113,10 +118,10 @@ impl<'a> Partition<'a> {
         let mut work = 0;
         while work < fuel && !self.affected.is_empty() {
             work += match (self.phase, self.affected.get(self.done)) {
-                (Phase::Sign, Some(&state)) => self.sign(state),
-                (Phase::Sign, None) => self.number_parts(),
-                (Phase::Move, Some(&state)) => self.move_to_its_part(state),
-                (Phase::Move, None) => self.start_round(),
+                (RefinementPhase::Sign, Some(&state)) => self.sign(state),
+                (RefinementPhase::Sign, None) => self.number_parts(),
+                (RefinementPhase::Move, Some(&state)) => self.move_to_its_part(state),
+                (RefinementPhase::Move, None) => self.start_round(),
             };
         }
         self.affected.is_empty()
@@ -136,7 +141,7 @@ impl<'a> Partition<'a> {
         let lists = self.block_of.len() + self.affected.len() + self.part_of.len() + self.next_round.len();
         lists * size_of::<u32>()
             + size_of_val(&self.blocks[..])
-            + self.parts.capacity() * size_of::<Part>()
+            + self.parts.capacity() * size_of::<BlockPart>()
             + self.pool.capacity() * size_of::<u64>()
             + self.table.bytes()
     }
@@ -164,7 +169,7 @@ impl<'a> Partition<'a> {
         };
         let new = self.parts.len() as u32;
         let number = self.table.find_or_insert(hash, new, same).unwrap_or_else(|| {
-            self.parts.push(Part {
+            self.parts.push(BlockPart {
                 block,
                 size: 0,
                 signature: self.pool.len()..self.pool.len() + signature.len(),
@@ -194,10 +199,10 @@ impl<'a> Partition<'a> {
                 old.size -= part.size;
                 self.singletons += usize::from(old.size == 1) + usize::from(part.size == 1);
                 part.block = self.blocks.len() as u32;
-                self.blocks.push(Block { size: part.size, ..Block::default() });
+                self.blocks.push(BisimilarBlock { size: part.size, ..BisimilarBlock::default() });
             }
         }
-        (self.phase, self.done) = (Phase::Move, 0);
+        (self.phase, self.done) = (RefinementPhase::Move, 0);
         10 + 5 * self.parts.len()
     }
 
@@ -231,7 +236,7 @@ impl<'a> Partition<'a> {
         self.parts.clear();
         self.pool.clear();
         self.table = IdTable::with_room_for(self.affected.len().min(self.blocks.len()));
-        (self.phase, self.done) = (Phase::Sign, 0);
+        (self.phase, self.done) = (RefinementPhase::Sign, 0);
         50 + 5 * self.affected.len()
     }
 }

@@ -15,7 +15,7 @@ const HELD_BACK_COST: u32 = 2;
 
 /// The default plan is that of a small model, which has no opening.
 #[derive(Default)]
-pub(super) struct Plan {
+pub(super) struct PortfolioPlan {
     pub quotient: Option<Box<Quotient>>,
     /// Whether the bidirectional search runs alone at first, and not the antichain search. Where sets stay small it
     /// is as quick, and its counterexample needs no shortening.
@@ -25,7 +25,7 @@ pub(super) struct Plan {
     pub transitions: usize,
 }
 
-impl Plan {
+impl PortfolioPlan {
     /// The strategy that runs alone at first.
     pub(super) fn leader(&self) -> StrategyKind {
         if self.leads_by_level { StrategyKind::Bidirectional } else { StrategyKind::Antichain }

@@ -21,7 +21,7 @@ use std::time::{Duration, Instant};
 
 use super::graphs::Direction::{Backward, Forward};
 use super::opening::{self, Opening};
-use super::plan::Plan;
+use super::plan::PortfolioPlan;
 use super::stages::{Counterexample, Inclusion};
 use super::strategies::{Strategy, StrategyKind, TurnResult};
 use crate::budget::{Lease, Meter, Stop};
@@ -82,7 +82,7 @@ struct ScheduledStrategy<'a> {
 }
 
 impl<'a> ScheduledStrategy<'a> {
-    fn turn(&mut self, inclusion: &'a Inclusion, plan: &'a Plan) -> Result<TurnResult, Stop> {
+    fn turn(&mut self, inclusion: &'a Inclusion, plan: &'a PortfolioPlan) -> Result<TurnResult, Stop> {
         let search = self.search.get_or_insert_with(|| plan.start(self.kind, inclusion));
         // Setting up is not charged: it is mostly work that the others share.
         let started = Instant::now();
@@ -102,7 +102,7 @@ impl<'a> ScheduledStrategy<'a> {
 
 struct Portfolio<'a> {
     inclusion: &'a Inclusion,
-    plan: &'a Plan,
+    plan: &'a PortfolioPlan,
     meter: &'a Meter,
     /// The strategies that no thread is running at the moment.
     waiting: Mutex<Vec<ScheduledStrategy<'a>>>,

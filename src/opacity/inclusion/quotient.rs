@@ -83,7 +83,7 @@ struct Layer<'a> {
 }
 
 /// Why a pass ended early.
-enum Ending {
+enum PassEnding {
     DoesNotPay,
     Stopped(Stop),
 }
@@ -115,8 +115,8 @@ pub(super) fn quotient(
     }
     match Merger::new(directed, persistence).merge(memory) {
         Ok(inclusion) => Ok(Some(Box::new(Quotient { inclusion, direction: directed.direction }))),
-        Err(Ending::DoesNotPay | Ending::Stopped(Stop::Memory)) => Ok(None),
-        Err(Ending::Stopped(stop)) => Err(stop),
+        Err(PassEnding::DoesNotPay | PassEnding::Stopped(Stop::Memory)) => Ok(None),
+        Err(PassEnding::Stopped(stop)) => Err(stop),
     }
 }
 
@@ -165,16 +165,16 @@ impl<'a> Merger<'a> {
         }
     }
 
-    fn merge(mut self, memory: &mut Lease) -> Result<Inclusion, Ending> {
+    fn merge(mut self, memory: &mut Lease) -> Result<Inclusion, PassEnding> {
         let right = self.merge_side(true, memory)?;
         self.give_up_if(is_small(self.nodes, self.directed))?;
         let left = self.merge_side(false, memory)?;
-        memory.resize(3 * self.bytes()).map_err(Ending::Stopped)?;
+        memory.resize(3 * self.bytes()).map_err(PassEnding::Stopped)?;
         Ok(self.into_inclusion(Sides { left, right }))
     }
 
     /// Gives a class to every node that one side can reach. It returns the classes in which that side starts.
-    fn merge_side(&mut self, is_right: bool, memory: &mut Lease) -> Result<Vec<StateId>, Ending> {
+    fn merge_side(&mut self, is_right: bool, memory: &mut Lease) -> Result<Vec<StateId>, PassEnding> {
         let start = if is_right { &self.directed.start.right } else { &self.directed.start.left };
         let (layer, mut stack) = (self.layer(0, is_right), start.iter().collect());
         self.search(layer, is_right, &mut stack, memory)?;
@@ -189,7 +189,7 @@ impl<'a> Merger<'a> {
         is_right: bool,
         stack: &mut Vec<StateId>,
         memory: &mut Lease,
-    ) -> Result<(), Ending> {
+    ) -> Result<(), PassEnding> {
         let mut later = Vec::new();
         while let Some(&state) = stack.last() {
             let (node, height) = (layer.first + state.0, stack.len());
@@ -204,7 +204,7 @@ impl<'a> Merger<'a> {
                 self.nodes += 1;
                 self.cycles += usize::from(closes_cycle);
                 self.give_up_if(self.cycles > FEW_CYCLES + self.nodes / CYCLE_SHARE)?;
-                memory.tick(1, || self.bytes() + size_of_val(&stack[..])).map_err(Ending::Stopped)?;
+                memory.tick(1, || self.bytes() + size_of_val(&stack[..])).map_err(PassEnding::Stopped)?;
                 if stack.len() > height {
                     continue;
                 }
@@ -220,7 +220,7 @@ impl<'a> Merger<'a> {
             self.classify(layer, state);
             self.give_up_if(self.stage_of.len() > self.directed.stages.len() * self.directed.states)?;
             let bytes = || self.bytes() + size_of_val(&stack[..]);
-            memory.tick(self.moves.len(), bytes).map_err(Ending::Stopped)?;
+            memory.tick(self.moves.len(), bytes).map_err(PassEnding::Stopped)?;
         }
         Ok(())
     }
@@ -270,9 +270,9 @@ impl<'a> Merger<'a> {
         self.class_of[node] = known.unwrap_or(new);
     }
 
-    fn give_up_if(&self, does_not_pay: bool) -> Result<(), Ending> {
+    fn give_up_if(&self, does_not_pay: bool) -> Result<(), PassEnding> {
         if does_not_pay && self.persistence == Persistence::WhileItPays {
-            Err(Ending::DoesNotPay)
+            Err(PassEnding::DoesNotPay)
         } else {
             Ok(())
         }

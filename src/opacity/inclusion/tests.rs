@@ -8,8 +8,8 @@ use proptest::prelude::{Strategy as _, any};
 
 use super::graphs::Direction::{Backward, Forward};
 use super::opening::{self, Opening};
-use super::partition::{Partition, TwoWayGraph};
-use super::plan::Plan;
+use super::partition::{BisimilarityPartition, TwoWayGraph};
+use super::plan::PortfolioPlan;
 use super::portfolio::STRATEGIES;
 use super::quotient::{Persistence, quotient};
 use super::strategies::{Strategy, StrategyKind, TurnResult};
@@ -117,7 +117,7 @@ fn assert_quotients_agree(problem: &Problem) {
     for direction in [Forward, Backward] {
         let directed = reduction.inclusion.directed(direction);
         let quotient = quotient(&directed, Persistence::ToTheEnd, &mut meter().lease()).unwrap();
-        let plan = Plan { quotient: Some(quotient.unwrap()), ..Plan::default() };
+        let plan = PortfolioPlan { quotient: Some(quotient.unwrap()), ..PortfolioPlan::default() };
         for &(kind, _) in STRATEGIES {
             let Some(quotient) = plan.quotient_for(kind) else { continue };
             match finish(plan.start(kind, &reduction.inclusion)) {
@@ -208,7 +208,7 @@ fn the_blocks_of_a_partition_are_the_bisimilar_states() {
         let labels: Vec<u32> = model.states().map(|state| u32::from(model.is_initial(state))).collect();
         let graph = ReversibleGraph::new(&model.graph, &model.alphabet);
         let graphs = vec![TwoWayGraph { forward: &graph.forward, backward: graph.moves(Backward) }];
-        let mut partition = Partition::new(graphs, model.alphabet.len(), labels.clone());
+        let mut partition = BisimilarityPartition::new(graphs, model.alphabet.len(), labels.clone());
         while !partition.refine(100) {}
 
         let expected = naive_bisimilarity(&model, &labels);

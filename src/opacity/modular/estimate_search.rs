@@ -14,7 +14,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::problem::{NetworkProblem, NetworkWitness};
-use super::route::{Route, SecretPlace};
+use super::route::{LeakRoute, SecretPlace};
 use crate::automaton::EventId;
 use crate::budget::{Meter, Stop};
 use crate::network::Run;
@@ -23,7 +23,7 @@ use crate::opacity::notion::{Cover, CoverRule, EpochType};
 
 /// A store of sets of states, in which equal sets are equal values. A set is *closed* if no unobservable event
 /// leads out of it.
-pub(super) trait Estimates {
+pub(super) trait EstimateStore {
     type Set: Copy + Eq + std::hash::Hash;
     const EMPTY: Self::Set;
 
@@ -41,10 +41,10 @@ pub(super) trait Estimates {
     fn covers(&mut self, set: Self::Set) -> Result<Self::Set, Stop>;
     fn includes(&mut self, outer: Self::Set, inner: Self::Set) -> Result<bool, Stop>;
     /// A run that follows a route, and the number of its steps before the moment of the secret.
-    fn run(&mut self, route: &Route) -> Result<(Run, usize), Stop>;
+    fn run(&mut self, route: &LeakRoute) -> Result<(Run, usize), Stop>;
 }
 
-struct Node<S> {
+struct EstimateNode<S> {
     /// The estimate; or in a window, the states that follow a secret run.
     states: S,
     /// For a window, the states that follow a cover, and the events since it opened.
@@ -54,24 +54,24 @@ struct Node<S> {
     length: usize,
 }
 
-struct Search<'e, E: Estimates> {
+struct EstimateSearch<'e, E: EstimateStore> {
     estimates: &'e mut E,
     rule: CoverRule,
-    nodes: Vec<Node<E::Set>>,
+    nodes: Vec<EstimateNode<E::Set>>,
     seen: HashSet<E::Set>,
     /// For each window, the fewest events since it opened.
     windows: HashMap<(E::Set, E::Set), u64>,
-    leak: Option<Node<E::Set>>,
+    leak: Option<EstimateNode<E::Set>>,
 }
 
 /// Decides the problem. A leak is a shortest one, and is not yet replayed. `met` counts the estimates and windows.
-pub(super) fn shortest_leak<E: Estimates>(
+pub(super) fn shortest_leak<E: EstimateStore>(
     estimates: &mut E,
     problem: &NetworkProblem,
     meter: &Meter,
     met: &mut usize,
 ) -> Result<Finding<NetworkWitness>, Stop> {
-    let mut search = Search {
+    let mut search = EstimateSearch {
         estimates,
         rule: problem.rule,
         nodes: Vec::new(),
@@ -85,7 +85,7 @@ pub(super) fn shortest_leak<E: Estimates>(
     while search.leak.is_none() && next < search.nodes.len() {
         *met = search.nodes.len();
         for look in search.estimates.looks(search.nodes[next].states)? {
-            lease.tick(4, || search.nodes.len() * (size_of::<Node<E::Set>>() + 32))?;
+            lease.tick(4, || search.nodes.len() * (size_of::<EstimateNode<E::Set>>() + 32))?;
             search.follow(next, look)?;
             if search.leak.is_some() {
                 break;
@@ -100,7 +100,7 @@ pub(super) fn shortest_leak<E: Estimates>(
     Ok(Finding::Leaks(NetworkWitness { shortest: true, ..witness }))
 }
 
-impl<E: Estimates> Search<'_, E> {
+impl<E: EstimateStore> EstimateSearch<'_, E> {
     fn start(&mut self) -> Result<(), Stop> {
         let initial = self.estimates.initial()?;
         if self.rule.cover == Cover::AtStart {
@@ -122,7 +122,7 @@ impl<E: Estimates> Search<'_, E> {
 
     fn add_estimate(&mut self, states: E::Set, parent: Option<(usize, EventId)>) -> bool {
         let is_new = self.seen.insert(states);
-        self.nodes.extend(is_new.then_some(Node {
+        self.nodes.extend(is_new.then_some(EstimateNode {
             states,
             window: None,
             parent,
@@ -132,7 +132,7 @@ impl<E: Estimates> Search<'_, E> {
     }
 
     fn follow(&mut self, at: usize, look: EventId) -> Result<(), Stop> {
-        let (Node { states, window, .. }, parent) = (&self.nodes[at], Some((at, look)));
+        let (EstimateNode { states, window, .. }, parent) = (&self.nodes[at], Some((at, look)));
         let (before, window) = (*states, *window);
         let after = self.estimates.step(before, look)?;
         if after == E::EMPTY {
@@ -204,7 +204,12 @@ impl<E: Estimates> Search<'_, E> {
         age: u64,
         parent: Option<(usize, EventId)>,
     ) -> Result<(), Stop> {
-        let node = Node { states: secrets, window: Some((covers, age)), parent, length: self.length(parent) };
+        let node = EstimateNode {
+            states: secrets,
+            window: Some((covers, age)),
+            parent,
+            length: self.length(parent),
+        };
         if secrets != E::EMPTY && covers == E::EMPTY {
             self.leak = Some(node);
             return Ok(());
@@ -223,7 +228,7 @@ impl<E: Estimates> Search<'_, E> {
         Ok(())
     }
 
-    fn route(&self, leak: &Node<E::Set>) -> Route {
+    fn route(&self, leak: &EstimateNode<E::Set>) -> LeakRoute {
         let mut looks: Vec<EventId> =
             std::iter::successors(leak.parent, |&(parent, _)| self.nodes[parent].parent)
                 .map(|step| step.1)
@@ -236,6 +241,6 @@ impl<E: Estimates> Search<'_, E> {
             }
             Cover::InEveryEpoch(_) => SecretPlace::Anywhere,
         };
-        Route { looks, secret }
+        LeakRoute { looks, secret }
     }
 }

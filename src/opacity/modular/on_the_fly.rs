@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::estimate_search::{Estimates, shortest_leak};
+use super::estimate_search::{EstimateStore, shortest_leak};
 use super::problem::{NetworkProblem, NetworkWitness};
-use super::route::{Route, Terrain};
+use super::route::{LeakRoute, Terrain};
 use crate::automaton::{Edge, EventId, StateId};
 use crate::budget::{Lease, Meter, Stop};
 use crate::network::{BuildError, Condition, PartialProduct, Run, differences};
@@ -119,7 +119,7 @@ impl ListedEstimates<'_, '_> {
     }
 }
 
-impl Estimates for ListedEstimates<'_, '_> {
+impl EstimateStore for ListedEstimates<'_, '_> {
     type Set = usize;
     const EMPTY: usize = 0;
 
@@ -174,7 +174,7 @@ impl Estimates for ListedEstimates<'_, '_> {
         Ok(self.sets[inner].iter().all(|state| self.sets[outer].binary_search(state).is_ok()))
     }
 
-    fn run(&mut self, route: &Route) -> Result<(Run, usize), Stop> {
+    fn run(&mut self, route: &LeakRoute) -> Result<(Run, usize), Stop> {
         let path = route.follow(self, &mut self.meter.lease())?;
         let mut run = Run { start: self.product.components(path.start), steps: Vec::new() };
         let mut before = run.start.clone();

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use crate::automaton::{Edge, EventId, StateId};
 use crate::budget::{Lease, Stop};
 
-pub(super) struct Route {
+pub(super) struct LeakRoute {
     pub looks: Vec<EventId>,
     pub secret: SecretPlace,
 }
@@ -37,7 +37,7 @@ pub(super) struct Path {
     pub moment: usize,
 }
 
-impl Route {
+impl LeakRoute {
     /// A run that follows it with few unobservable steps. There must be one. The search is over a state, the number of
     /// looks seen, and whether the secret has been passed, so it costs at most the terrain times the route. It takes an
     /// unobservable step only when it can get no further without, and so seldom meets more than the run itself.

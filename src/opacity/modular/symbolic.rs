@@ -3,9 +3,9 @@
 //! It assumes nothing about how the parts are coupled, and never lists a state. Its cost is the number of estimates
 //! times the work on their diagrams, so it suits a network with a vast number of states and few observations.
 
-use super::estimate_search::{Estimates, shortest_leak};
+use super::estimate_search::{EstimateStore, shortest_leak};
 use super::problem::{NetworkProblem, NetworkWitness};
-use super::route::{Route, SecretPlace};
+use super::route::{LeakRoute, SecretPlace};
 use crate::automaton::EventId;
 use crate::budget::{Meter, Stop};
 use crate::diagnostic::count;
@@ -91,7 +91,7 @@ impl SymbolicEstimates<'_, '_, '_> {
     }
 }
 
-impl Estimates for SymbolicEstimates<'_, '_, '_> {
+impl EstimateStore for SymbolicEstimates<'_, '_, '_> {
     type Set = SetId;
     const EMPTY: SetId = SetId::EMPTY;
 
@@ -145,7 +145,7 @@ impl Estimates for SymbolicEstimates<'_, '_, '_> {
         self.sets.includes(outer, inner)
     }
 
-    fn run(&mut self, route: &Route) -> Result<(Run, usize), Stop> {
+    fn run(&mut self, route: &LeakRoute) -> Result<(Run, usize), Stop> {
         let initial = self.initial()?;
         let start = if route.secret == SecretPlace::AtStart { self.secrets(initial)? } else { initial };
         // For each number of looks: the states that follow the route so far, and the secret ones if it wants those.

@@ -16,7 +16,7 @@ use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{EventId, Graph, StateId, StateSet, states_in_word};
 use crate::budget::{Lease, Meter, Stop};
 
-/// A set of states of one [`Subsets`].
+/// A set of states of one [`LazySubsets`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct SubsetId(pub(super) u32);
 
@@ -25,14 +25,14 @@ impl SubsetId {
 }
 
 /// The number of a block of 64 states, and the members among them.
-type Block = (u32, u64);
+type SubsetBlock = (u32, u64);
 
-pub(super) struct Subsets<'m> {
+pub(super) struct LazySubsets<'m> {
     seen: Arc<Graph>,
     silent: Option<Graph>,
     /// The blocks of set `s` are `blocks[starts[s]..starts[s + 1]]`, in order.
     starts: Vec<usize>,
-    blocks: Vec<Block>,
+    blocks: Vec<SubsetBlock>,
     table: IdTable,
     rows: LazyRows<SubsetId>,
     /// For each look, the targets of the set that is being expanded. They are empty between two calls.
@@ -42,11 +42,11 @@ pub(super) struct Subsets<'m> {
     memory: Lease<'m>,
 }
 
-impl<'m> Subsets<'m> {
+impl<'m> LazySubsets<'m> {
     pub(super) fn new(seen: Arc<Graph>, silent: Option<Graph>, events: usize, meter: &'m Meter) -> Self {
         let mut table = IdTable::default();
         table.find_or_insert(hash_words([]), SubsetId::EMPTY.0, |_| false);
-        Subsets {
+        LazySubsets {
             scratch: vec![0; seen.state_count().div_ceil(64)],
             seen,
             silent,
@@ -64,7 +64,7 @@ impl<'m> Subsets<'m> {
         self.seen == *seen && self.silent == *silent
     }
 
-    fn blocks_of(&self, set: SubsetId) -> &[Block] {
+    fn blocks_of(&self, set: SubsetId) -> &[SubsetBlock] {
         &self.blocks[self.starts[set.0 as usize]..self.starts[set.0 as usize + 1]]
     }
 
@@ -124,7 +124,7 @@ impl<'m> Subsets<'m> {
         for (place, bits) in &mut self.blocks[start..] {
             *bits = std::mem::take(&mut self.scratch[*place as usize]);
         }
-        let Subsets { starts, blocks, table, rows, memory, .. } = self;
+        let LazySubsets { starts, blocks, table, rows, memory, .. } = self;
         memory.tick(work, || {
             size_of_val(&starts[..]) + size_of_val(&blocks[..]) + table.bytes() + rows.bytes()
         })?;
@@ -133,7 +133,7 @@ impl<'m> Subsets<'m> {
 
     /// Gives an id to the blocks that follow the last set, and takes them back if that set is known.
     fn intern(&mut self) -> Result<SubsetId, Stop> {
-        let Subsets { starts, blocks, table, .. } = self;
+        let LazySubsets { starts, blocks, table, .. } = self;
         let (new, start) = (next_number(starts.len() - 1)?, starts[starts.len() - 1]);
         let hash = hash_words(blocks[start..].iter().flat_map(|&(place, bits)| [place.into(), bits]));
         let is_same = |id: u32| blocks[starts[id as usize]..starts[id as usize + 1]] == blocks[start..];

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::rows::next_number;
-use super::subsets::{SubsetId, Subsets};
+use super::subsets::{LazySubsets, SubsetId};
 use crate::automaton::{EventId, Graph, StateId, StateSet};
 use crate::budget::{Lease, Meter, Stop};
 use crate::opacity::inclusion::{Direction, Inclusion, Sides};
@@ -54,7 +54,7 @@ pub(super) struct Suspicion {
 
 pub(super) struct Suspicions<'m> {
     /// One for each distinct graph. Most notions use the model's own throughout.
-    pub subsets: Vec<Subsets<'m>>,
+    pub subsets: Vec<LazySubsets<'m>>,
     stages: Vec<MonitoredStage>,
     /// Whether the letters of the second stage are observed events. If not, they are the notion's own device, and
     /// any string of them that confirms a suspicion does so at once.
@@ -81,7 +81,7 @@ impl<'m> Suspicions<'m> {
     /// The number of the subset construction of these transitions.
     pub(super) fn subsets_of(&mut self, seen: &Arc<Graph>, silent: &Option<Graph>, events: usize) -> usize {
         self.subsets.iter().position(|known| known.is_of(seen, silent)).unwrap_or_else(|| {
-            self.subsets.push(Subsets::new(Arc::clone(seen), silent.clone(), events, self.meter));
+            self.subsets.push(LazySubsets::new(Arc::clone(seen), silent.clone(), events, self.meter));
             self.subsets.len() - 1
         })
     }

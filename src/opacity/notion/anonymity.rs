@@ -13,7 +13,7 @@
 use std::sync::Arc;
 
 use super::cover::Cover;
-use super::definition::{Conclusion, Definition, Reduction};
+use super::definition::{Conclusion, NotionDefinition, Reduction};
 use super::entry::{NotionArguments, NotionEntry, SecretKind};
 use super::variants::Notion;
 use crate::automaton::{Alphabet, Edge, EventId, Graph, StateId, StateSet};
@@ -36,7 +36,7 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
 
 pub(super) struct Anonymity;
 
-impl Definition for Anonymity {
+impl NotionDefinition for Anonymity {
     fn arguments(&self) -> NotionArguments {
         NotionArguments::default()
     }

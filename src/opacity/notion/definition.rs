@@ -10,7 +10,7 @@ use crate::opacity::problem::Problem;
 use crate::opacity::witness::{SecretRuns, Witness};
 
 /// A notion with its arguments.
-pub(crate) trait Definition {
+pub(crate) trait NotionDefinition {
     fn arguments(&self) -> NotionArguments;
 
     /// How many observed events may follow the secret, or `None` for any number.
@@ -41,7 +41,7 @@ pub(crate) trait Definition {
 
     /// The replay: whether the run of `witness` is secret and has no cover, straight from the definition.
     ///
-    /// It must share no code with [`Definition::reduce`]. It must also work out the observation from the run,
+    /// It must share no code with [`NotionDefinition::reduce`]. It must also work out the observation from the run,
     /// because a repair replays old witnesses for an intruder who sees less.
     fn gives_away(&self, problem: &Problem, witness: &Witness) -> bool;
 

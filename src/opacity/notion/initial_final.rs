@@ -6,7 +6,7 @@
 use hashbrown::HashMap;
 
 use super::cover::Cover;
-use super::definition::{Conclusion, Definition, Reduction};
+use super::definition::{Conclusion, NotionDefinition, Reduction};
 use super::entry::{NotionArguments, NotionEntry, SecretKind};
 use super::monitor::{SecretMonitor, reduce_product};
 use super::variants::Notion;
@@ -30,7 +30,7 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
 
 pub(super) struct InitialFinal;
 
-impl Definition for InitialFinal {
+impl NotionDefinition for InitialFinal {
     fn arguments(&self) -> NotionArguments {
         NotionArguments::default()
     }

@@ -2,7 +2,7 @@
 //! non-secret initial state. That is an inclusion in one stage, whose sides differ only in where they start.
 
 use super::cover::Cover;
-use super::definition::{Conclusion, Definition, Reduction};
+use super::definition::{Conclusion, NotionDefinition, Reduction};
 use super::entry::{NotionArguments, NotionEntry, SecretKind};
 use super::variants::Notion;
 use crate::automaton::StateSet;
@@ -25,7 +25,7 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
 
 pub(super) struct InitialState;
 
-impl Definition for InitialState {
+impl NotionDefinition for InitialState {
     fn arguments(&self) -> NotionArguments {
         NotionArguments::default()
     }

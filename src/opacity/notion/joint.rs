@@ -10,7 +10,7 @@
 //! that leaks starts with an epoch that is secret in some run, or else it could start an epoch later.
 
 use super::cover::{Cover, CoverRule};
-use super::definition::{Conclusion, Definition, Reduction, no_secret_is_reachable, stage_bound};
+use super::definition::{Conclusion, NotionDefinition, Reduction, no_secret_is_reachable, stage_bound};
 use super::entry::{NotionArguments, NotionEntry, Parameter, SecretKind};
 use super::epochs::{self, FlaggedModel, innocent_ends};
 use super::strong_k_step;
@@ -36,7 +36,7 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
 
 pub(super) struct Joint(pub Option<u64>, pub EpochType);
 
-impl Definition for Joint {
+impl NotionDefinition for Joint {
     fn arguments(&self) -> NotionArguments {
         NotionArguments { k: self.0, epoch_type: Some(self.1) }
     }

@@ -8,7 +8,9 @@
 //! reduction has the size of the model whatever K is.
 
 use super::cover::Cover;
-use super::definition::{Conclusion, Definition, Reduction, counted, no_secret_is_reachable, stage_bound};
+use super::definition::{
+    Conclusion, NotionDefinition, Reduction, counted, no_secret_is_reachable, stage_bound,
+};
 use super::entry::{NotionArguments, NotionEntry, Parameter, SecretKind};
 use super::variants::Notion;
 use crate::automaton::{Automaton, StateSet};
@@ -39,7 +41,7 @@ pub(super) enum KStep {
     Unbounded,
 }
 
-impl Definition for KStep {
+impl NotionDefinition for KStep {
     fn arguments(&self) -> NotionArguments {
         NotionArguments { k: if let KStep::Within(k) = *self { Some(k) } else { None }, epoch_type: None }
     }

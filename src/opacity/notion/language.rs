@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::cover::Cover;
-use super::definition::{Conclusion, Definition, Reduction};
+use super::definition::{Conclusion, NotionDefinition, Reduction};
 use super::entry::{NotionArguments, NotionEntry, SecretKind};
 use super::monitor::{SecretMonitor, reduce_product};
 use super::variants::Notion;
@@ -31,7 +31,7 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
 
 pub(super) struct Language;
 
-impl Definition for Language {
+impl NotionDefinition for Language {
     fn arguments(&self) -> NotionArguments {
         NotionArguments::default()
     }

@@ -1,7 +1,7 @@
 //! The notions of opacity: one file for each, and the table that lists them.
 //!
 //! A notion's file holds its [`NotionEntry`], which says how it is written and what secret it takes, and its
-//! [`Definition`], which holds its reduction to a language inclusion, its replay and its sentences. The parser,
+//! [`NotionDefinition`], which holds its reduction to a language inclusion, its replay and its sentences. The parser,
 //! the editor and the reports learn all of this from the table, and name no notion themselves.
 //! `CONTRIBUTING.md` walks through adding one.
 
@@ -27,7 +27,7 @@ use std::fmt;
 
 pub(crate) use cover::{Cover, CoverRule};
 pub(crate) use definition::Conclusion;
-pub(super) use definition::{Definition, Reduction};
+pub(super) use definition::{NotionDefinition, Reduction};
 pub(crate) use entry::{Argument, NotionEntry, Parameter, SecretKind};
 pub use variants::{EpochType, Notion};
 
@@ -47,7 +47,7 @@ macro_rules! table {
                 }
             }
 
-            pub(super) fn definition(self) -> Box<dyn Definition> {
+            pub(super) fn definition(self) -> Box<dyn NotionDefinition> {
                 match self {
                     $($variant => Box::new($definition),)*
                 }

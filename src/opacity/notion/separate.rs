@@ -7,7 +7,7 @@
 //! epoch without a secret state, and is free from the next observed event on.
 
 use super::cover::Cover;
-use super::definition::{Conclusion, Definition, Reduction, no_secret_is_reachable, stage_bound};
+use super::definition::{Conclusion, NotionDefinition, Reduction, no_secret_is_reachable, stage_bound};
 use super::entry::{NotionArguments, NotionEntry, Parameter, SecretKind};
 use super::epochs::{self, FlaggedModel, innocent_ends};
 use super::k_step;
@@ -33,7 +33,7 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
 
 pub(super) struct Separate(pub Option<u64>, pub EpochType);
 
-impl Definition for Separate {
+impl NotionDefinition for Separate {
     fn arguments(&self) -> NotionArguments {
         NotionArguments { k: self.0, epoch_type: Some(self.1) }
     }

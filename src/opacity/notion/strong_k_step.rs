@@ -12,7 +12,9 @@
 use std::sync::Arc;
 
 use super::cover::{Cover, CoverRule};
-use super::definition::{Conclusion, Definition, Reduction, counted, no_secret_is_reachable, stage_bound};
+use super::definition::{
+    Conclusion, NotionDefinition, Reduction, counted, no_secret_is_reachable, stage_bound,
+};
 use super::entry::{NotionArguments, NotionEntry, Parameter, SecretKind};
 use super::variants::{EpochType, Notion};
 use crate::automaton::{Automaton, Edge, Graph, StateId, StateSet};
@@ -37,7 +39,7 @@ pub(super) const ENTRY: NotionEntry = NotionEntry {
 /// It has K, or `None` for strong infinite-step opacity.
 pub(super) struct StrongKStep(pub Option<u64>);
 
-impl Definition for StrongKStep {
+impl NotionDefinition for StrongKStep {
     fn arguments(&self) -> NotionArguments {
         NotionArguments { k: self.0, epoch_type: None }
     }

@@ -2,4 +2,4 @@
 
 /// A set of states in one store. The ids of different stores have nothing to do with each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct SetId(pub u32);
+pub(crate) struct StateSetId(pub u32);

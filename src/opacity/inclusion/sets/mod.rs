@@ -9,5 +9,5 @@ mod successor_cache;
 mod successors;
 mod words;
 
-pub(super) use id::SetId;
+pub(super) use id::StateSetId;
 pub(super) use store::{SetStore, Signature};

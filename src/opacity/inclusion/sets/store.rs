@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use super::builder::SetBuilder;
-use super::id::SetId;
+use super::id::StateSetId;
 use super::successor_cache::SuccessorCache;
 use super::successors::Successors;
 use super::words::{self, Word};
@@ -99,40 +99,40 @@ impl<'a> SetStore<'a> {
     }
 
     #[inline]
-    pub(crate) fn size(&self, set: SetId) -> u32 {
+    pub(crate) fn size(&self, set: StateSetId) -> u32 {
         self.headers[set.0 as usize].size
     }
 
     #[inline]
-    pub(crate) fn signature(&self, set: SetId) -> Signature {
+    pub(crate) fn signature(&self, set: StateSetId) -> Signature {
         self.headers[set.0 as usize].signature
     }
 
     /// Whether the set has a state of the right goal.
     #[inline]
-    pub(crate) fn meets_goal(&self, set: SetId) -> bool {
+    pub(crate) fn meets_goal(&self, set: StateSetId) -> bool {
         self.headers[set.0 as usize].meets_goal
     }
 
     #[inline]
-    fn words(&self, set: SetId) -> &[Word] {
+    fn words(&self, set: StateSetId) -> &[Word] {
         &self.words[self.headers[set.0 as usize].span()]
     }
 
-    pub(crate) fn members(&self, set: SetId) -> impl Iterator<Item = StateId> + '_ {
+    pub(crate) fn members(&self, set: StateSetId) -> impl Iterator<Item = StateId> + '_ {
         self.words(set).iter().flat_map(|word| word.states())
     }
 
     pub(crate) fn members_in<'s>(
         &'s self,
-        set: SetId,
+        set: StateSetId,
         among: &'s StateSet,
     ) -> impl Iterator<Item = StateId> + 's {
         self.words(set).iter().flat_map(|word| word.among(among.words()).states())
     }
 
     /// The observable events that are possible in `set`, in order.
-    pub(crate) fn events_from(&mut self, set: SetId) -> Vec<EventId> {
+    pub(crate) fn events_from(&mut self, set: StateSetId) -> Vec<EventId> {
         let edges = self.members(set).flat_map(|state| self.stage.right.seen.row(state));
         let mut events: Vec<EventId> = edges.map(|edge| edge.event).collect();
         self.work += 5 * events.len();
@@ -142,36 +142,42 @@ impl<'a> SetStore<'a> {
     }
 
     #[inline]
-    pub(crate) fn contains(&self, set: SetId, state: StateId) -> bool {
+    pub(crate) fn contains(&self, set: StateSetId, state: StateId) -> bool {
         words::contains(self.words(set), state)
     }
 
     #[inline]
-    pub(crate) fn is_subset(&self, small: SetId, large: SetId, work: &mut usize) -> bool {
+    pub(crate) fn is_subset(&self, small: StateSetId, large: StateSetId, work: &mut usize) -> bool {
         words::is_subset(self.words(small), self.words(large), work)
     }
 
     /// Whether `set` has no state of the set `other`, which is one of `others`.
     #[inline]
-    pub(crate) fn is_disjoint(&self, set: SetId, others: &SetStore, other: SetId, work: &mut usize) -> bool {
+    pub(crate) fn is_disjoint(
+        &self,
+        set: StateSetId,
+        others: &SetStore,
+        other: StateSetId,
+        work: &mut usize,
+    ) -> bool {
         words::are_disjoint(self.words(set), others.words(other), work)
     }
 
     /// The closure of `states`.
-    pub(crate) fn of(&mut self, states: &StateSet) -> SetId {
+    pub(crate) fn of(&mut self, states: &StateSet) -> StateSetId {
         self.builder.add(states.iter());
         self.finish()
     }
 
     /// Where `event` leads from `set`.
     #[inline]
-    pub(crate) fn step(&mut self, set: SetId, event: EventId) -> SetId {
+    pub(crate) fn step(&mut self, set: StateSetId, event: EventId) -> StateSetId {
         self.cached(set, event.index(), move |sets| sets.step_afresh(set, event))
     }
 
     /// Like [`SetStore::step`], for a search that never asks twice.
     #[inline(never)]
-    pub(crate) fn step_afresh(&mut self, set: SetId, event: EventId) -> SetId {
+    pub(crate) fn step_afresh(&mut self, set: StateSetId, event: EventId) -> StateSetId {
         let header = &self.headers[set.0 as usize];
         self.successors.step(set, &self.words[header.span()], header.size as usize, event, &mut self.builder);
         self.finish()
@@ -179,7 +185,7 @@ impl<'a> SetStore<'a> {
 
     /// The set with which this stage starts when the one `before` ends in `set`: the closure of its goal
     /// states. They are not closed by themselves.
-    pub(crate) fn enter(&mut self, before: &SetStore, set: SetId) -> SetId {
+    pub(crate) fn enter(&mut self, before: &SetStore, set: StateSetId) -> StateSetId {
         self.cached(set, self.stage.events, |sets| {
             sets.builder.add(before.members_in(set, before.stage.right_goal));
             sets.work += 2 * before.size(set) as usize;
@@ -188,7 +194,12 @@ impl<'a> SetStore<'a> {
     }
 
     #[inline(always)]
-    fn cached(&mut self, set: SetId, label: usize, compute: impl FnOnce(&mut Self) -> SetId) -> SetId {
+    fn cached(
+        &mut self,
+        set: StateSetId,
+        label: usize,
+        compute: impl FnOnce(&mut Self) -> StateSetId,
+    ) -> StateSetId {
         self.cache.get(set, label).unwrap_or_else(|| {
             let next = compute(self);
             self.cache.put(set, label, next, self.headers.len());
@@ -198,7 +209,7 @@ impl<'a> SetStore<'a> {
 
     /// Closes the set in the builder and interns it. It is written at the end of the store, and taken back if it is
     /// known.
-    fn finish(&mut self) -> SetId {
+    fn finish(&mut self) -> StateSetId {
         let (start, useful, mut hash) = (self.words.len(), self.stage.useful.words(), 0);
         self.builder.drain(|word| {
             let word = word.among(useful);
@@ -214,7 +225,7 @@ impl<'a> SetStore<'a> {
         let same = |id: u32| self.words[self.headers[id as usize].span()] == *words;
         if let Some(known) = self.table.find_or_insert(hash, new, same) {
             self.words.truncate(start);
-            return SetId(known);
+            return StateSetId(known);
         }
         let mut header = SetHeader {
             start,
@@ -230,7 +241,7 @@ impl<'a> SetStore<'a> {
             header.meets_goal |= word.among(self.stage.right_goal.words()).bits != 0;
         }
         self.headers.push(header);
-        SetId(new)
+        StateSetId(new)
     }
 }
 

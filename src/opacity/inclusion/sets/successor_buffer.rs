@@ -3,7 +3,7 @@
 //! A search asks for the successors of a set on most events in a row. Grouping its transitions once is quicker than
 //! looking for each event in each of its states. The transitions on one event form a linked list through the buffer.
 
-use super::id::SetId;
+use super::id::StateSetId;
 use super::words::Word;
 use crate::automaton::{Edge, EventId, Graph, StateId};
 
@@ -16,7 +16,7 @@ const NONE: u32 = u32::MAX;
 pub(super) struct SuccessorBuffer<'a> {
     graph: &'a Graph,
     /// The set that came last, and whether all its moves fit.
-    set: Option<SetId>,
+    set: Option<StateSetId>,
     is_whole: bool,
     /// Each move, with the place of the one before it that has the same event.
     moves: Vec<(Edge, u32)>,
@@ -31,7 +31,7 @@ impl<'a> SuccessorBuffer<'a> {
 
     /// Takes the moves of a set of `size` states, unless it has them. It fails if the set is too large.
     #[inline]
-    pub(super) fn take(&mut self, set: SetId, words: &[Word], size: usize, work: &mut usize) -> bool {
+    pub(super) fn take(&mut self, set: StateSetId, words: &[Word], size: usize, work: &mut usize) -> bool {
         if self.set.replace(set) != Some(set) {
             self.is_whole = size <= MOST_STATES && self.spread(words, work);
         }

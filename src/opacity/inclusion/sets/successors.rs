@@ -12,7 +12,7 @@
 //! problem never pays for them.
 
 use super::builder::SetBuilder;
-use super::id::SetId;
+use super::id::StateSetId;
 use super::successor_buffer::SuccessorBuffer;
 use super::words::Word;
 use crate::automaton::{EventId, StateId};
@@ -69,7 +69,7 @@ impl<'a> Successors<'a> {
     #[inline]
     pub(super) fn step(
         &mut self,
-        set: SetId,
+        set: StateSetId,
         words: &[Word],
         size: usize,
         event: EventId,

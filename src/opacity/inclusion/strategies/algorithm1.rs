@@ -3,10 +3,10 @@
 //!
 //! | In the paper | Here |
 //! |---|---|
-//! | Line 2: the observer of G | `Phase::Explore` of stage 0. A node is a state estimate X. |
+//! | Line 2: the observer of G | `Algorithm1Phase::Explore` of stage 0. A node is a state estimate X. |
 //! | Line 3: the projected automaton P(G) | Never built: `offer` follows the unobservable transitions of each pair. |
-//! | Lines 4 to 6: Y has (x, X ∩ Q_NS) for each secret x in X | `Phase::Seed` |
-//! | Lines 7 and 8: breadth-first search of P(G) × G^obs from Y, for K steps | `Phase::Explore` of stage 1 |
+//! | Lines 4 to 6: Y has (x, X ∩ Q_NS) for each secret x in X | `Algorithm1Phase::Seed` |
+//! | Lines 7 and 8: breadth-first search of P(G) × G^obs from Y, for K steps | `Algorithm1Phase::Explore` of stage 1 |
 //! | Line 9: is some (q, ∅) marked? | The test in `advance`, on each node as it is expanded |
 //!
 //! X is closed under unobservable events, but X ∩ Q_NS is not, so `SetStore::enter` closes it before the first step.
@@ -27,14 +27,14 @@ use super::strategy::{MOST_NODES, Strategy, TurnResult};
 use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{EventId, StateId};
 use crate::opacity::inclusion::distances::UNREACHABLE;
-use crate::opacity::inclusion::sets::{SetId, SetStore};
+use crate::opacity::inclusion::sets::{SetStore, StateSetId};
 use crate::opacity::inclusion::stages::DirectedInclusion;
 
 /// A state of the left side, with the set of states in which the right side can be after the same observation.
 #[derive(Clone, Copy)]
 struct ProductNode {
     state: StateId,
-    set: SetId,
+    set: StateSetId,
     link: BackLink,
     /// Observed events in this stage.
     depth: u32,
@@ -50,14 +50,14 @@ pub(super) struct Algorithm1<'a> {
     nodes: Vec<ProductNode>,
     /// The nodes of the stage being filled.
     table: IdTable,
-    phase: Phase,
+    phase: Algorithm1Phase,
     /// The next node to work on.
     next: usize,
     work: usize,
 }
 
 #[derive(Clone, Copy)]
-enum Phase {
+enum Algorithm1Phase {
     /// Expands the nodes of one stage, breadth first.
     Explore { stage: usize },
     /// Makes the first nodes of the second stage from the nodes of the first, which end at `until`.
@@ -76,7 +76,7 @@ impl<'a> Algorithm1<'a> {
             sets: stages.into_iter().map(SetStore::new).collect(),
             nodes: Vec::new(),
             table: IdTable::default(),
-            phase: Phase::Explore { stage: 0 },
+            phase: Algorithm1Phase::Explore { stage: 0 },
             next: 0,
             work: 0,
             directed: directed.clone(),
@@ -181,12 +181,14 @@ impl Strategy for Algorithm1<'_> {
         while self.work < fuel {
             let (id, last) = (self.next as u32, self.sets.len() - 1);
             match (self.phase, self.nodes.get(self.next).copied()) {
-                (Phase::Seed { until }, _) if self.next == until => self.phase = Phase::Explore { stage: 1 },
-                (Phase::Seed { .. }, Some(node)) => {
+                (Algorithm1Phase::Seed { until }, _) if self.next == until => {
+                    self.phase = Algorithm1Phase::Explore { stage: 1 }
+                }
+                (Algorithm1Phase::Seed { .. }, Some(node)) => {
                     self.seed(id, node);
                     self.next += 1;
                 }
-                (Phase::Explore { stage }, Some(node)) => {
+                (Algorithm1Phase::Explore { stage }, Some(node)) => {
                     // Line 9. If the left side is at its goal and the right side cannot be, nothing covers this
                     // observation. In the first stage that counts only if the left side may also end here.
                     let ends_here = |state: StateId| {
@@ -201,8 +203,8 @@ impl Strategy for Algorithm1<'_> {
                     self.expand(stage, id, node);
                     self.next += 1;
                 }
-                (Phase::Explore { stage }, None) if stage < last => {
-                    (self.phase, self.next) = (Phase::Seed { until: self.nodes.len() }, 0);
+                (Algorithm1Phase::Explore { stage }, None) if stage < last => {
+                    (self.phase, self.next) = (Algorithm1Phase::Seed { until: self.nodes.len() }, 0);
                     self.table = IdTable::default();
                 }
                 (_, None) => return TurnResult::Holds,

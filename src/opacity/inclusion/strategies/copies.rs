@@ -22,15 +22,15 @@ use super::simulation::{KnownSimulation, SimulationGame};
 use super::strategy::{Strategy, TurnResult};
 use crate::automaton::{StateId, StateSet};
 use crate::opacity::inclusion::graphs::Direction;
-use crate::opacity::inclusion::partition::{Partition, TwoWayGraph};
+use crate::opacity::inclusion::partition::{BisimilarityPartition, TwoWayGraph};
 use crate::opacity::inclusion::stages::{DirectedStage, Inclusion};
 
 /// The work that the game may do: this much for each transition, and a little more.
 const GAME_WORK: usize = 50;
 const LEAST_GAME_WORK: usize = 100_000;
 
-enum Phase<'a> {
-    Refining(Box<Partition<'a>>, StateSet),
+enum CopiesPhase<'a> {
+    Refining(Box<BisimilarityPartition<'a>>, StateSet),
     /// The game, and the work that is left to it.
     Playing(Box<SimulationGame<'a>>, usize),
     Over,
@@ -38,7 +38,7 @@ enum Phase<'a> {
 
 pub(super) struct CopySearch<'a> {
     inclusion: &'a Inclusion,
-    phase: Phase<'a>,
+    phase: CopiesPhase<'a>,
 }
 
 impl<'a> CopySearch<'a> {
@@ -51,15 +51,16 @@ impl<'a> CopySearch<'a> {
         graphs.dedup_by(|one, other| std::ptr::eq(one.forward, other.forward));
         let safe = safe_states(&stages, &graphs, states);
         if safe.is_empty() {
-            return CopySearch { inclusion, phase: Phase::Over };
+            return CopySearch { inclusion, phase: CopiesPhase::Over };
         }
         let label = |state: StateId| {
             let is_goal =
                 |stage: &DirectedStage| stage.left_goal.contains(state) || stage.right_goal.contains(state);
             stages.iter().fold(0, |label, stage| 2 * label + u32::from(is_goal(stage)))
         };
-        let partition = Partition::new(graphs, inclusion.events, StateId::all(states).map(label).collect());
-        CopySearch { inclusion, phase: Phase::Refining(Box::new(partition), safe) }
+        let partition =
+            BisimilarityPartition::new(graphs, inclusion.events, StateId::all(states).map(label).collect());
+        CopySearch { inclusion, phase: CopiesPhase::Refining(Box::new(partition), safe) }
     }
 }
 
@@ -87,24 +88,24 @@ fn safe_states(stages: &[DirectedStage], graphs: &[TwoWayGraph], states: usize) 
 
 impl Strategy for CopySearch<'_> {
     fn advance(&mut self, fuel: usize) -> TurnResult {
-        self.phase = match std::mem::replace(&mut self.phase, Phase::Over) {
-            Phase::Refining(mut partition, safe) => {
+        self.phase = match std::mem::replace(&mut self.phase, CopiesPhase::Over) {
+            CopiesPhase::Refining(mut partition, safe) => {
                 if partition.refine(fuel) {
                     let known = KnownSimulation { block_of: partition.into_blocks(), safe };
                     let game = SimulationGame::new(self.inclusion.directed(Direction::Forward), Some(known));
-                    Phase::Playing(
+                    CopiesPhase::Playing(
                         Box::new(game),
                         LEAST_GAME_WORK + GAME_WORK * self.inclusion.transition_count(),
                     )
                 } else if 2 * partition.singletons() > self.inclusion.states {
                     return TurnResult::GaveUp;
                 } else {
-                    Phase::Refining(partition, safe)
+                    CopiesPhase::Refining(partition, safe)
                 }
             }
-            Phase::Playing(_, 0) | Phase::Over => return TurnResult::GaveUp,
-            Phase::Playing(mut game, left) => match game.advance(fuel) {
-                TurnResult::Pending => Phase::Playing(game, left.saturating_sub(fuel)),
+            CopiesPhase::Playing(_, 0) | CopiesPhase::Over => return TurnResult::GaveUp,
+            CopiesPhase::Playing(mut game, left) => match game.advance(fuel) {
+                TurnResult::Pending => CopiesPhase::Playing(game, left.saturating_sub(fuel)),
                 result => return result,
             },
         };
@@ -114,19 +115,19 @@ impl Strategy for CopySearch<'_> {
     fn backlog(&self) -> (usize, usize) {
         match &self.phase {
             // The fewer states are known to have no copy, the more promising it is.
-            Phase::Refining(partition, _) => {
+            CopiesPhase::Refining(partition, _) => {
                 (self.inclusion.states / 2 + 4 * partition.singletons(), self.inclusion.states)
             }
-            Phase::Playing(game, _) => game.backlog(),
-            Phase::Over => (0, 0),
+            CopiesPhase::Playing(game, _) => game.backlog(),
+            CopiesPhase::Over => (0, 0),
         }
     }
 
     fn bytes(&self) -> usize {
         match &self.phase {
-            Phase::Refining(partition, _) => partition.bytes(),
-            Phase::Playing(game, _) => game.bytes(),
-            Phase::Over => 0,
+            CopiesPhase::Refining(partition, _) => partition.bytes(),
+            CopiesPhase::Playing(game, _) => game.bytes(),
+            CopiesPhase::Over => 0,
         }
     }
 }

@@ -21,7 +21,7 @@ use super::short_lists::ShortLists;
 use super::strategy::{FIRST_ROOM, MOST_NODES};
 use crate::automaton::{Edge, StateId};
 use crate::opacity::inclusion::distances::UNREACHABLE;
-use crate::opacity::inclusion::sets::{SetId, SetStore, Signature};
+use crate::opacity::inclusion::sets::{SetStore, Signature, StateSetId};
 use crate::opacity::inclusion::stages::{Counterexample, DirectedInclusion, DirectedStage};
 
 /// Under a bound, the same pair can come back once for each depth, which would make the cost grow with K. So only
@@ -52,7 +52,7 @@ fn liveness<'a>(
 #[derive(Clone, Copy)]
 pub(super) struct PairNode {
     pub state: StateId,
-    pub set: SetId,
+    pub set: StateSetId,
     pub link: BackLink,
     /// The observed events that lead to it.
     pub length: u32,
@@ -67,7 +67,7 @@ pub(super) struct PairNode {
 #[derive(Clone, Copy)]
 pub(super) struct AntichainEntry {
     pub signature: Signature,
-    pub set: SetId,
+    pub set: StateSetId,
     size: u32,
     /// The depth of the node if its stage has a bound that is followed, and otherwise 0.
     pub depth: u32,
@@ -97,7 +97,7 @@ pub(super) struct PairGraph<'a> {
     antichains: ShortLists<AntichainEntry>,
     recent: RecentPairs,
     /// Room for the moves of one node, each with the set that it leads to.
-    moves: Vec<(Edge, SetId)>,
+    moves: Vec<(Edge, StateSetId)>,
     /// Work done since the owner last took it, in units of roughly a nanosecond.
     pub work: usize,
 }

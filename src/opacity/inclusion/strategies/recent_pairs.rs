@@ -3,7 +3,7 @@
 
 use crate::automaton::StateId;
 use crate::automaton::id_table::scatter;
-use crate::opacity::inclusion::sets::SetId;
+use crate::opacity::inclusion::sets::StateSetId;
 
 /// It stays within the first-level cache.
 const MOST_SLOTS: usize = 2048;
@@ -20,7 +20,7 @@ impl RecentPairs {
 
     /// Notes a pair, and tells whether it looks new. It has no branch.
     #[inline]
-    pub(super) fn note(&mut self, stage: u8, state: StateId, set: SetId, depth: u32) -> bool {
+    pub(super) fn note(&mut self, stage: u8, state: StateId, set: StateSetId, depth: u32) -> bool {
         let pair = u64::from(set.0) << 32 | u64::from(state.0);
         let key = u128::from(stage + 1) << 96 | u128::from(depth) << 64 | u128::from(pair);
         let at = scatter(pair) & (self.slots.len() - 1);

@@ -18,7 +18,7 @@ use super::letters::Letter;
 use crate::automaton::StateId;
 use crate::budget::{Lease, Meter, Stop};
 
-struct Node {
+struct AbstractionNode {
     dfa: Dfa,
     /// The two automata that it stands for, unless it is a monitor.
     halves: Option<[usize; 2]>,
@@ -29,7 +29,7 @@ struct Node {
 const NEUTRAL: usize = 0;
 
 pub(super) struct Abstraction<'m> {
-    nodes: Vec<Node>,
+    nodes: Vec<AbstractionNode>,
     /// For each letter, the live automata that have it.
     users: Vec<SmallVec<[usize; 2]>>,
     /// Pairs by their cost. Some may be no longer live.
@@ -54,7 +54,7 @@ impl<'m> Abstraction<'m> {
     pub(super) fn new(monitors: Vec<Dfa>, meter: &'m Meter) -> Result<Abstraction<'m>, Stop> {
         let letters =
             monitors.iter().filter_map(|dfa| dfa.letters.last()).max().map_or(0, |last| last.index() + 1);
-        let nodes = vec![Node { dfa: Dfa::neutral(), halves: None, is_live: false }];
+        let nodes = vec![AbstractionNode { dfa: Dfa::neutral(), halves: None, is_live: false }];
         let mut this = Abstraction {
             nodes,
             users: vec![SmallVec::new(); letters],
@@ -84,8 +84,8 @@ impl<'m> Abstraction<'m> {
         dfa.letters.iter().for_each(|letter| self.users[letter.index()].push(self.nodes.len()));
         self.leaky += usize::from(dfa.labels.contains(&LEAK));
         self.starts_in_leak |= dfa.labels[0] == LEAK;
-        self.bytes += dfa.bytes() + size_of::<Node>();
-        self.nodes.push(Node { dfa, halves, is_live: true });
+        self.bytes += dfa.bytes() + size_of::<AbstractionNode>();
+        self.nodes.push(AbstractionNode { dfa, halves, is_live: true });
     }
 
     /// Offers `node` with the automata before it that share a letter. Of many that have one letter, a few will do.

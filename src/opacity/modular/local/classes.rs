@@ -15,7 +15,7 @@ use crate::symbolic::{FunctionId, Functions, Level, LevelMap, LevelOrder};
 
 pub(super) type ClassSet = u64;
 
-pub(super) struct Classes<'m> {
+pub(super) struct SecrecyClasses<'m> {
     functions: Functions<'m>,
     secret: FunctionId,
     covers: FunctionId,
@@ -54,13 +54,13 @@ impl LevelMap for GroupLevels<'_> {
     }
 }
 
-impl<'m> Classes<'m> {
+impl<'m> SecrecyClasses<'m> {
     /// It is `None` if some group has more classes than a mask has bits.
     pub(super) fn new(
         problem: &NetworkProblem,
         grouping: &Grouping,
         meter: &'m Meter,
-    ) -> Result<Option<Classes<'m>>, Stop> {
+    ) -> Result<Option<SecrecyClasses<'m>>, Stop> {
         let count = grouping.groups.len();
         let ties = problem
             .network
@@ -97,7 +97,7 @@ impl<'m> Classes<'m> {
         }
         let has_no_neutral = functions.negated(secret)? == covers;
         let mut classes =
-            Classes { functions, secret, covers, groups, of_state, members, local_secrets: None };
+            SecrecyClasses { functions, secret, covers, groups, of_state, members, local_secrets: None };
         classes.local_secrets = has_no_neutral.then(|| classes.find_local_secrets()).flatten();
         Ok(Some(classes))
     }

@@ -93,7 +93,7 @@ impl Nfa {
         labelling: Labelling,
         meter: &Meter,
     ) -> Result<Dfa, Stop> {
-        let mut subsets = Subsets {
+        let mut subsets = NfaSubsets {
             nfa: self,
             labelling,
             members: Vec::new(),
@@ -129,7 +129,7 @@ fn refuse_overflow(edges: usize) -> Result<(), Stop> {
     if edges > i32::MAX as usize { Err(Stop::Memory) } else { Ok(()) }
 }
 
-struct Subsets<'n> {
+struct NfaSubsets<'n> {
     nfa: &'n Nfa,
     labelling: Labelling,
     /// All subsets, each in order, and where each ends. The empty one stands for every leak.
@@ -141,7 +141,7 @@ struct Subsets<'n> {
     is_member: Vec<bool>,
 }
 
-impl Subsets<'_> {
+impl NfaSubsets<'_> {
     fn get(&self, subset: usize) -> &[StateId] {
         &self.members[self.ends[subset]..self.ends[subset + 1]]
     }
@@ -151,7 +151,7 @@ impl Subsets<'_> {
     }
 
     fn closure_of(&mut self, states: impl Iterator<Item = StateId>) -> StateId {
-        let Subsets { nfa, members, ends, table, is_member, .. } = self;
+        let NfaSubsets { nfa, members, ends, table, is_member, .. } = self;
         let (start, mut flags) = (members.len(), 0);
         let mut is_new = |state: &StateId| !std::mem::replace(&mut is_member[state.index()], true);
         members.extend(states.filter(&mut is_new));

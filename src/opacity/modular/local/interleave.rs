@@ -5,8 +5,8 @@
 
 use super::super::groups::Grouping;
 use super::super::problem::NetworkProblem;
-use super::super::route::{Path, Route, SecretPlace, Terrain};
-use super::classes::{ClassSet, Classes};
+use super::super::route::{LeakRoute, Path, SecretPlace, Terrain};
+use super::classes::{ClassSet, SecrecyClasses};
 use super::letters::{Letter, Letters};
 use crate::automaton::{Edge, EventId, StateId};
 use crate::budget::{Meter, Stop};
@@ -24,7 +24,7 @@ pub(super) struct Lead {
 
 struct GroupTerrain<'a> {
     grouping: &'a Grouping<'a, 'a>,
-    classes: &'a Classes<'a>,
+    classes: &'a SecrecyClasses<'a>,
     letters: &'a Letters,
     group: usize,
     wanted: ClassSet,
@@ -56,16 +56,19 @@ pub(super) fn run(
     lead: &Lead,
     problem: &NetworkProblem,
     grouping: &Grouping,
-    classes: &Classes,
+    classes: &SecrecyClasses,
     letters: &Letters,
     meter: &Meter,
 ) -> Result<(Run, usize), Stop> {
     let moment = if let SecretPlace::After(moment) = lead.secret { Some(moment) } else { None };
     let groups_of = |letter| grouping.movers(&problem.wiring, letter);
-    let mut routes: Vec<Route> =
-        grouping.groups.iter().map(|_| Route { looks: Vec::new(), secret: SecretPlace::Anywhere }).collect();
+    let mut routes: Vec<LeakRoute> = grouping
+        .groups
+        .iter()
+        .map(|_| LeakRoute { looks: Vec::new(), secret: SecretPlace::Anywhere })
+        .collect();
     let (before, after) = lead.word.split_at(moment.unwrap_or(0));
-    let add = |routes: &mut [Route], word: &[Letter]| {
+    let add = |routes: &mut [LeakRoute], word: &[Letter]| {
         word.iter().for_each(|&letter| {
             groups_of(letter).into_iter().for_each(|group| routes[group].looks.push(letter))
         })
@@ -78,7 +81,7 @@ pub(super) fn run(
     }
     add(&mut routes, after);
     let mut lease = meter.lease();
-    let follow = |(group, route): (usize, &Route)| {
+    let follow = |(group, route): (usize, &LeakRoute)| {
         route.follow(
             &mut GroupTerrain { grouping, classes, letters, group, wanted: wanted[group] },
             &mut lease,

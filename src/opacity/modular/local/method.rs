@@ -9,7 +9,7 @@ use super::super::problem::{NetworkProblem, NetworkWitness};
 use super::super::replay::{self, Thoroughness};
 use super::super::route::SecretPlace;
 use super::abstraction::{Abstraction, Settled};
-use super::classes::{Classes, Remainders};
+use super::classes::{Remainders, SecrecyClasses};
 use super::dfa::{Dfa, LEAK};
 use super::interleave::{self, Lead};
 use super::letters::{Letter, Letters};
@@ -66,7 +66,7 @@ fn find_leak(
     while partition.group_count() > 1 {
         *stage = LocalStage::Grouping;
         let Some(grouping) = Grouping::build(problem, &mut partition, GROUP_WORK, meter)? else { break };
-        let Some(classes) = Classes::new(problem, &grouping, meter)? else { break };
+        let Some(classes) = SecrecyClasses::new(problem, &grouping, meter)? else { break };
         let round = Round {
             problem,
             letters: Letters::new(problem, &grouping),
@@ -106,7 +106,7 @@ fn inquiries(rule: CoverRule, has_local_secret: bool) -> Vec<(Inquiry, bool)> {
 struct Round<'a> {
     problem: &'a NetworkProblem<'a>,
     grouping: &'a Grouping<'a, 'a>,
-    classes: &'a Classes<'a>,
+    classes: &'a SecrecyClasses<'a>,
     letters: Letters,
     meter: &'a Meter,
 }
@@ -245,7 +245,7 @@ fn word_to_leak(monitors: Vec<Dfa>, meter: &Meter) -> Result<Finding<Vec<Letter>
 }
 
 /// The estimates of the groups hold a secret state and no cover.
-impl Goal for Classes<'_> {
+impl Goal for SecrecyClasses<'_> {
     type Progress = Remainders;
 
     fn bytes(progress: &Remainders) -> usize {

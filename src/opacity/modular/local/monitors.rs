@@ -5,7 +5,7 @@
 //! only whether all tags are secret, since that alone is then a leak. A monitor may be exponential in its group.
 
 use super::super::groups::Group;
-use super::classes::Classes;
+use super::classes::SecrecyClasses;
 use super::dfa::{Dfa, Labelling, Nfa, SILENT};
 use super::letters::{Letter, Letters};
 use crate::automaton::{EventId, Graph, StateId};
@@ -28,7 +28,7 @@ impl Inquiry {
     /// Groups must agree on the moment, unless the secret is local and any number of events may follow it. The system
     /// then leaks exactly if some one group has had only secret states at some moment. A mark does not change which
     /// letters a monitor lets pass, so it does not matter when the other groups take theirs, or whether they do.
-    pub(super) fn mark(self, group: usize, classes: &Classes, letters: &Letters) -> Option<Letter> {
+    pub(super) fn mark(self, group: usize, classes: &SecrecyClasses, letters: &Letters) -> Option<Letter> {
         match self {
             Inquiry::Past(None) if classes.local_secrets.is_some() => Some(letters.private_mark(group)),
             Inquiry::Past(_) => Some(letters.shared_mark()),
@@ -45,7 +45,7 @@ pub(super) fn monitor(
     number: usize,
     group: &Group,
     inquiry: Inquiry,
-    classes: &Classes,
+    classes: &SecrecyClasses,
     letters: &Letters,
     meter: &Meter,
 ) -> Result<Dfa, Stop> {
