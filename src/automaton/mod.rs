@@ -4,6 +4,7 @@ mod alphabet;
 mod builder;
 mod graph;
 pub(crate) mod id_table;
+pub(crate) mod minimise;
 mod names;
 mod relabel;
 mod state_set;

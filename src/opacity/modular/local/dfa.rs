@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::letters::Letter;
 use crate::automaton::id_table::{IdTable, hash_words};
+use crate::automaton::minimise::equivalent_states;
 use crate::automaton::{Edge, EventId, Graph, StateId};
 use crate::budget::{Meter, Stop};
 
@@ -36,6 +37,28 @@ impl Dfa {
     #[inline]
     pub(super) fn after(&self, state: StateId, letter: Letter) -> Option<StateId> {
         self.graph.targets(state, letter).next()
+    }
+
+    /// The least automaton in which the same strings lead to the same labels.
+    pub(super) fn minimised(self, meter: &Meter) -> Result<Dfa, Stop> {
+        let states = self.labels.len();
+        let classes = equivalent_states(states, |state| self.labels[state], self.graph.transitions(), meter)?;
+        if classes.last().is_some_and(|&last| last as usize + 1 == states) {
+            return Ok(self);
+        }
+        let mut minimal = Dfa { letters: self.letters, graph: Graph::default(), labels: Vec::new() };
+        let mut row = Vec::new();
+        // The first state of each class stands for it.
+        for (state, &class) in StateId::all(states).zip(&classes) {
+            if class as usize == minimal.labels.len() {
+                let in_classes =
+                    |edge: &Edge| Edge { target: StateId(classes[edge.target.index()]), ..*edge };
+                row.extend(self.graph.row(state).iter().map(in_classes));
+                minimal.graph.push_row(&mut row);
+                minimal.labels.push(self.labels[state.index()]);
+            }
+        }
+        Ok(minimal)
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -15,7 +15,6 @@ mod dfa;
 mod interleave;
 mod letters;
 mod method;
-mod minimise;
 mod monitors;
 mod reachability;
 
