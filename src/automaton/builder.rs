@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::tuples::StateNames;
 use super::{
-    Alphabet, Automaton, ComponentKind, EventId, Graph, Names, Secrecy, StateId, StateNames, StateSet,
-    Transition, normalize,
+    Alphabet, Automaton, ComponentKind, EventId, Graph, Names, Secrecy, StateId, StateSet, Transition,
+    normalize,
 };
 
 /// Collects states, events and transitions. Names are compared in Unicode NFC.

@@ -1,6 +1,27 @@
 //! The states of a product, each packed into a few words.
 
-use super::{Automaton, StateId, ValueSet};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::ids::StateId;
+use super::names::Names;
+use super::value_set::ValueSet;
+
+#[derive(Debug, PartialEq)]
+pub(super) enum StateNames {
+    Listed(Names),
+    /// The states of a product, named on demand.
+    Composed(Tuples),
+}
+
+impl StateNames {
+    pub(super) fn get(&self, state: StateId) -> Cow<'_, str> {
+        match self {
+            StateNames::Listed(names) => Cow::Borrowed(names.get(state.0)),
+            StateNames::Composed(tuples) => Cow::Owned(tuples.name(state)),
+        }
+    }
+}
 
 /// Where one part's state, or the position of one variable's value, sits in a packed tuple. No field crosses a word.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +46,7 @@ impl Field {
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Tuples {
-    parts: Vec<Automaton>,
+    parts: Vec<Arc<StateNames>>,
     /// Each with the name under which a state shows it.
     variables: Vec<(String, ValueSet)>,
     /// Those of the parts, then those of the variables.
@@ -36,11 +57,15 @@ pub(crate) struct Tuples {
 }
 
 impl Tuples {
-    pub(crate) fn new(parts: Vec<Automaton>, variables: Vec<(String, ValueSet)>) -> Tuples {
+    /// Each part comes as the names of its states, and their number.
+    pub(super) fn new(
+        parts: impl Iterator<Item = (Arc<StateNames>, usize)>,
+        variables: Vec<(String, ValueSet)>,
+    ) -> Tuples {
         let (mut word, mut shift) = (0, 0);
         let mut fields = Vec::new();
-        let sizes = parts.iter().map(|part| part.state_count() as u64);
-        for size in sizes.chain(variables.iter().map(|(_, values)| values.len())) {
+        let (parts, sizes): (Vec<_>, Vec<_>) = parts.map(|(names, count)| (names, count as u64)).unzip();
+        for size in sizes.into_iter().chain(variables.iter().map(|(_, values)| values.len())) {
             let bits = size.max(2).next_power_of_two().ilog2();
             if shift + bits > 64 {
                 (word, shift) = (word + 1, 0);
@@ -80,8 +105,7 @@ impl Tuples {
 
     /// As in `(hall,open,battery=2)`.
     pub(crate) fn name(&self, state: StateId) -> String {
-        let names =
-            self.parts.iter().enumerate().map(|(at, part)| part.state_name(self.component(state, at)));
+        let names = self.parts.iter().enumerate().map(|(at, part)| part.get(self.component(state, at)));
         let values = (self.parts.len()..).zip(&self.variables).map(|(at, (name, values))| {
             format!("{name}={}", values.name(self.component(state, at).0.into())).into()
         });

@@ -163,7 +163,7 @@ impl<'n, 'm> PartialProduct<'n, 'm> {
     pub(crate) fn new(network: &'n Network, wiring: &'n Wiring, meter: &'m Meter) -> PartialProduct<'n, 'm> {
         let values = network.variables.iter().map(|variable| variable.values.clone());
         let tuples =
-            Tuples::new(network.parts.clone(), network.variable_labels().into_iter().zip(values).collect());
+            Automaton::tuples_of(&network.parts, network.variable_labels().into_iter().zip(values).collect());
         let (stepper, source) = (Stepper::new(network, wiring, &tuples), vec![0; tuples.width]);
         PartialProduct {
             network,
