@@ -14,7 +14,7 @@ from ._result import Results
 from ._source import MAX_MEMORY, TIMEOUT, Source
 
 Setting = int | str | range | Iterable[int | str]
-_READ = ("des", "json", "fsm", "veip", "gen", "wmod")
+_READ = ("des", "json", "fsm", "veip", "gen", "wmod", "vio", "pro")
 
 
 class File:
@@ -115,7 +115,7 @@ def load(
     observable: Iterable[str] | None = None,
     unobservable: Iterable[str] | None = None,
 ) -> File:
-    """Reads a `.des`, `.json`, `.fsm`, `.gen` or `.wmod` file, with its imports.
+    """Reads a `.des`, `.json`, `.fsm`, `.gen`, `.wmod`, `.vio` or `.pro` file, with its imports.
 
     The other arguments win over what the file says, as the flags of the same names do for `desc check`.
 
