@@ -173,6 +173,23 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
             program.checks.push(check);
         }
     }
+    warn_of_replaced_checks(&replaced, needs_secret, program, diagnostics);
+    if let Some(check) = program.checks.iter().find(|check| {
+        flags.nonsecret.is_some() && check.query.notion.entry().ignores_nonsecret && !adds_variables
+    }) {
+        let message = format!("--nonsecret has no effect on `{}`", check.query.notion.name());
+        diagnostics.push(Diagnostic::new(Code::IgnoredNonsecret, NOWHERE, message));
+    }
+    reached
+}
+
+/// Says what `--notion` leaves out with the checks that it has `replaced`.
+fn warn_of_replaced_checks(
+    replaced: &[Check],
+    needs_secret: bool,
+    program: &Program,
+    diagnostics: &mut Diagnostics,
+) {
     let is_checked = |check: &Check| !needs_secret || program.model(check.model).has_secret();
     for check in replaced.iter().filter(|check| !is_checked(check)) {
         let message = format!(
@@ -196,13 +213,6 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
                 .help("run the file without `--notion` too"),
         );
     }
-    if let Some(check) = program.checks.iter().find(|check| {
-        flags.nonsecret.is_some() && check.query.notion.entry().ignores_nonsecret && !adds_variables
-    }) {
-        let message = format!("--nonsecret has no effect on `{}`", check.query.notion.name());
-        diagnostics.push(Diagnostic::new(Code::IgnoredNonsecret, NOWHERE, message));
-    }
-    reached
 }
 
 /// Lets the file's other models take the names that they know. No check is about those models, but a command may
@@ -220,7 +230,7 @@ pub(super) fn apply_to_unchecked(flags: &Flags, program: &mut Program, reached: 
                 changed => changed,
             };
             if let Ok(changed) = changed {
-                store(&mut program.models[id.index()], changed);
+                store(program, id, changed);
             }
         }
     }
@@ -295,7 +305,7 @@ fn take(
         let error = Diagnostic::new(Code::InvalidSecret, NOWHERE, message);
         return Err(Box::new(error.help("add `--notion` to ask about states")));
     }
-    store(&mut program.models[id.index()], changed);
+    store(program, id, changed);
     apply_to_checks(flag, names, id, program, diagnostics)
 }
 
@@ -308,14 +318,36 @@ pub(super) fn apply_to_model(
     for (flag, names) in flags.lists() {
         let changed =
             flag.change(program, program.model(id).working_copy(), names).map_err(|refusal| refusal.error)?;
-        store(&mut program.models[id.index()], changed);
+        store(program, id, changed);
     }
     Ok(())
 }
 
-fn store(model: &mut Model, changed: Model) {
-    (model.network, model.secrets, model.nonsecret_site) =
-        (changed.network, changed.secrets, changed.nonsecret_site);
+/// Puts what a flag has changed into the model `id`, and remembers that model as its file has it.
+fn store(program: &mut Program, id: ModelId, mut changed: Model) {
+    exchange(&mut program.models[id.index()], &mut changed);
+    program.before_flags.entry(id).or_insert(changed);
+}
+
+/// Swaps all that a flag can change.
+fn exchange(one: &mut Model, other: &mut Model) {
+    std::mem::swap(&mut one.network, &mut other.network);
+    std::mem::swap(&mut one.secrets, &mut other.secrets);
+    std::mem::swap(&mut one.nonsecret_site, &mut other.nonsecret_site);
+}
+
+/// Runs `work` on the models as their files have them. A system that is composed after the flags have changed only
+/// some of its parts would find that these disagree about their events.
+pub(super) fn without_flags<T>(program: &mut Program, work: impl FnOnce(&mut Program) -> T) -> T {
+    let mut others = std::mem::take(&mut program.before_flags);
+    let mut exchange_all = |program: &mut Program| {
+        others.iter_mut().for_each(|(id, other)| exchange(&mut program.models[id.index()], other));
+    };
+    exchange_all(program);
+    let result = work(program);
+    exchange_all(program);
+    program.before_flags = others;
+    result
 }
 
 /// Changes every check of a model. Each has a network of its own, in which the names are looked up again.

@@ -29,9 +29,12 @@ pub(crate) fn named_instance(
     program.sources.push(Source::new(Path::new("--model"), text.into()));
     program.source_mut(file).tree = Arc::clone(&tree);
     resolve_instance(program, file, written, &mut errors);
-    let mut elaborator = Elaborator::new(program, file, &mut errors);
-    let found = elaborator.instances(written);
-    elaborator.require_cause_of_gaps();
+    let found = flags::without_flags(program, |program| {
+        let mut elaborator = Elaborator::new(program, file, &mut errors);
+        let found = elaborator.instances(written);
+        elaborator.require_cause_of_gaps();
+        found
+    });
     program.sources.pop();
 
     Some(match (errors.finish().into_iter().find(Diagnostic::is_error), found.as_deref()) {

@@ -21,6 +21,8 @@ pub(crate) struct Program {
     pub models: Vec<Model>,
     pub values: Values,
     pub(super) unrolled: Unrolled,
+    /// The models that flags have changed, as their files have them.
+    pub(super) before_flags: HashMap<ModelId, Model>,
     /// The checks to run: those of the root file, in source order. There are none if it has errors.
     pub checks: Vec<Check>,
     /// In a file with errors, the checks that could be made out. They must not give a verdict.

@@ -114,6 +114,18 @@ fn a_part_takes_its_share_of_a_flag_that_its_system_takes() {
 }
 
 #[test]
+fn an_instance_is_composed_before_it_takes_the_flags() {
+    let text = "automaton Door { observable open; initial shut; shut -open-> shut }
+        automaton Robot(id: 1..2) { observable open; initial p; secret q; p -open-> q }
+        system Yard(id: 1..2) = Door || Robot(id)\n";
+    for checks in ["", "check current_state of Yard(1)"] {
+        let sandbox = Sandbox::new(&[("m.des", &format!("{text}{checks}"))]);
+        let written = sandbox.run("convert m.des --model Yard(2) --unobservable open --to des").ok();
+        assert_eq!(written.matches("unobservable open").count(), 2, "{written}");
+    }
+}
+
+#[test]
 fn a_value_that_a_later_one_replaces_gets_a_warning() {
     let text = "const N = 2\nautomaton G { states s[0..N]; initial s[0..N]; secret s[0] }";
     let sandbox = Sandbox::new(&[("m.des", text)]);
