@@ -59,8 +59,8 @@ mod testing;
 pub mod transform;
 
 pub use api::{
-    EstimateReport, FileCheck, FileModel, Hiding, LeakReport, LoadError, LoadOptions, ModelCheck, ModelError,
-    ModelFile, Moment, Notice, Report, RunStep, Value, VerifyOptions, load, load_str,
+    EnforcementReport, EstimateReport, FileCheck, FileModel, Hiding, LeakReport, LoadError, LoadOptions,
+    ModelCheck, ModelError, ModelFile, Moment, Notice, Report, RunStep, Value, VerifyOptions, load, load_str,
 };
 pub use automaton::{Automaton, AutomatonBuilder, EventId, Secrecy, StateId};
 pub use budget::{Budget, Monitor, Stop};

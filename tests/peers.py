@@ -116,6 +116,16 @@ def check_latex(folder, pictures):
         must("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex", cwd=folder)
 
 
+def check_supervisor(folder):
+    """libFAUDES takes a supervisor with its plant, though the plant has an unobservable event."""
+    model = "automaton G { observable a, b; unobservable u; uncontrollable u; initial p; p -u-> q; q -a-> s; q -b-> r }"
+    (folder / "plant.des").write_text(model)
+    must(DESC, "convert", "plant.des", "-o", "plant.gen", cwd=folder)
+    must(DESC, "enforce", "plant.gen", "--secret", "s", "--by", "disabling", "-o", "supervisor.gen", cwd=folder)
+    plant, supervisor = (faudes.System(str(folder / name)) for name in ["plant.gen", "supervisor.gen"])
+    assert faudes.IsControllable(plant, plant.ControllableEvents(), supervisor)
+
+
 def check_sarif(folder):
     (folder / "bad [1].des").write_text("automaton G { initial a; secret b; nonsecret a, a }\nautomaton G")
     report = json.loads(
@@ -129,5 +139,6 @@ def check_sarif(folder):
 
 with tempfile.TemporaryDirectory() as scratch:
     check_latex(Path(scratch), check_names(Path(scratch)))
+    check_supervisor(Path(scratch))
     check_sarif(Path(scratch))
 print("peers: Graphviz, LaTeX, libFAUDES and the SARIF schema accept what desc writes")

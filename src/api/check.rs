@@ -2,29 +2,23 @@
 
 use std::sync::Arc;
 
-use super::error::{ModelError, model_error};
+use super::error::{ModelError, Notice, model_error};
 use super::estimate::{EstimateReport, estimate_json};
+use super::remedy::{EnforcementReport, Hiding};
 use super::report::Report;
 use super::value::Value;
-use crate::app::check::{Checking, VerifyOptions, check_without_explaining};
+use crate::app::check::{VerifyOptions, check_without_explaining};
+use crate::app::enforce::{Attempt, EnforceError, EnforceOutcome, Remedy, enforce};
 use crate::app::estimate::Viewpoint;
-use crate::app::repair::find_repairs;
-use crate::automaton::{Automaton, EventId, StateId};
-use crate::budget::{Budget, Stop};
+use crate::app::json::JsonRepair;
+use crate::app::other_checks::OtherChecks;
+use crate::app::repair::repair;
+use crate::automaton::{Automaton, StateId};
+use crate::budget::Budget;
+use crate::enforce::{EditOptions, SupervisorOptions};
 use crate::explain::Answer;
 use crate::opacity::{Engine, Notion, Problem};
 use crate::semantic::{Check, Program};
-
-/// The ways to make a check hold by hiding as few looks as possible.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Hiding {
-    /// For each set of least size, the names of all events that have its looks. A check that holds has the empty set.
-    /// With no sets and no `stopped`, no hiding helps.
-    pub sets: Vec<Vec<String>>,
-    /// Why the search ended early, if it did.
-    pub stopped: Option<Stop>,
-}
 
 /// A model with a notion, a secret and a view. Unlike a [`Problem`] it keeps a system in its parts, so it can be checked
 /// where the product is too large to build. It is cheap to clone.
@@ -78,26 +72,58 @@ impl ModelCheck {
     /// Finds the smallest sets of looks whose hiding makes it hold, as `desc repair` does. The events or looks in `keep`
     /// stay visible.
     pub fn repair(&self, keep: &[String], budget: &Budget) -> Result<Hiding, ModelError> {
-        let (alphabet, mut kept) = (&self.check.query.network.alphabet, Vec::new());
+        let ModelCheck { program, check } = self;
+        let mut kept = Vec::new();
         for name in keep {
-            let look = alphabet.events().find(|&event| alphabet.look(event) == Some(name));
-            let named: Vec<EventId> = alphabet.find(name).into_iter().chain(look).collect();
+            let named = check.query.network.alphabet.events_called(name);
             if named.is_empty() {
                 return Err(ModelError::Refused(format!("there is no event `{name}` to keep")));
             }
             kept.extend(named);
         }
-        let meter = budget.start();
-        let mut checking = Checking::decide(&self.check.query, Engine::Auto, &meter);
-        let names = |set: &Vec<EventId>| set.iter().map(|&event| alphabet.name(event).to_owned()).collect();
-        match (find_repairs(&mut checking, &kept, &meter), checking.outcome.answer) {
-            (Some(repairs), _) => {
-                Ok(Hiding { sets: repairs.sets.iter().map(names).collect(), stopped: repairs.stopped })
-            }
-            (None, Answer::Holds { .. }) => Ok(Hiding { sets: vec![Vec::new()], stopped: None }),
-            (None, Answer::Unknown(stop)) => Ok(Hiding { sets: Vec::new(), stopped: Some(stop) }),
-            (None, Answer::Conflict(state)) => Err(ModelError::Conflict(state)),
-            (None, Answer::Leaks(_)) => Err(ModelError::Stopped(Stop::Fault)),
+        let others = OtherChecks::new(program, Engine::Auto);
+        let outcome = repair(program, check, &kept, Engine::Auto, &others, &budget.start());
+        if let Answer::Conflict(state) = outcome.verdict.answer {
+            return Err(ModelError::Conflict(state));
+        }
+        Ok(Hiding {
+            sets: JsonRepair::new(program, check, &outcome).hide,
+            stopped: outcome.repairs.stopped,
+            may_be_too_large: outcome.repairs.may_be_too_large,
+            notices: outcome.warnings.iter().map(|warning| Notice::of(program, warning)).collect(),
+        })
+    }
+
+    /// Looks for the most permissive supervisor that makes it hold, as `desc enforce --by disabling` does.
+    ///
+    /// # Errors
+    ///
+    /// A reachable state is both secret and non-secret, or the budget runs out.
+    pub fn supervise(
+        &self,
+        options: &SupervisorOptions,
+        budget: &Budget,
+    ) -> Result<EnforcementReport, ModelError> {
+        self.enforce(Remedy::Disabling(options.clone()), budget)
+    }
+
+    /// Looks for an edit function that makes it hold, as `desc enforce --by editing` does.
+    ///
+    /// # Errors
+    ///
+    /// As for [`ModelCheck::supervise`]; or the options name something that the intruder never sees.
+    pub fn edit(&self, options: &EditOptions, budget: &Budget) -> Result<EnforcementReport, ModelError> {
+        self.enforce(Remedy::Editing(options.clone()), budget)
+    }
+
+    fn enforce(&self, remedy: Remedy, budget: &Budget) -> Result<EnforcementReport, ModelError> {
+        let ModelCheck { program, check } = self.clone();
+        let others = OtherChecks::new(&program, Engine::Auto);
+        match enforce(&program, &check, remedy, &others, &budget.start()) {
+            Ok(EnforceOutcome { attempt: Attempt::Unknown(stop), .. }) => Err(ModelError::Stopped(stop)),
+            Ok(outcome) => Ok(EnforcementReport { program, check, outcome }),
+            Err(EnforceError::Conflict { state, .. }) => Err(ModelError::Conflict(state)),
+            Err(EnforceError::Refused(why)) => Err(ModelError::Refused(why)),
         }
     }
 

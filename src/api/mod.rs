@@ -5,18 +5,20 @@ mod error;
 mod estimate;
 mod loading;
 mod model;
+mod remedy;
 mod report;
 mod value;
 
 use std::path::Path;
 use std::sync::Arc;
 
-pub use check::{Hiding, ModelCheck};
+pub use check::ModelCheck;
 use error::model_error;
 pub use error::{LoadError, ModelError, Notice};
 pub use estimate::{EstimateReport, Moment};
 pub use loading::LoadOptions;
 pub use model::FileModel;
+pub use remedy::{EnforcementReport, Hiding};
 pub use report::{LeakReport, Report, RunStep};
 pub use value::Value;
 

@@ -9,6 +9,7 @@ pub(crate) mod draw;
 pub(crate) mod enforce;
 pub(crate) mod estimate;
 pub(crate) mod json;
+pub(crate) mod other_checks;
 pub(crate) mod repair;
 pub(crate) mod subject;
 pub(crate) mod transform;

@@ -70,11 +70,19 @@ pub(crate) fn checks_of(program: &Program, model: Option<ModelId>) -> Vec<&Check
 
 /// A line for each of `checks`, with the number by which `--check` takes it.
 pub(crate) fn check_list(program: &Program, checks: &[&Check]) -> String {
-    let line = |(number, check): (usize, &&Check)| {
+    numbered_list(program, (1..).zip(checks.iter().copied()))
+}
+
+/// The same for checks that come with their numbers.
+pub(crate) fn numbered_list<'p>(
+    program: &Program,
+    checks: impl Iterator<Item = (usize, &'p Check)>,
+) -> String {
+    let line = |(number, check): (usize, &Check)| {
         let model = spell(&program.model(check.model).name);
         format!("\n  {number}: {} of {model}, on line {}", check.title(), program.line(check.site))
     };
-    (1..).zip(checks).take(30).map(line).collect()
+    checks.take(30).map(line).collect()
 }
 
 /// The check that `--check` names. With `--model`, only the checks of that model count.

@@ -85,6 +85,11 @@ impl Alphabet {
         })
     }
 
+    /// The event of this name, and all events that have it as their look.
+    pub(crate) fn events_called(&self, name: &str) -> Vec<EventId> {
+        self.events().filter(|&event| self.name(event) == name || self.look(event) == Some(name)).collect()
+    }
+
     /// Shows `event` to the intruder as `look`, or hides it.
     pub(crate) fn set_look(&mut self, event: EventId, look: Option<&str>) {
         self.observable[event.index()] = look.is_some();

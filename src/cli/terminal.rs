@@ -7,8 +7,10 @@ use std::path::Path;
 use anstyle::{AnsiColor, Style};
 
 use super::Failure;
-use crate::diagnostic::{Code, printable};
+use crate::diagnostic::{Code, Diagnostic, printable};
 use crate::disk;
+use crate::semantic::{Check, Program};
+use crate::syntax::show;
 
 pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
@@ -64,5 +66,24 @@ pub(super) fn error(message: &str) {
 }
 
 pub(super) fn warning(code: Code, message: &str) {
-    aside(&format!("{} {}\n", paint(UNSURE, format!("warning[{}]:", code.as_str())), printable(message)));
+    aside(&warning_line(code, message));
+}
+
+fn warning_line(code: Code, message: &str) -> String {
+    format!("{} {}\n", paint(UNSURE, format!("warning[{}]:", code.as_str())), printable(message))
+}
+
+/// A line for each of the warnings about a remedy. They stand below their check, so they need no lines of source.
+pub(super) fn warning_lines(warnings: &[Diagnostic], indent: &str) -> String {
+    warnings
+        .iter()
+        .map(|warning| indent.to_owned() + &warning_line(warning.code, &warning.full_message()))
+        .collect()
+}
+
+/// The model, the title and the place of a check, which head the report on its remedy.
+pub(super) fn check_heading(program: &Program, check: &Check) -> String {
+    let model = paint(STRONG, show(&program.model(check.model).name));
+    let place = format!("{}:{}", program.root().path.display(), program.line(check.site));
+    format!("{model} {}  {}", check.title(), paint(FAINT, printable(&place)))
 }

@@ -42,7 +42,19 @@ impl Code {
     pub(crate) fn is_lint(self) -> bool {
         self.severity() == Severity::Warning
             && !self.is_verdict()
+            && !self.is_about_remedy()
             && !matches!(self, Code::NothingToCheck | Code::InvalidAllow | Code::TooManyDiagnostics)
+    }
+
+    /// Whether it comes with the result of `repair` or `enforce`.
+    fn is_about_remedy(self) -> bool {
+        matches!(
+            self,
+            Code::BreaksCheck
+                | Code::DelayedLeak
+                | Code::MixedControllability
+                | Code::UncontrollableSpecification
+        )
     }
 
     /// Whether it reports how a check ended.
@@ -162,6 +174,30 @@ codes! {
     "`--notion` runs on each model's own secret and view, in place of the file's checks, and `--secret` replaces\n\
      the secret of every check. For example, with `--notion infinite_step` nothing looks at the vault of\n\
      `check current_state { secret vault }`. Run the file without the flag as well.";
+
+    BreaksCheck, "breaks-check", Warning,
+    "A remedy for one check makes another check of the model leak.",
+    "Hiding an event can stretch the window of `k_step` over a secret, and a supervisor can cut off the run that\n\
+     covers a secret for another intruder. For example, if one intruder sees both `a` and `b` as `beep`, a\n\
+     supervisor that disables `a` tells that intruder that each `beep` is a `b`. Choose another remedy, or mend\n\
+     the other check afterwards. The warning says \"may\" if the other check could not be decided in time.";
+
+    DelayedLeak, "delayed-leak", Warning,
+    "An edit function only delays a leak.",
+    "K counts the events that the intruder sees, inserted ones too. For example, an editor can meet `k_step(1)` by\n\
+     showing `badge tick door` for `badge door`, although the door still proves a visit to the vault. If the\n\
+     secret must hold for good, enforce `infinite_step`.";
+
+    MixedControllability, "mixed-controllability", Warning,
+    "The parts of a system disagree about whether an event can be disabled.",
+    "An event is uncontrollable if any part says so, and no supervisor then disables it. For example, `a` stays\n\
+     uncontrollable in `Plant || Sensor` if only `Sensor` has `uncontrollable a`. List it in all parts or in none.";
+
+    UncontrollableSpecification, "uncontrollable-specification", Warning,
+    "A specification blocks an uncontrollable event, and a remedy counts on that.",
+    "desc composes all components of a Supremica module alike, but the real plant does not obey a `SPEC`. For\n\
+     example, if a specification forbids an uncontrollable `slip`, the plant still slips, and may leak by it.\n\
+     Make the specification controllable first, or enforce the check on the plant alone.";
 
     ImpossibleAssignment, "impossible-assignment", Warning,
     "An assignment can never give a value of its variable's set.",

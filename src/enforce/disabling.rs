@@ -19,7 +19,7 @@ use super::nonblocking::remove_blocking;
 use super::outcome::{Enforcement, Obstacle};
 use super::supervisor::{Deadlock, Supervisor, allowed_steps};
 use super::verify;
-use crate::automaton::{Automaton, Edge, StateId};
+use crate::automaton::{Alphabet, Automaton, Edge, StateId};
 use crate::budget::{Budget, Meter, Stop};
 use crate::opacity::{Problem, SafetyMonitor, guarded};
 
@@ -30,7 +30,7 @@ const FIRST_TRY_STATES: usize = 5_000;
 /// What is asked of a supervisor besides opacity. The default asks nothing more.
 #[derive(Clone, Debug, Default)]
 pub struct SupervisorOptions {
-    nonblocking: bool,
+    pub(crate) nonblocking: bool,
     /// Takes the place of [`FIRST_TRY_STATES`], so that tests can reach the guesses with small models.
     pub(super) first_try: Option<usize>,
 }
@@ -65,10 +65,10 @@ fn synthesise(
     options: &SupervisorOptions,
     meter: &Meter,
 ) -> Result<Enforcement<Supervisor>, Stop> {
-    let (model, looks) = (&problem.automaton, Looks::of(&problem.automaton));
+    let (model, looks) = (&problem.automaton, Looks::of(&problem.automaton.alphabet));
     let mut monitor = SafetyMonitor::new(problem, meter)?;
     if monitor.witness.is_none() && !options.nonblocking {
-        return supervisor_for(model, &looks, &monitor, &Behaviour::free(), meter).map(Enforcement::Enforced);
+        return permissive_supervisor(&model.alphabet, meter).map(Enforcement::Enforced);
     }
     if let Some(observation) = forced_leak(&mut monitor, &looks, meter)? {
         verify::leaks_within(problem, &looks, &observation, meter)?;
@@ -95,7 +95,8 @@ fn synthesise(
         {
             return Ok(Enforcement::Impossible(obstacle));
         }
-        let supervisor = supervisor_for(model, &looks, &monitor, &behaviour, meter)?;
+        let deadlock = find_deadlock(model, &looks, &monitor, &behaviour, meter)?;
+        let supervisor = supervisor_for(&looks, &behaviour, deadlock, meter)?;
         if verify::keeps_secret(problem, &supervisor, options.nonblocking, meter)? {
             return Ok(Enforcement::Enforced(supervisor));
         }
@@ -105,17 +106,21 @@ fn synthesise(
     }
 }
 
-/// A small supervisor with this behaviour, and what there is to say of it.
+/// The supervisor of one state that allows everything. It is the right one for a check that holds as it is.
+pub(crate) fn permissive_supervisor(alphabet: &Alphabet, meter: &Meter) -> Result<Supervisor, Stop> {
+    supervisor_for(&Looks::of(alphabet), &Behaviour::free(), None, meter)
+}
+
+/// A small supervisor with this behaviour. `deadlock` is what [`find_deadlock`] gave for that behaviour.
 fn supervisor_for(
-    model: &Automaton,
     looks: &Looks,
-    monitor: &SafetyMonitor,
     behaviour: &Behaviour,
+    deadlock: Option<(u32, StateId)>,
     meter: &Meter,
 ) -> Result<Supervisor, Stop> {
     let examples = AccessTree::of(&behaviour.machine);
-    let deadlock = find_deadlock(model, looks, monitor, behaviour, meter)?
-        .map(|(at, state)| Deadlock { observation: looks.names(&examples.observation(at)), state });
+    let deadlock =
+        deadlock.map(|(at, state)| Deadlock { observation: looks.names(&examples.observation(at)), state });
     let ((machine, state_of), first) = (shrink(&behaviour.machine, meter)?, behaviour.machine.row(0));
     Ok(Supervisor {
         automaton: looks.automaton(machine.state_count(), allowed_steps(&machine, looks), meter)?,

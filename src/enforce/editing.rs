@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::delay::edited_observations;
 use super::editor::Editor;
 use super::game::{Game, START, WinningStrategy};
 use super::insertions::EditRights;
@@ -13,6 +14,7 @@ use super::observations::Observations;
 use super::outcome::{Enforcement, Obstacle};
 use super::unanswerable::find_unanswerable;
 use super::verify;
+use crate::automaton::Alphabet;
 use crate::budget::{Budget, Meter, Stop};
 use crate::opacity::{LEAK, Problem, SafetyMonitor, guarded};
 
@@ -85,7 +87,7 @@ pub(crate) fn find_editor(
     options: &EditOptions,
     meter: &Meter,
 ) -> Result<Enforcement<Editor>, UnknownLook> {
-    let looks = Looks::of(&problem.automaton);
+    let looks = Looks::of(&problem.automaton.alphabet);
     let rights = options.rights(&looks)?;
     let first_try_turns = options.first_try.unwrap_or(FIRST_TRY_TURNS);
     Ok(guarded(|| synthesise(problem, looks, &rights, first_try_turns, meter))
@@ -126,13 +128,14 @@ fn synthesise(
 
     let mut memory = meter.lease();
     memory.resize(2 * machine.bytes() + shown.bytes())?;
+    let edited = edited_observations(&machine, &outputs);
     let machine = shrink(&machine, meter)?.0;
     let shown = shown.quotient(&equivalent_states(&shown, meter)?).0;
     if !machine.moves().all(|(_, step)| is_allowed(rights, step.look, &outputs[step.output as usize])) {
         return Err(Stop::Fault);
     }
     verify::editor(problem, &looks, (&machine, &outputs), (&produced, &shown), meter)?;
-    Ok(Enforcement::Enforced(Editor { looks, machine, outputs, leak: Some(leak) }))
+    Ok(Enforcement::Enforced(Editor { looks, machine, outputs, leak: Some(leak), edited }))
 }
 
 enum Solution {
@@ -174,9 +177,16 @@ fn is_allowed(rights: &EditRights, seen: LookId, emitted: &[LookId]) -> bool {
     })
 }
 
-/// The editor that changes nothing.
+/// The editor that changes nothing. It is the right one for a check that holds as it is.
+pub(crate) fn identity_editor(alphabet: &Alphabet, options: &EditOptions) -> Result<Editor, UnknownLook> {
+    let looks = Looks::of(alphabet);
+    options.rights(&looks)?;
+    Ok(identity(looks))
+}
+
 fn identity(looks: Looks) -> Editor {
     let mut machine = Machine::new();
     machine.push_row((0..).zip(looks.all()).map(|(output, look)| Move { look, output, target: 0 }));
-    Editor { outputs: looks.all().map(|look| vec![look]).collect(), looks, machine, leak: None }
+    let outputs = looks.all().map(|look| vec![look]).collect();
+    Editor { outputs, looks, machine, leak: None, edited: Vec::new() }
 }

@@ -16,6 +16,8 @@ pub struct Editor {
     pub(super) outputs: Vec<Vec<LookId>>,
     /// An observation that leaks without the editor, if there is one.
     pub(crate) leak: Option<Vec<String>>,
+    /// Some strings that it emits, each of which ends with an edit.
+    pub(super) edited: Vec<Vec<LookId>>,
 }
 
 impl Editor {

@@ -9,10 +9,23 @@
 //! hidden, so every repair hides a look outside M. That is a *clause*, and only sets that meet all clauses are
 //! tried. The notion says for which witnesses this holds: with a finite K, for example, hiding a look also
 //! stretches the window over more of the run. The other witnesses are replayed for each set.
+//!
+//! That search has nothing to show until it reaches the least size. So a greedy search runs beside it, which starts
+//! with all looks hidden and shows them again for as long as the problem stays opaque. Its set is the answer if the
+//! budget ends first. It takes at most two checks for each look, and its witnesses give clauses too.
 
+use std::collections::VecDeque;
+
+use super::looks::LookId;
 use crate::automaton::EventId;
 use crate::budget::{Budget, Meter, Stop};
 use crate::opacity::{Effort, Finding, Hideable, Problem, find_leak, guarded};
+
+/// The greedy search waits for this many checks of the exact search, which is all that most problems take. It then
+/// gets one check for every two.
+const HEAD_START: usize = 8;
+/// Going through this many candidate sets counts as one check.
+const CANDIDATES_PER_CHECK: usize = 1024;
 
 /// The ways to make a problem opaque by hiding as few looks as possible.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,6 +36,20 @@ pub struct Repairs {
     pub sets: Vec<Vec<EventId>>,
     /// Why the search ended early, if it did. There may then be more sets of the same size.
     pub stopped: Option<Stop>,
+    /// Whether the search ended before it knew the least size. `sets` then has the best set that it had found.
+    pub may_be_too_large: bool,
+}
+
+impl Repairs {
+    /// Those of a problem that is opaque as it is.
+    pub(crate) fn needless() -> Repairs {
+        Repairs { sets: vec![Vec::new()], ..Repairs::default() }
+    }
+
+    /// Those of a search that found nothing before it was stopped.
+    pub(crate) fn stopped(stop: Stop) -> Repairs {
+        Repairs { stopped: Some(stop), ..Repairs::default() }
+    }
 }
 
 /// Finds the smallest sets of looks whose hiding makes `problem` opaque. Without a mask, a look is an event.
@@ -30,9 +57,9 @@ pub fn find_repairs(problem: &Problem, budget: &Budget) -> Repairs {
     let meter = budget.start();
     let found = guarded(|| match find_leak(problem, Effort::Any, &meter)? {
         Finding::Leaks(witness) => Ok(repair(problem, witness, &[], &meter)),
-        Finding::Opaque => Ok(Repairs { sets: vec![Vec::new()], stopped: None }),
+        Finding::Opaque => Ok(Repairs::needless()),
     });
-    found.unwrap_or_else(|stop| Repairs { sets: Vec::new(), stopped: Some(stop) })
+    found.unwrap_or_else(Repairs::stopped)
 }
 
 /// Repairs what leaks by `witness`, and leaves the looks of the events in `kept` visible.
@@ -62,14 +89,17 @@ pub(crate) fn repair<H: Hideable>(
         clauses: Vec::new(),
         witnesses: Vec::new(),
         sets: Vec::new(),
+        best: None,
+        to_show: VecDeque::new(),
+        effort: 0,
     };
     let stopped = search.run(witness, kept.is_empty()).err();
+    if let Some(best) = search.best.as_ref().filter(|_| stopped.is_some() && search.sets.is_empty()) {
+        return Repairs { sets: vec![search.events(best)], stopped, may_be_too_large: true };
+    }
     search.sets.sort();
-    Repairs { sets: search.sets, stopped }
+    Repairs { sets: search.sets, stopped, may_be_too_large: false }
 }
-
-/// A look, named by the first event that has it.
-type LookId = EventId;
 
 struct HidingSearch<'a, H: Hideable> {
     subject: &'a H,
@@ -83,6 +113,12 @@ struct HidingSearch<'a, H: Hideable> {
     /// The witnesses that gave no clause.
     witnesses: Vec<H::Witness>,
     sets: Vec<Vec<EventId>>,
+    /// The smallest set of looks that the greedy search has found to be a repair.
+    best: Option<Vec<LookId>>,
+    /// The batches of its looks that the greedy search will try to show again, the largest first.
+    to_show: VecDeque<Vec<LookId>>,
+    /// The work of the exact search that the greedy search has not matched yet, in candidate sets.
+    effort: usize,
 }
 
 impl<H: Hideable> HidingSearch<'_, H> {
@@ -99,7 +135,10 @@ impl<H: Hideable> HidingSearch<'_, H> {
             // What leaks to an intruder who sees nothing follows from the model alone, so it leaks to every intruder.
             Finding::Leaks(_) if may_hide_all => return Ok(()),
             Finding::Leaks(witness) => self.learn(&self.looks.clone(), witness)?,
-            Finding::Opaque => {}
+            Finding::Opaque => {
+                self.best = Some(self.looks.clone());
+                self.queue_halves(&self.looks.clone());
+            }
         }
         self.learn(&[], witness)?;
         for size in 1..=self.looks.len() {
@@ -118,6 +157,11 @@ impl<H: Hideable> HidingSearch<'_, H> {
         let mut stack = vec![(Vec::new(), self.looks.clone())];
         while let Some((mut hidden, mut free)) = stack.pop() {
             self.meter.poll()?;
+            self.effort += 1;
+            if self.effort >= HEAD_START * CANDIDATES_PER_CHECK && self.sets.is_empty() {
+                self.effort -= 2 * CANDIDATES_PER_CHECK;
+                self.improve_best()?;
+            }
             let unmet = self.clauses.iter().filter(|clause| !clause.iter().any(|look| hidden.contains(look)));
             let options =
                 unmet.map(|clause| clause.iter().filter(|look| free.contains(look)).collect::<Vec<_>>());
@@ -146,11 +190,33 @@ impl<H: Hideable> HidingSearch<'_, H> {
                 return Ok(());
             }
         }
+        self.effort += CANDIDATES_PER_CHECK;
         match self.subject.find_leak(&events, self.meter)? {
             Finding::Leaks(witness) => self.learn(hidden, witness)?,
             Finding::Opaque => self.sets.push(self.events(hidden)),
         }
         Ok(())
+    }
+
+    /// Takes one step of the greedy search: it tries the best set without the next batch of its looks.
+    fn improve_best(&mut self) -> Result<(), Stop> {
+        let (Some(best), Some(batch)) = (&self.best, self.to_show.pop_front()) else { return Ok(()) };
+        let smaller: Vec<LookId> = best.iter().copied().filter(|look| !batch.contains(look)).collect();
+        match self.subject.find_leak(&self.events(&smaller), self.meter)? {
+            Finding::Opaque => self.best = Some(smaller),
+            Finding::Leaks(witness) => {
+                self.queue_halves(&batch);
+                self.learn(&smaller, witness)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn queue_halves(&mut self, batch: &[LookId]) {
+        if batch.len() > 1 {
+            let (first, second) = batch.split_at(batch.len() / 2);
+            self.to_show.extend([first.to_vec(), second.to_vec()]);
+        }
     }
 
     /// Takes in a witness that leaks with `hidden` hidden. It hides more looks for as long as the witness still
@@ -175,5 +241,40 @@ impl<H: Hideable> HidingSearch<'_, H> {
         }
         self.clauses.push(clause);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::problems;
+
+    /// Each of the first events leads to a secret, and the others lead to covers. So exactly the first must be hidden.
+    fn fan(leaking: usize, harmless: usize) -> Problem {
+        let text = format!(
+            "automaton G {{ observable a[1..{leaking}], b[1..{harmless}]; initial 0; secret s
+                0 -a[1..{leaking}]-> s; 0 -b[1..{harmless}]-> 0; check current_state }}"
+        );
+        problems(&text).remove(0)
+    }
+
+    #[test]
+    fn a_search_that_is_stopped_gives_the_best_true_repair_so_far() {
+        let problem = fan(14, 14);
+        let witness = find_leak(&problem, Effort::Any, &Budget::default().start()).unwrap().leak().unwrap();
+        let mut sizes = Vec::new();
+        for polls in (1..).step_by(7) {
+            let repairs = repair(&problem, witness.clone(), &[], &Meter::stopping_at(polls, Stop::Cancelled));
+            if repairs.stopped.is_none() {
+                assert_eq!((repairs.sets.concat().len(), repairs.may_be_too_large), (14, false));
+                break;
+            }
+            for set in repairs.sets.iter().filter(|_| repairs.may_be_too_large) {
+                assert!(crate::testing::naive::is_opaque(&problem.hiding(set.iter().copied())));
+                sizes.push(set.len());
+            }
+        }
+        assert!(sizes.is_sorted_by(|earlier, later| earlier >= later), "{sizes:?}");
+        assert_eq!((sizes.first(), sizes.last()), (Some(&28), Some(&14)));
     }
 }

@@ -18,8 +18,8 @@ pub(super) struct Looks {
 }
 
 impl Looks {
-    pub(super) fn of(model: &Automaton) -> Looks {
-        let (alphabet, of_event) = (model.alphabet.clone(), model.alphabet.representatives());
+    pub(super) fn of(alphabet: &Alphabet) -> Looks {
+        let (alphabet, of_event) = (alphabet.clone(), alphabet.representatives());
         let mut events = vec![Vec::new(); alphabet.len()];
         alphabet.observable_events().for_each(|event| events[of_event[event.index()].index()].push(event));
         let controllable =

@@ -1,7 +1,8 @@
 //! Makes a leaking problem opaque.
 //!
-//! [`find_repairs`] finds the fewest events to hide. [`supervise`] finds the most permissive supervisor, which disables events. [`edit`] finds an edit function, which
-//! changes what the intruder sees. All work for every notion, and verify what they find before they return it.
+//! [`find_repairs`] finds the fewest events to hide. [`supervise`] finds the most permissive supervisor, which disables
+//! events. [`edit`] finds an edit function, which changes what the intruder sees. All work for every notion, and verify
+//! what they find before they return it.
 //!
 //! They read *looks*: what the intruder sees of an observable event, which is its name unless a mask says otherwise.
 //!
@@ -39,6 +40,8 @@
 //! ```
 
 mod behaviour;
+mod controllability;
+mod delay;
 mod disabling;
 mod doomed;
 mod editing;
@@ -60,10 +63,12 @@ mod verify;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use disabling::find_supervisor;
+pub(crate) use controllability::{DisputedEvent, blocked_uncontrollable, mixed_controllability};
+pub(crate) use delay::find_delayed_leak;
 pub use disabling::{SupervisorOptions, supervise};
-pub(crate) use editing::find_editor;
+pub(crate) use disabling::{find_supervisor, permissive_supervisor};
 pub use editing::{EditOptions, UnknownLook, edit};
+pub(crate) use editing::{find_editor, identity_editor};
 pub use editor::Editor;
 pub(crate) use hiding::repair;
 pub use hiding::{Repairs, find_repairs};

@@ -232,9 +232,7 @@ impl RunningJob<'_> {
             return Ok(());
         };
         let meter = self.start(at, "repairing");
-        let sets = find_repairs(&mut Checking::resume(&self.records[at].query, outcome), &[], &meter)
-            .unwrap_or_default()
-            .sets;
+        let sets = find_repairs(&mut Checking::resume(&self.records[at].query, outcome), &[], &meter).sets;
         if !self.counts(&meter)? {
             return Ok(());
         }

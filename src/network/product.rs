@@ -204,6 +204,14 @@ impl<'n, 'm> PartialProduct<'n, 'm> {
         Ok(condition.holds(&self.stepper.reading(self.states.tuples.get(state))))
     }
 
+    /// The state that has these numbers for its components. It need not be reachable.
+    pub(crate) fn state_of(&mut self, components: &[u32]) -> Result<StateId, Stop> {
+        for (field, &number) in self.states.tuples.fields.iter().zip(components) {
+            field.set(&mut self.source, StateId(number));
+        }
+        self.states.intern(&self.source)
+    }
+
     pub(crate) fn components(&self, state: StateId) -> Vec<u32> {
         (0..self.network.component_count())
             .map(|component| self.states.tuples.component(state, component).0)

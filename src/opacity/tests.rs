@@ -254,7 +254,7 @@ fn repairs_are_exactly_the_smallest_sets_of_looks_that_help() {
         let least = helpful.first().map(|set| set.0);
         let sets = helpful.into_iter().filter(|set| Some(set.0) == least).map(|set| set.1).collect();
         count(&repaired, least > Some(0));
-        assert_eq!(find_repairs(problem, &Budget::default()), Repairs { sets, stopped: None });
+        assert_eq!(find_repairs(problem, &Budget::default()), Repairs { sets, ..Repairs::default() });
     });
     assert!(repaired.get() > 200, "{repaired:?}");
 }

@@ -285,10 +285,7 @@ fn start_in(model: &mut Model, start: ProductState) {
 /// as indices. There are none if the check knows no such name.
 pub(crate) fn events_named(program: &mut Program, check: usize, name: &str) -> Vec<EventId> {
     let (alphabet, model) = (&program.checks[check].query.network.alphabet, program.checks[check].model);
-    let plain: Vec<EventId> = alphabet
-        .events()
-        .filter(|&event| alphabet.name(event) == name || alphabet.look(event) == Some(name))
-        .collect();
+    let plain = alphabet.events_called(name);
     if !plain.is_empty() {
         return plain;
     }

@@ -45,7 +45,7 @@ fn says_when_everything_is_disabled_and_when_nothing_helps() {
     exit 1
     --- stderr
     ✗ cannot be enforced  Bank current_state  bank.des:14
-      No supervisor can keep the secret: `gate door` leaks it, and no event of that can be disabled.
+      No supervisor with the intruder's view can keep the secret: `gate door` leaks it, and no event of that can be disabled.
     ");
     assert_snapshot!(forced.run("enforce bank.des --by disabling --format json"), @r#"
     exit 1
@@ -78,7 +78,7 @@ fn warns_of_a_deadlock_that_nonblocking_avoids() {
     assert_snapshot!(sandbox.run("enforce forced.des --by disabling --nonblocking"), @r"
     exit 1
     ✗ cannot be enforced  G current_state  forced.des:1
-      No supervisor can keep the secret without blocking.
+      No supervisor with the intruder's view can keep the secret without blocking.
       The system may be in `1` after `a`, which cannot be disabled.
       From there, every way to a marked state risks a leak or a block, if there is a way at all.
     ");
@@ -281,7 +281,7 @@ fn wrong_usage_names_its_cause() {
     error: several checks need enforcing; choose one with --check N:
       1: infinite_step of Office, on line 11
       2: k_step(1) of Office, on line 12
-    error: --check 3: checks count from 1, and the file has 2 checks:
+    error: --check 3: checks count from 1, and there are 2
       1: infinite_step of Office, on line 11
       2: k_step(1) of Office, on line 12
     error: the ending of the output names no format; give one with --format

@@ -16,6 +16,7 @@ mod modules;
 mod notions;
 mod other_tools;
 mod pictures;
+mod remedies;
 mod sandbox;
 mod slips;
 mod systems;

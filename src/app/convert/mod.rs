@@ -8,6 +8,8 @@ mod models;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use models::whole_name;
+
 use crate::budget::Budget;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::{Format, Written};

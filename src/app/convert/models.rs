@@ -81,7 +81,7 @@ fn all_models(program: &Program) -> Result<Vec<ModelId>, String> {
 }
 
 /// The name of a model in a `.des` text, where a system cannot have that of one of its parts.
-fn whole_name(network: &Network) -> String {
+pub(crate) fn whole_name(network: &Network) -> String {
     match network.is_system {
         true => free_name(&network.name, |name| network.parts.iter().any(|part| part.name == name)),
         false => network.parts[0].name.clone(),

@@ -1,13 +1,17 @@
 //! A supervisor or an editor as a file.
 
-use crate::app::enforce::{Attempt, Enforcer, Supervised, TextError, editor_picture, supervisor_picture};
-use crate::automaton::{Automaton, AutomatonBuilder, StateId};
+use super::attempt::Enforcer;
+use super::outcome::EnforceOutcome;
+use super::picture::{editor_picture, supervisor_picture};
+use super::read_back::TextError;
+use super::supervised_text::Supervised;
+use crate::automaton::{Alphabet, Automaton, AutomatonBuilder, StateId};
 use crate::budget::{Meter, Stop};
 use crate::formats::{Format, Written};
 use crate::semantic::{Check, Program};
 
 /// Why a file is not written.
-pub(super) enum ExportError {
+pub(crate) enum ExportError {
     /// The budget ran out while its text was being verified.
     Stopped(Stop),
     Refused(String),
@@ -23,31 +27,34 @@ impl From<TextError> for ExportError {
 }
 
 /// The file, or `None` if the attempt found nothing to write. `is_as_written` says that no flag changed the check.
-pub(super) fn text(
+pub(crate) fn export(
     program: &Program,
     check: &Check,
-    attempt: &Attempt,
+    outcome: &EnforceOutcome,
     format: Format,
     is_as_written: bool,
     meter: &Meter,
 ) -> Result<Option<Written>, ExportError> {
-    let Attempt::Enforced { problem, enforcer, .. } = attempt else { return Ok(None) };
+    let Some(enforcer) = outcome.attempt.enforcer() else { return Ok(None) };
     let mut automaton = match enforcer {
         Enforcer::Editor(editor) => editor_picture(editor),
         Enforcer::Supervisor(supervisor) if format.is_picture() => supervisor_picture(supervisor),
         Enforcer::Supervisor(supervisor) if format == Format::Des => {
-            let supervised = Supervised { program, check, problem, supervisor, cautions: attempt.cautions() };
+            let supervised = Supervised::new(program, check, outcome, supervisor);
             return Ok(Some(Written { text: supervised.file(is_as_written, meter)?, losses: Vec::new() }));
         }
         Enforcer::Supervisor(supervisor) if matches!(format, Format::Fsm | Format::Veip) => {
             with_every_event_used(supervisor.automaton())
+        }
+        Enforcer::Supervisor(supervisor) if format == Format::Gen => {
+            with_hidden_events(supervisor.automaton(), &check.query.network.alphabet)
         }
         Enforcer::Supervisor(supervisor) => supervisor.automaton().clone(),
     };
     // A writer would rename the events to their looks, but a supervisor acts on the events of the real plant.
     let loses_mask = automaton.alphabet.has_mask() && !format.holds_masks();
     if loses_mask {
-        for event in automaton.events() {
+        for event in automaton.alphabet.clone().observable_events() {
             let name = automaton.event_name(event).to_owned();
             automaton.alphabet.set_look(event, Some(&name));
         }
@@ -65,6 +72,28 @@ pub(super) fn text(
 /// A `.fsm` file has only the events of its transitions. One that is always disabled would be lost, and would then
 /// be free in a composition. So it gets a loop in a state that nothing leads to.
 fn with_every_event_used(supervisor: &Automaton) -> Automaton {
+    let mut builder = copy_of(supervisor);
+    for event in supervisor.unused_events() {
+        let unreachable = builder.state("unreachable");
+        builder.transition(unreachable, event, unreachable);
+    }
+    builder.build()
+}
+
+/// libFAUDES wants a supervisor to have the alphabet of its plant. So each unobservable event of the plant gets a loop
+/// in every state, which never disables it.
+fn with_hidden_events(supervisor: &Automaton, plant: &Alphabet) -> Automaton {
+    let mut builder = copy_of(supervisor);
+    for hidden in plant.events().filter(|&event| !plant.is_observable(event)) {
+        let event = builder.event(plant.name(hidden), false);
+        builder.set_controllable(event, plant.is_controllable(hidden));
+        supervisor.states().for_each(|state| builder.transition(state, event, state));
+    }
+    builder.build()
+}
+
+/// A builder that has all of `supervisor`, with the same numbers for its states and events.
+fn copy_of(supervisor: &Automaton) -> AutomatonBuilder {
     let mut builder = AutomatonBuilder::new(supervisor.name());
     for state in supervisor.states() {
         builder.state(&supervisor.state_name(state));
@@ -73,13 +102,9 @@ fn with_every_event_used(supervisor: &Automaton) -> Automaton {
     builder.initial(StateId(0));
     for event in supervisor.events() {
         builder.event(supervisor.event_name(event), true);
+        builder.observe(event, supervisor.look(event).expect("a supervisor has only observable events"));
+        builder.set_controllable(event, supervisor.is_controllable(event));
     }
     supervisor.transitions().for_each(|(source, event, target)| builder.transition(source, event, target));
-    for event in supervisor.unused_events() {
-        let unreachable = builder.state("unreachable");
-        builder.transition(unreachable, event, unreachable);
-    }
-    let mut automaton = builder.build();
-    automaton.alphabet = supervisor.alphabet.clone();
-    automaton
+    builder
 }

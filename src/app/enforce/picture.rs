@@ -23,7 +23,7 @@ fn drawing(
 }
 
 /// Its arrows have looks, and each state is labelled with those that it disables.
-pub(crate) fn supervisor_picture(supervisor: &Supervisor) -> Automaton {
+pub(super) fn supervisor_picture(supervisor: &Supervisor) -> Automaton {
     let label = |state| match supervisor.disabled_in(state).collect::<Vec<_>>().join(", ") {
         disabled if disabled.is_empty() => state.to_string(),
         disabled => format!("{state}: no {}", shorten(&disabled, LABEL_WIDTH)),
@@ -33,7 +33,7 @@ pub(crate) fn supervisor_picture(supervisor: &Supervisor) -> Automaton {
 }
 
 /// Its arrows are labelled `seen/emitted`, as those of a Mealy machine are.
-pub(crate) fn editor_picture(editor: &Editor) -> Automaton {
+pub(super) fn editor_picture(editor: &Editor) -> Automaton {
     let arrows = editor.transitions().map(|(source, seen, emitted, target)| {
         let emitted = if emitted.is_empty() { "ε".into() } else { emitted.join(" ") };
         (source, format!("{seen}/{emitted}"), target)

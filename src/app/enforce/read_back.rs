@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::automaton::StateSet;
+use crate::automaton::{Alphabet, StateSet};
 use crate::budget::limits::FILE_BYTES;
 use crate::budget::{Meter, Stop};
 use crate::enforce::{Supervisor, restricted};
+use crate::formats::has_secret;
 use crate::network::BuildError;
-use crate::opacity::{Effort, Problem, SecretBehaviour, find_leak, guarded};
+use crate::opacity::{Effort, Engine, Problem, Query, SecretBehaviour, Verifier, find_leak};
 use crate::semantic::{self, Files, Flags, Program};
 use crate::syntax::Name;
 
@@ -23,14 +24,8 @@ pub(crate) enum TextError {
     Unwritable(String),
 }
 
-/// Reads `text` in place of the root file of `program`. Its check on `system` must be `problem` under `supervisor`.
-pub(super) fn read_back(
-    program: &Program,
-    text: &str,
-    system: &str,
-    (problem, supervisor): (&Problem, &Supervisor),
-    meter: &Meter,
-) -> Result<(), TextError> {
+/// Reads `text` in place of the root file of `program`, and gives the query of its check on `system`.
+pub(super) fn read_check(program: &Program, text: &str, system: &str) -> Result<Query, TextError> {
     if text.len() > FILE_BYTES {
         return Err(TextError::Unwritable(format!(
             "it is past the limit of {} MiB for a file",
@@ -45,17 +40,39 @@ pub(super) fn read_back(
         let why = error.map_or_else(|| Stop::Fault.to_string(), |error| error.message.clone());
         return Err(TextError::Unwritable(why));
     };
-    guarded(|| {
-        let expected = outline(&restricted(problem, supervisor.automaton(), meter)?);
-        let found = check.query.build(meter).map_err(|error| match error {
-            BuildError::Stopped(stop) => stop,
-            BuildError::Conflict(_) => Stop::Fault,
-        })?;
-        let mut memory = meter.lease();
-        memory.resize(found.automaton.product_bytes())?;
-        let is_right = outline(&found) == expected && find_leak(&found, Effort::Any, meter)?.is_opaque();
-        if is_right { Ok(()) } else { Err(Stop::Fault.into()) }
-    })
+    Ok(check.query.clone())
+}
+
+/// Confirms that `read` is `problem` under `supervisor`, and that it holds.
+pub(super) fn confirm_supervised(
+    read: &Query,
+    problem: &Problem,
+    supervisor: &Supervisor,
+    meter: &Meter,
+) -> Result<(), Stop> {
+    let expected = outline(&restricted(problem, supervisor.automaton(), meter)?);
+    let found = read.build(meter).map_err(BuildError::stop)?;
+    let mut memory = meter.lease();
+    memory.resize(found.automaton.product_bytes())?;
+    let is_right = outline(&found) == expected && find_leak(&found, Effort::Any, meter)?.is_opaque();
+    if is_right { Ok(()) } else { Err(Stop::Fault) }
+}
+
+/// Confirms that `read` has the view of `original`, that it has not lost its secret, and that it holds. It builds no
+/// product, so it serves for the supervisor of a large system that holds as it is.
+pub(super) fn confirm_unchanged(read: &Query, original: &Query, meter: &Meter) -> Result<(), Stop> {
+    let is_right = view(&read.network.alphabet) == view(&original.network.alphabet)
+        && (has_secret(&read.network) || !has_secret(&original.network))
+        && Verifier::new(read, Engine::Auto).decide(Effort::Any, meter).finding()?.is_opaque();
+    if is_right { Ok(()) } else { Err(Stop::Fault) }
+}
+
+/// Each event with its look, in the order of their names.
+fn view(alphabet: &Alphabet) -> Vec<(String, Option<String>)> {
+    let with_look = |event| (alphabet.name(event).to_owned(), alphabet.look(event).map(str::to_owned));
+    let mut view: Vec<_> = alphabet.events().map(with_look).collect();
+    view.sort_unstable();
+    view
 }
 
 /// What two problems share if they differ only in how their states and events are numbered. It would tell if a text
@@ -73,11 +90,6 @@ fn outline(problem: &Problem) -> (Vec<usize>, Vec<(String, Option<String>)>) {
             secret.iter().map(|spec| spec.marked.len()).sum::<usize>().min(1)
         }
     };
-    let view = model
-        .events()
-        .map(|event| (model.event_name(event).to_owned(), model.look(event).map(str::to_owned)));
-    let mut view: Vec<_> = view.collect();
-    view.sort_unstable();
     (
         vec![
             model.state_count(),
@@ -86,7 +98,7 @@ fn outline(problem: &Problem) -> (Vec<usize>, Vec<(String, Option<String>)>) {
             secret,
             model.nonsecret.len(),
         ],
-        view,
+        view(&model.alphabet),
     )
 }
 

@@ -1,27 +1,31 @@
 //! A supervisor as `.des` text: its automaton, the system that it forms with the model, and the check on that system.
 
 use super::moved_check::{block_for_system, without_checks};
-use super::read_back::{TextError, read_back};
+use super::outcome::EnforceOutcome;
+use super::read_back::{TextError, confirm_supervised, confirm_unchanged, read_check};
+use crate::app::convert::whole_name;
 use crate::automaton::{Automaton, StateSet};
 use crate::budget::Meter;
 use crate::budget::limits::RESULT_SIZE;
-use crate::diagnostic::{Code, shorten};
+use crate::diagnostic::{Code, printable, shorten};
 use crate::enforce::Supervisor;
-use crate::formats::Format;
 use crate::formats::des::free_name;
-use crate::opacity::{Problem, SecretBehaviour, StatePairs};
+use crate::formats::{self, Format};
+use crate::network::BuildError;
+use crate::opacity::{Problem, SecretBehaviour, SecretConditions, StatePairs, guarded};
 use crate::semantic::allowances::comment_for;
 use crate::semantic::{Check, Program};
 use crate::syntax::{self, Form, INDENT, quote, spell};
 
 /// A check of a file, with the supervisor that was found for it.
 pub(crate) struct Supervised<'a> {
-    pub program: &'a Program,
-    pub check: &'a Check,
-    pub problem: &'a Problem,
-    pub supervisor: &'a Supervisor,
+    program: &'a Program,
+    check: &'a Check,
+    /// The check with its model built. One that holds as it is has not been built.
+    problem: Option<&'a Problem>,
+    supervisor: &'a Supervisor,
     /// Sentences to stand as comments above the supervisor.
-    pub cautions: Vec<String>,
+    remarks: Vec<String>,
 }
 
 /// Statements for the top level of a file.
@@ -31,9 +35,26 @@ pub(crate) struct Addition {
     system: String,
 }
 
-impl Supervised<'_> {
+impl<'a> Supervised<'a> {
+    /// `supervisor` is the one that `outcome` has for `check`.
+    pub(crate) fn new(
+        program: &'a Program,
+        check: &'a Check,
+        outcome: &'a EnforceOutcome,
+        supervisor: &'a Supervisor,
+    ) -> Supervised<'a> {
+        Supervised {
+            program,
+            check,
+            problem: outcome.attempt.problem(),
+            supervisor,
+            remarks: outcome.remarks(),
+        }
+    }
+
     /// A whole file whose one check is on the supervised system. `is_as_written` says that nothing but the file's own
-    /// text made the check what it is; then that text is kept where it can be. Otherwise the model is written flat.
+    /// text made the check what it is; then that text is kept where it can be. Otherwise the model is written anew:
+    /// in its parts if the check holds as it is, and else as one automaton.
     pub(crate) fn file(&self, is_as_written: bool, meter: &Meter) -> Result<String, TextError> {
         let source = self.program.root();
         if is_as_written
@@ -48,7 +69,14 @@ impl Supervised<'_> {
                 return Ok(text);
             }
         }
-        let (models, addition) = self.flat()?;
+        let network = &self.check.query.network;
+        let (models, addition) = match self.problem {
+            Some(problem) => self.flat(problem)?,
+            None if !network.is_flat() && self.check.query.secrets == SecretConditions::States => {
+                self.in_parts()?
+            }
+            None => self.flat(&self.check.query.build(meter).map_err(BuildError::stop)?)?,
+        };
         let text = format!("{models}\n{}", addition.text);
         self.verify(&text, &addition, meter).map(|()| text)
     }
@@ -81,12 +109,21 @@ impl Supervised<'_> {
         })
     }
 
+    /// The model in its parts, with the secret and the view of the check; and what is added to it.
+    fn in_parts(&self) -> Result<(String, Addition), TextError> {
+        let network = self.program.as_written(self.check.model, &self.check.query.network);
+        let text = formats::write_extended(Format::Des, &network).map_err(TextError::Unwritable)?.text;
+        let whole = whole_name(&network);
+        let taken = |name: &str| name == whole || network.parts.iter().any(|part| part.name == name);
+        Ok((text, self.statements(self.supervisor.automaton().clone(), &spell(&whole), "", &taken)?))
+    }
+
     /// The model as one automaton, with the specifications of its check; and what is added to them.
-    fn flat(&self) -> Result<(String, Addition), TextError> {
-        let model = &self.problem.automaton;
+    fn flat(&self, problem: &Problem) -> Result<(String, Addition), TextError> {
+        let model = &problem.automaton;
         let (reference, mut names, mut text) =
             (spell(&model.name), vec![model.name.clone()], des_text(model)?);
-        let lists = match &self.problem.secret {
+        let lists = match &problem.secret {
             SecretBehaviour::States => [None, None],
             SecretBehaviour::Pairs { secret, nonsecret } => {
                 [Some(secret), nonsecret.as_ref()].map(|pairs| Some(pair_conditions(model, pairs?)))
@@ -125,9 +162,9 @@ impl Supervised<'_> {
         supervisor.name = free_name(&format!("{model}Supervisor"), taken);
         let system = free_name(&format!("Supervised{model}"), |name| taken(name) || name == supervisor.name);
 
-        let origin = format!("{} of {}", self.check.title(), syntax::show(&self.problem.automaton.name));
+        let origin = format!("{} of {}", self.check.title(), syntax::show(&self.check.query.network.name));
         let mut text = format!("// Made by `desc enforce --by disabling` from {}.\n", shorten(&origin, 200));
-        text.extend(self.cautions.iter().map(|caution| format!("// {caution}\n")));
+        text.extend(self.remarks.iter().map(|remark| format!("// {}\n", printable(remark))));
         // An event that is declared and has no transition is always disabled. It must not be tidied away as unused.
         let has_unused = !supervisor.unused_events().is_empty();
         for line in des_text(&supervisor)?.lines() {
@@ -148,7 +185,12 @@ impl Supervised<'_> {
 
     /// Reads `text`, which has `addition` in it, in place of the check's file, and checks the supervised system.
     pub(crate) fn verify(&self, text: &str, addition: &Addition, meter: &Meter) -> Result<(), TextError> {
-        read_back(self.program, text, &addition.system, (self.problem, self.supervisor), meter)
+        let read = read_check(self.program, text, &addition.system)?;
+        guarded(|| match self.problem {
+            Some(problem) => confirm_supervised(&read, problem, self.supervisor, meter),
+            None => confirm_unchanged(&read, &self.check.query, meter),
+        })
+        .map_err(TextError::Stopped)
     }
 }
 

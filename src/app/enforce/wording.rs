@@ -2,43 +2,55 @@
 
 use std::collections::BTreeMap;
 
-use super::attempt::{Attempt, Enforcer};
-use crate::automaton::{Automaton, StateId};
-use crate::diagnostic::{count, printable, shorten, thousands};
+use super::attempt::{Attempt, Enforcer, Remedy};
+use super::outcome::EnforceOutcome;
+use super::phrases::{ends, listed, moment, name, state_name, string};
+use crate::automaton::Automaton;
+use crate::diagnostic::count;
 use crate::enforce::{Editor, Obstacle, Rule, Supervisor};
-use crate::syntax::show;
+use crate::network::Condition;
+use crate::semantic::Check;
 
-/// A longer observation is shown by its two ends.
-const MOST_LOOKS: usize = 24;
-/// The most looks in a list, and the most characters in a name.
-const MOST_LISTED: usize = 8;
-const NAME_WIDTH: usize = 200;
-
-impl Attempt {
-    /// What was found, as lines. A list or a table is cut after `most_rows` rows.
-    pub(crate) fn describe(&self, most_rows: usize) -> Vec<String> {
-        match self {
-            Attempt::Enforced { enforcer, .. } if self.is_needless() => vec![match enforcer {
-                Enforcer::Supervisor(_) => "It holds as it is, so nothing needs to be disabled.".into(),
-                Enforcer::Editor(_) => "It holds as it is, so nothing needs to be edited.".into(),
-            }],
-            Attempt::Enforced { enforcer: Enforcer::Supervisor(supervisor), nonblocking, .. } => {
-                describe_supervisor(supervisor, *nonblocking, most_rows)
+impl EnforceOutcome {
+    /// What was found for `check`, as lines. A list or a table is cut after `most_rows` rows.
+    pub(crate) fn describe(&self, check: &Check, most_rows: usize) -> Vec<String> {
+        match &self.attempt {
+            Attempt::Needless(Enforcer::Supervisor(_)) => {
+                vec!["It holds as it is, so nothing needs to be disabled.".into()]
+            }
+            Attempt::Needless(Enforcer::Editor(_)) => {
+                vec!["It holds as it is, so nothing needs to be edited.".into()]
+            }
+            Attempt::Enforced { enforcer: Enforcer::Supervisor(supervisor), .. } => {
+                describe_supervisor(supervisor, self.remedy.is_nonblocking(), most_rows)
             }
             Attempt::Enforced { enforcer: Enforcer::Editor(editor), .. } => {
                 describe_editor(editor, most_rows)
             }
-            Attempt::Impossible { problem, obstacle } => describe_obstacle(&problem.automaton, obstacle),
+            Attempt::Impossible { problem, obstacle } => {
+                let mut lines = describe_obstacle(&problem.automaton, &check.query.network.marked, obstacle);
+                if matches!(self.remedy, Remedy::Disabling(_)) {
+                    lines.extend(unconsidered_supervisors(&problem.automaton));
+                }
+                lines
+            }
             Attempt::Unknown(stop) => vec![format!("Whether it can be enforced is unknown: {stop}.")],
         }
     }
 
-    /// What must be said with a result, in whatever form that is given. Each is a sentence or two.
+    /// The cautions and then the warnings, for a text that has no other place for a warning.
+    pub(crate) fn remarks(&self) -> Vec<String> {
+        let warnings = self.warnings.iter();
+        let warnings =
+            warnings.map(|warning| format!("warning[{}]: {}", warning.code.as_str(), warning.full_message()));
+        self.cautions().into_iter().chain(warnings).collect()
+    }
+
+    /// What must be said of the machine itself, in whatever form that is given. Each is a sentence or two.
     pub(crate) fn cautions(&self) -> Vec<String> {
-        let Attempt::Enforced { problem, enforcer, nonblocking } = self else { return Vec::new() };
+        let Attempt::Enforced { problem, enforcer } = &self.attempt else { return Vec::new() };
         let supervisor = match enforcer {
             Enforcer::Supervisor(supervisor) => supervisor,
-            Enforcer::Editor(_) if self.is_needless() => return Vec::new(),
             Enforcer::Editor(_) => {
                 return vec![
                     "This holds only against an intruder who does not know that there is an editor.".into(),
@@ -55,7 +67,9 @@ impl Attempt {
                 "The supervisor makes a deadlock: {when}, the system may be stuck in `{state}`."
             ));
             cautions.push(match (model.is_marked(deadlock.state), model.marked.is_empty()) {
-                (true, _) if *nonblocking => "That state is marked, so the system may stop there.".into(),
+                (true, _) if self.remedy.is_nonblocking() => {
+                    "That state is marked, so the system may stop there.".into()
+                }
                 (true, _) => {
                     "That state is marked, so `--nonblocking` lets the system stop there too.".into()
                 }
@@ -69,50 +83,6 @@ impl Attempt {
         }
         cautions
     }
-}
-
-fn name(look: &str) -> String {
-    show(&shorten(look, NAME_WIDTH)).into_owned()
-}
-
-fn state_name(model: &Automaton, state: StateId) -> String {
-    let text = model.state_name(state);
-    if model.listed_names().is_some() {
-        name(&text)
-    } else {
-        printable(&shorten(&text, NAME_WIDTH)).into_owned()
-    }
-}
-
-/// The items, or if there are too many, the first and the last with `gap` between them.
-fn ends<T>(mut items: Vec<T>, gap: T) -> Vec<T> {
-    if items.len() > MOST_LOOKS {
-        items.splice(MOST_LOOKS / 2..items.len() - MOST_LOOKS / 2, [gap]);
-    }
-    items
-}
-
-/// Looks in a row, separated by spaces.
-fn string(looks: &[impl AsRef<str>]) -> String {
-    ends(looks.iter().map(|look| name(look.as_ref())).collect(), "…".into()).join(" ")
-}
-
-/// When an observation has just been made.
-fn moment(observation: &[String]) -> String {
-    match observation.len() {
-        0 => "at the start".into(),
-        1..=MOST_LOOKS => format!("after `{}`", string(observation)),
-        length => format!("after `{}` ({})", string(observation), count(length, "event")),
-    }
-}
-
-/// The items with commas between them, and a count in place of those that are too many.
-fn listed(mut items: Vec<String>) -> String {
-    if items.len() > MOST_LISTED {
-        let rest = items.split_off(MOST_LISTED - 1);
-        return format!("{} and {} more", items.join(", "), thousands(rest.len()));
-    }
-    items.join(", ")
 }
 
 /// The rows, indented, with their columns lined up.
@@ -191,27 +161,66 @@ fn describe_editor(editor: &Editor, most_rows: usize) -> Vec<String> {
     lines
 }
 
-fn describe_obstacle(model: &Automaton, obstacle: &Obstacle) -> Vec<String> {
+/// Says which supervisors desc did not look for, if the model has any such.
+fn unconsidered_supervisors(model: &Automaton) -> Option<String> {
+    let alphabet = &model.alphabet;
+    let hidden =
+        alphabet.events().find(|&event| alphabet.is_controllable(event) && !alphabet.is_observable(event));
+    let looks = alphabet.representatives();
+    let masked = alphabet.observable_events().find(|&event| looks[event.index()] != event);
+    let ability = match (hidden, masked) {
+        (Some(event), _) => {
+            format!("disables an unobservable event, such as `{}`,", name(alphabet.name(event)))
+        }
+        (None, Some(event)) => {
+            format!("tells apart the events that look like `{}`", name(alphabet.look(event)?))
+        }
+        (None, None) => return None,
+    };
+    Some(format!("A supervisor that {ability} was not considered, and may do better."))
+}
+
+/// Whether it is plain from the form of the condition `marked` that it holds in no state.
+fn marks_nothing(marked: &Condition) -> bool {
+    match marked {
+        Condition::In(_, states) => states.is_empty(),
+        Condition::All(inner) => inner.iter().any(marks_nothing),
+        Condition::Any(inner) => inner.iter().all(marks_nothing),
+        _ => false,
+    }
+}
+
+fn reaches_marked_state(model: &Automaton) -> bool {
+    let reachable = model.graph.reach(model.initial.iter().copied(), |_| true);
+    !reachable.intersection(&model.marked).is_empty()
+}
+
+/// `marked` is the condition that the marked states of `model` come from.
+fn describe_obstacle(model: &Automaton, marked: &Condition, obstacle: &Obstacle) -> Vec<String> {
     let more_rights = "An editor that may erase more, by `--erasable`, can do it.".to_owned();
     match obstacle {
         Obstacle::ForcedLeak { observation } if observation.is_empty() => {
             vec![
-                "The secret leaks before any event is seen, so nothing that acts on events can keep it."
+                "The secret leaks before any event is seen, so nothing that acts on what is seen can keep it."
                     .into(),
             ]
         }
         Obstacle::ForcedLeak { observation } => vec![format!(
-            "No supervisor can keep the secret: `{}` leaks it, and no event of that can be disabled.",
+            "No supervisor with the intruder's view can keep the secret: `{}` leaks it, and no event of that can be disabled.",
             string(observation)
         )],
-        Obstacle::ForcedBlocking { .. } if model.marked.is_empty() => vec![
+        Obstacle::ForcedBlocking { .. } if marks_nothing(marked) => vec![
             "No supervisor is nonblocking, because no state of the model is marked.".into(),
             "List the states in which the system may stop under `marked`.".into(),
+        ],
+        Obstacle::ForcedBlocking { .. } if !reaches_marked_state(model) => vec![
+            "No supervisor is nonblocking, because no marked state is reachable.".into(),
+            "Even with nothing disabled, no run comes to a state that `marked` names.".into(),
         ],
         Obstacle::ForcedBlocking { observation, state } => {
             let unavoidable = if observation.is_empty() { "" } else { ", which cannot be disabled" };
             vec![
-                "No supervisor can keep the secret without blocking.".into(),
+                "No supervisor with the intruder's view can keep the secret without blocking.".into(),
                 format!(
                     "The system may be in `{}` {}{unavoidable}.",
                     state_name(model, *state),

@@ -1,12 +1,14 @@
-//! The JSON of verdicts and estimates, version 1, which `--format json` prints and Python reads.
+//! The JSON of verdicts, estimates and remedies, version 1, which `--format json` prints and Python reads.
 //! `docs/command-line.md` describes it.
 
 mod check;
 mod estimate;
+mod remedy;
 mod value;
 
 pub(crate) use check::JsonCheck;
 pub(crate) use estimate::JsonEstimate;
+pub(crate) use remedy::{JsonEnforcement, JsonRemedies, JsonRepair};
 pub(crate) use value::{JsonBindings, JsonValue};
 
 /// The text of one of the values of this module.

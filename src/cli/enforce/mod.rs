@@ -1,20 +1,19 @@
-//! `desc enforce`. This file runs it; `arguments.rs` reads what is asked, `report.rs` tells the result, and
-//! `export.rs` writes a supervisor or an editor as a file.
+//! `desc enforce`. This file runs it, `arguments.rs` reads what is asked, and `report.rs` tells the result in words.
 
 mod arguments;
-mod export;
 mod report;
 
 pub(super) use arguments::Arguments;
-use arguments::{Product, Report};
-use export::ExportError;
+use arguments::{Product, ReportStyle};
 
-use super::progress::{self, Activity};
-use super::{Ending, Exit, Failure, input, snippet, terminal};
-use crate::app::enforce::{Attempt, Remedy};
+use super::{Ending, Exit, Failure, input, progress, snippet, terminal};
+use crate::app::enforce::{Attempt, EnforceOutcome, ExportError, enforce, export};
+use crate::app::json::{JsonEnforcement, JsonRemedies, to_text};
+use crate::app::other_checks::OtherChecks;
+use crate::app::subject::numbered_list;
 use crate::diagnostic::Code;
+use crate::opacity::Engine;
 use crate::semantic::{Check, Program};
-use crate::syntax::show;
 
 pub(super) fn run(arguments: &Arguments) -> Ending {
     let (report, product) = arguments.outputs()?;
@@ -30,17 +29,17 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
     let checks = arguments.checks(&program)?;
     let remedies = arguments.remedies(&checks)?;
 
-    let mut attempts = Vec::new();
-    let work = |(check, remedy): &(&Check, Remedy), activity: &Activity| {
-        let what = format!("enforcing {} of {}", check.title(), show(&program.model(check.model).name));
-        Attempt::run(check, remedy, &activity.start(what, &arguments.limits.budget()).start())
-    };
-    // One at a time, since each can take the whole memory budget and keeps its model.
-    for job in checks.iter().copied().zip(remedies) {
-        progress::in_order(&[job], work, |attempt| attempts.push(attempt));
+    let others = OtherChecks::new(&program, Engine::Auto);
+    let mut results: Vec<(&Check, EnforceOutcome)> = Vec::new();
+    // The checks go one at a time, since each can take the whole memory budget and keeps its model.
+    for (check, remedy) in checks.into_iter().zip(remedies) {
+        let outcome = progress::single(|activity| {
+            let what = format!("enforcing {}", program.check_subject(check));
+            let meter = activity.start(what, &arguments.limits.budget()).start();
+            enforce(&program, check, remedy.clone(), &others, &meter)
+        });
+        results.push((check, outcome.map_err(|error| error.to_string())?));
     }
-    let attempts = attempts.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let mut results: Vec<(&Check, Attempt)> = checks.into_iter().zip(attempts).collect();
 
     if let Some(product) = product {
         results = vec![only_result(&program, results)?];
@@ -48,18 +47,23 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
     }
     let path = arguments.output.as_deref().filter(|_| product.is_none());
     match report {
-        Some(Report::Json) => {
-            terminal::product(report::json(&program, arguments.by, &results)?.as_bytes(), path)?
+        Some(ReportStyle::Json) => {
+            results
+                .iter()
+                .for_each(|(_, outcome)| terminal::aside(&terminal::warning_lines(&outcome.warnings, "")));
+            let entries =
+                results.iter().map(|(check, outcome)| JsonEnforcement::new(&program, check, outcome));
+            terminal::product((to_text(&JsonRemedies::from_iter(entries)) + "\n").as_bytes(), path)?;
         }
-        Some(Report::Human) if path.is_some() => {
+        Some(ReportStyle::Human) if path.is_some() => {
             let plain = anstream::adapter::strip_str(&report::human(&program, &results)).to_string();
             terminal::product(plain.as_bytes(), path)?;
         }
-        Some(Report::Human) => terminal::report(&report::human(&program, &results))?,
+        Some(ReportStyle::Human) => terminal::report(&report::human(&program, &results))?,
         None => {}
     }
-    let exit = |(_, attempt): &(&Check, Attempt)| match attempt {
-        Attempt::Enforced { .. } => Exit::Fine,
+    let exit = |(_, outcome): &(&Check, EnforceOutcome)| match outcome.attempt {
+        Attempt::Needless(_) | Attempt::Enforced { .. } => Exit::Fine,
         Attempt::Impossible { .. } => Exit::Finding,
         Attempt::Unknown(_) => Exit::Unknown,
     };
@@ -69,11 +73,12 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
 /// A file holds the result for one check: the only one that needs enforcing, or else the first.
 fn only_result<'p>(
     program: &Program,
-    mut results: Vec<(&'p Check, Attempt)>,
-) -> Result<(&'p Check, Attempt), String> {
-    let needed: Vec<usize> = (0..results.len()).filter(|&at| !results[at].1.is_needless()).collect();
+    mut results: Vec<(&'p Check, EnforceOutcome)>,
+) -> Result<(&'p Check, EnforceOutcome), String> {
+    let needed: Vec<usize> =
+        (0..results.len()).filter(|&at| !matches!(results[at].1.attempt, Attempt::Needless(_))).collect();
     if needed.len() > 1 {
-        let choices = arguments::check_list(program, needed.into_iter());
+        let choices = numbered_list(program, needed.iter().map(|&at| (at + 1, results[at].0)));
         return Err(format!("several checks need enforcing; choose one with --check N:{choices}"));
     }
     Ok(results.swap_remove(needed.first().copied().unwrap_or(0)))
@@ -84,22 +89,20 @@ fn write_product(
     program: &Program,
     arguments: &Arguments,
     Product(format): Product,
-    result: &mut (&Check, Attempt),
+    result: &mut (&Check, EnforceOutcome),
     is_alone: bool,
 ) -> Result<(), Failure> {
-    let (check, attempt) = &*result;
-    let mut written = Ok(None);
-    let work = |(): &(), activity: &Activity| {
+    let (check, outcome) = &*result;
+    let written = progress::single(|activity| {
         let meter = activity.start("writing the result".into(), &arguments.limits.budget()).start();
         let is_as_written = arguments.overrides.flags() == Default::default();
-        export::text(program, check, attempt, format, is_as_written, &meter)
-    };
-    progress::in_order(&[()], work, |text| written = text);
+        export(program, check, outcome, format, is_as_written, &meter)
+    });
     let written = match written {
         Ok(written) => written,
         Err(ExportError::Refused(why)) => return Err(why.into()),
         Err(ExportError::Stopped(stop)) => {
-            result.1 = Attempt::Unknown(stop);
+            result.1.attempt = Attempt::Unknown(stop);
             None
         }
     };
@@ -108,7 +111,7 @@ fn write_product(
             terminal::product(written.text.as_bytes(), arguments.output.as_deref())?;
             written.losses.iter().for_each(|loss| terminal::warning(Code::DroppedData, loss));
             if is_alone {
-                terminal::aside(&report::cautions(&result.1, ""));
+                terminal::aside(&report::remarks(&result.1, ""));
             }
         }
         None if is_alone => terminal::aside(&report::human(program, std::slice::from_ref(result))),

@@ -136,7 +136,7 @@ fn a_spent_budget_gives_no_answer() {
 #[test]
 fn verification_refuses_what_is_wrong() {
     let leaky = problem("observable a, b; initial 0; secret 1; 0 -a-> 1; 0 -b-> 2; 2 -a-> 3");
-    let (looks, meter, [a, b]) = (Looks::of(&leaky.automaton), meter(), [EventId(0), EventId(1)]);
+    let (looks, meter, [a, b]) = (Looks::of(&leaky.automaton.alphabet), meter(), [EventId(0), EventId(1)]);
     let machine = |rows: &[&[(EventId, u32, u32)]]| {
         let mut machine = Machine::new();
         for row in rows {

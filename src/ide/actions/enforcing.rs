@@ -4,10 +4,13 @@ use super::editing::{apply, merged, remove_statement};
 use super::fixes::implied_checks;
 use super::transforms::insert_below;
 use super::{Action, Edits, Kind, Patience};
-use crate::app::enforce::{Attempt, Enforcer, Remedy, Supervised};
+use crate::app::enforce::{Attempt, EnforceOutcome, Enforcer, Remedy, Supervised, enforce};
+use crate::app::other_checks::OtherChecks;
+use crate::budget::Meter;
 use crate::diagnostic::{Edit, FileId, Span, printable};
-use crate::enforce::{EditOptions, Obstacle};
+use crate::enforce::{EditOptions, Obstacle, SupervisorOptions};
 use crate::explain::{CheckStatus, leak_diagnostic, leak_site};
+use crate::opacity::Engine;
 use crate::semantic::{Check, Program};
 use crate::syntax::{line_ending, show};
 
@@ -53,14 +56,19 @@ pub(crate) fn enforcing_actions<'p>(
     all
 }
 
+fn run(program: &Program, check: &Check, remedy: Remedy, meter: &Meter) -> Result<EnforceOutcome, String> {
+    let others = OtherChecks::new(program, Engine::Auto);
+    enforce(program, check, remedy, &others, meter).map_err(|error| error.to_string())
+}
+
 /// Adds the supervisor and the supervised system below the check's top-level statement, and moves the check there.
 fn add_supervisor(program: &Program, check: &Check, patience: Patience) -> Edits {
     let (source, meter) = (program.root(), patience.budget().start());
-    let attempt = Attempt::run(check, &Remedy::Disabling { nonblocking: false }, &meter)?;
-    let Attempt::Enforced { problem, enforcer: Enforcer::Supervisor(supervisor), .. } = &attempt else {
-        return Err(attempt.describe(0).join(" "));
+    let outcome = run(program, check, Remedy::Disabling(SupervisorOptions::default()), &meter)?;
+    let Some(Enforcer::Supervisor(supervisor)) = outcome.attempt.enforcer() else {
+        return Err(outcome.describe(check, 0).join(" "));
     };
-    let supervised = Supervised { program, check, problem, supervisor, cautions: attempt.cautions() };
+    let supervised = Supervised::new(program, check, &outcome, supervisor);
     let (addition, text) = (supervised.addition().map_err(|error| error.to_string())?, &*source.text);
     let outermost = source.tree.path_to(check.site.span.start).first().map(|statement| statement.span);
     let anchor = outermost
@@ -109,12 +117,16 @@ fn editor_page(program: &Program, check: &Check) -> Result<String, String> {
         program.line(check.site)
     );
     let mut add_section = |heading: &str, options: EditOptions| {
-        let attempt = Attempt::run(check, &Remedy::Editing(options), &meter)?;
+        let outcome = run(program, check, Remedy::Editing(options), &meter)?;
         page += &format!("\n{heading}\n{}\n\n", "-".repeat(heading.len()));
         page.extend(
-            attempt.describe(MOST_ROWS).iter().chain(&attempt.cautions()).map(|line| format!("{line}\n")),
+            outcome
+                .describe(check, MOST_ROWS)
+                .iter()
+                .chain(&outcome.remarks())
+                .map(|line| format!("{line}\n")),
         );
-        Ok::<_, String>(attempt)
+        Ok::<_, String>(outcome.attempt)
     };
     if let Attempt::Impossible {
         obstacle: Obstacle::Unanswerable { .. } | Obstacle::Outplayed { .. }, ..

@@ -145,7 +145,7 @@ fn supervises_a_model_that_is_imported() {
 #[test]
 fn says_why_there_is_no_supervisor() {
     let forced = OFFICE.replace("check k_step", "uncontrollable badge, door; check $0k_step");
-    assert_snapshot!(supervised(&forced).unwrap_err(), @"No supervisor can keep the secret: `badge door` leaks it, and no event of that can be disabled.");
+    assert_snapshot!(supervised(&forced).unwrap_err(), @r"No supervisor with the intruder's view can keep the secret: `badge door` leaks it, and no event of that can be disabled. A supervisor that disables an unobservable event, such as `stairs`, was not considered, and may do better.");
 }
 
 #[test]
@@ -205,4 +205,12 @@ fn the_supervised_check_holds_for_every_notion_and_mask() {
         assert_eq!(problems(&result).iter().map(is_opaque).collect::<Vec<_>>(), [true], "{result}");
         assert_eq!(result.matches('\n').count(), result.matches("\r\n").count());
     });
+}
+
+#[test]
+fn a_supervisor_names_the_check_that_it_breaks() {
+    let text = "automaton G {\n observable a, b\n initial 0\n 0 -a-> x; 0 -b-> y
+ check current_state { secret y; observe a, b as beep }\n $0check current_state { secret x }\n}";
+    let warning = "// warning[breaks-check]: this supervisor makes the check current_state on line 5 leak";
+    assert!(supervised(text).unwrap().contains(warning));
 }

@@ -3,6 +3,7 @@
 use super::editing::{add_to_list, apply, lists, merged, remove_items, remove_statement};
 use super::fixes::model_at;
 use crate::app::check::verify;
+use crate::app::repair::hiding_may_break;
 use crate::automaton::Alphabet;
 use crate::budget::Meter;
 use crate::diagnostic::{Edit, FileId, Span};
@@ -41,8 +42,7 @@ pub(crate) fn vet_repair(
     }
     let mut repair = Repair { events, breaks: Vec::new(), may_break: Vec::new() };
     for (at, (old, new)) in program.checks.iter().zip(&after.checks).enumerate() {
-        // Only a window can be stretched over a leak by hiding events.
-        if holds[at] && old.query.notion.hiding_can_break() && old.query != new.query {
+        if holds[at] && hiding_may_break(&old.query, &new.query.network.alphabet) {
             match verify(&new.query, meter).answer {
                 Answer::Holds { .. } => {}
                 Answer::Leaks(_) => repair.breaks.push(at),

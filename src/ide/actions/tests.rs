@@ -14,7 +14,7 @@ fn offered(program: &Program, range: Span) -> Vec<Action<'_>> {
     let repairs = program.checks.iter().zip(&statuses).enumerate().map(|(at, (check, status))| {
         let sets = status
             .outcome()
-            .and_then(|outcome| {
+            .map(|outcome| {
                 let mut checking = crate::app::check::Checking::resume(&check.query, outcome.clone());
                 crate::app::repair::find_repairs(&mut checking, &[], &meter())
             })
@@ -168,6 +168,14 @@ fn a_repair_says_which_check_it_breaks() {
     let text = "automaton G {\n observable a, b, c\n initial s, n, 0\n s -a-> s1; n -a-> n1; s1 -b-> s2; 0 -a-> leak\n 0 -c-> 0
  check k_step(1) { secret s; nonsecret n }\n $0check current_state { secret leak; nonsecret 0 }\n}";
     assert!(after(text, "Make `a` unobservable (breaks k_step(1) on line 6)").contains("unobservable a"));
+}
+
+/// Hiding never breaks current-state opacity, unless it takes only some of the events that look alike.
+#[test]
+fn a_repair_can_break_a_check_that_has_another_mask() {
+    let text = "automaton G {\n observable a, b\n initial 0\n 0 -a-> x; 0 -b-> y
+ check current_state { secret y; observe b as a }\n $0check current_state { secret x }\n}";
+    assert!(after(text, "Make `a` unobservable (breaks current_state on line 5)").contains("unobservable a"));
 }
 
 #[test]
