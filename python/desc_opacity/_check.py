@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Literal, NoReturn
 
 from . import _native
-from ._errors import ModelError, UnknownError, warn
+from ._errors import ModelError, UnknownError, read_diagnostics, warn
 from ._estimate import Estimate, read_estimate
 from ._names import collection, sequence
 from ._result import Result, bindings_text
@@ -110,13 +110,16 @@ class Check:
     ) -> list[frozenset[Any]]:
         """The smallest sets of events whose hiding makes it hold. The events or looks in `keep` stay visible.
 
-        A check that holds has the empty set as its one repair. The list is empty if no hiding helps.
+        A check that holds has the empty set as its one repair. The list is empty if no hiding helps. A set that makes
+        another check of the model leak gets a warning.
 
         Raises:
-            UnknownError: The budget ran out. Its `partial` has the sets so far.
+            UnknownError: The budget ran out. Its `partial` has the best sets so far, which may not be the smallest.
         """
-        sets, reason = self._handle.repair(self._event_names(collection(keep)), (timeout, max_memory))
+        sets, reason, notices = self._handle.repair(self._event_names(collection(keep)), (timeout, max_memory))
         repairs = [frozenset(self._source.looks(names)) for names in sets]
+        for notice in read_diagnostics(notices):
+            warn(f"{notice.message} [{notice.code}]")
         if reason:
             raise UnknownError(f"the search for repairs is not complete ({reason})", reason, repairs)
         if repairs == [frozenset()]:

@@ -13,13 +13,8 @@ from ._errors import CannotEnforce, warn
 from ._model import Model, as_check
 from ._names import collection, label, sequence
 from ._source import MAX_MEMORY, TIMEOUT
+from ._wording import in_python_terms
 
-_OBSTACLES = {
-    "forced_leak": "{} leaks the secret, and nothing of it can be disabled or edited",
-    "forced_blocking": "after {}, which cannot be disabled, every way to a marked state risks a leak or a block",
-    "unanswerable": "no edit of {} is safe",
-    "outplayed": "whatever an editor emits, some continuation defeats it, such as {}",
-}
 _PRIVATE_SAFETY = "This holds only against an intruder who does not know that there is an editor."
 
 
@@ -116,12 +111,14 @@ class Editor:
         return html_block(html_table(self._rows()), html_prose([_PRIVATE_SAFETY]))
 
 
-def _machine(check: Check, answer: str) -> dict[str, Any]:
-    found: dict[str, Any] = json.loads(answer)
-    if "obstacle" in found:
-        kind, observation = found["obstacle"][0], check._source.looks(found["obstacle"][1])
-        why = _OBSTACLES[kind].format(f"`{_string(observation)}`" if observation else "the empty observation")
-        raise CannotEnforce(f"{check.notion} of {check.model} cannot be enforced: {why}", kind, observation)
+def _read_answer(check: Check, answer: tuple[str, str]) -> dict[str, Any]:
+    """Joins the command's JSON with what Python shows besides, gives its warnings, and raises if it has no machine."""
+    found: dict[str, Any] = json.loads(answer[0]) | json.loads(answer[1])
+    for notice in found["notices"]:
+        warn(f"{notice['message']} [{notice['code']}]")
+    if obstacle := found.get("obstacle"):
+        message = f"{check.notion} of {check.model} cannot be enforced: {' '.join(found['explanation'])}"
+        raise CannotEnforce(in_python_terms(message), obstacle["kind"], check._source.looks(obstacle["observation"]))
     return found
 
 
@@ -136,17 +133,20 @@ def supervise(
     """Finds the most permissive supervisor that makes a check hold, or a model opaque under a notion.
 
     It may disable observable events that are not uncontrollable, and the intruder knows it. With `nonblocking`, it
-    always lets the model go on to a marked state. One that makes a deadlock, or disables everything, gets a warning.
+    always lets the model go on to a marked state. One that makes a deadlock, disables everything, or makes
+    another check of the model leak gets a warning.
 
     Raises:
         CannotEnforce: There is none.
         UnknownError: The budget ran out.
     """
     check = as_check(subject, notion)
-    found, source = _machine(check, check._handle.supervise(nonblocking, (timeout, max_memory))), check._source
+    found = _read_answer(check, check._handle.supervise(nonblocking, (timeout, max_memory)))
+    source = check._source
     deadlock = None
     if found["deadlock"]:
-        deadlock = (source.looks(found["deadlock"][0]), source.state(found["deadlock"][1], check._handle.is_flat()))
+        state = source.state(found["deadlock_state"], check._handle.is_flat())
+        deadlock = (source.looks(found["deadlock"]["observation"]), state)
     if not found["rules"]:
         check._warn_if_vacuous(timeout, max_memory)
     elif found["disables_everything"]:
@@ -156,7 +156,7 @@ def supervise(
     automaton = read_automaton(found["automaton"], list(range(len(found["automaton"]["states"]))), source.events.value)
     automaton._may_lack_secret = False
     return Supervisor(
-        transitions=[(state, source.events.value(look), target) for state, look, target in found["transitions"]],
+        transitions=[(int(a), source.events.value(look), int(b)) for a, look, b in found["supervisor"]["transitions"]],
         rules=[Rule(state, source.looks(after), source.looks(disabled)) for state, after, disabled in found["rules"]],
         deadlock=deadlock,
         disables_everything=found["disables_everything"],
@@ -184,7 +184,7 @@ def edit(
     check = as_check(subject, notion)
     may_insert = None if insertable is None else check._event_names(collection(insertable))
     answer = check._handle.edit(may_insert, check._event_names(collection(erasable)), (timeout, max_memory))
-    source, transitions = check._source, _machine(check, answer)["transitions"]
+    source, transitions = check._source, _read_answer(check, answer)["editor"]["transitions"]
     if all(emitted == [look] for _, look, emitted, _ in transitions):
         check._warn_if_vacuous(timeout, max_memory)
-    return Editor([(a, source.events.value(look), source.looks(emitted), b) for a, look, emitted, b in transitions])
+    return Editor([(int(a), source.events.value(look), source.looks(out), int(b)) for a, look, out, b in transitions])

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from types import FrameType
 from typing import Any, NamedTuple
 
+from ._wording import in_python_terms
+
 
 class Diagnostic(NamedTuple):
     """An error or a warning about a model. `str` gives it as the command shows it, with its lines of source.
@@ -65,13 +67,14 @@ class ModelWarning(UserWarning):
 
 
 def read_diagnostics(text: str) -> list[Diagnostic]:
-    return [Diagnostic(**fields) for fields in json.loads(text)]
+    found = [Diagnostic(**fields) for fields in json.loads(text)]
+    return [one._replace(message=in_python_terms(one.message), rendered=in_python_terms(one.rendered)) for one in found]
 
 
 def model_error(message: str, diagnostics: str) -> ModelError:
     """The native half makes its exceptions with this."""
     errors = read_diagnostics(diagnostics)
-    return ModelError("\n\n".join(map(str, errors)) or message, errors)
+    return ModelError("\n\n".join(map(str, errors)) or in_python_terms(message), errors)
 
 
 def warn(message: str) -> None:
@@ -80,4 +83,4 @@ def warn(message: str) -> None:
     level = 1
     while frame and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, ModelWarning, stacklevel=level)
+    warnings.warn(in_python_terms(message), ModelWarning, stacklevel=level)

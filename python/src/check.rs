@@ -1,5 +1,6 @@
 //! A check, and its report.
 
+use desc::enforce::{EditOptions, SupervisorOptions};
 use desc::{Budget, Engine, Margin, ModelCheck, ModelError, VerifyOptions};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -66,15 +67,15 @@ impl Check {
         Ok(Report(report, limits))
     }
 
-    /// The sets, and why the search ended early if it did.
+    /// The sets, why the search ended early if it did, and the warnings.
     fn repair(
         &self,
         py: Python<'_>,
         keep: Vec<String>,
         limits: Limits,
-    ) -> PyResult<(Vec<Vec<String>>, Option<&'static str>)> {
+    ) -> PyResult<(Vec<Vec<String>>, Option<&'static str>, String)> {
         let hiding = self.ask(py, limits, move |check, budget| check.repair(&keep, budget))?;
-        Ok((hiding.sets, hiding.stopped.map(reason)))
+        Ok((hiding.sets, hiding.stopped.map(reason), json(&hiding.notices)))
     }
 
     fn estimate(&self, py: Python<'_>, observation: Vec<String>, limits: Limits) -> PyResult<String> {
@@ -95,8 +96,11 @@ impl Check {
         self.ask(py, limits, move |check, budget| automata::transformed(check, &name, settings, budget))
     }
 
-    fn supervise(&self, py: Python<'_>, nonblocking: bool, limits: Limits) -> PyResult<String> {
-        self.ask(py, limits, move |check, budget| enforcement::supervisor(check, nonblocking, budget))
+    fn supervise(&self, py: Python<'_>, nonblocking: bool, limits: Limits) -> PyResult<(String, String)> {
+        let options = SupervisorOptions::default().nonblocking(nonblocking);
+        self.ask(py, limits, move |check, budget| {
+            Ok(enforcement::answer(&check.supervise(&options, budget)?))
+        })
     }
 
     fn edit(
@@ -105,8 +109,10 @@ impl Check {
         insertable: Option<Vec<String>>,
         erasable: Vec<String>,
         limits: Limits,
-    ) -> PyResult<String> {
-        self.ask(py, limits, move |check, budget| enforcement::editor(check, insertable, erasable, budget))
+    ) -> PyResult<(String, String)> {
+        let options =
+            insertable.into_iter().fold(EditOptions::default().erasable(erasable), EditOptions::insertable);
+        self.ask(py, limits, move |check, budget| Ok(enforcement::answer(&check.edit(&options, budget)?)))
     }
 }
 

@@ -155,3 +155,34 @@ def test_the_checks_of_a_loop_have_bindings():
     ]
     assert [check.estimate(["go", "go"]).leaks for check in file.checks] == [True, False]
     assert file.model.estimate(["go"]).leaks is None
+
+
+def test_a_remedy_warns_of_the_check_that_it_breaks():
+    eve = desc.loads("""automaton G {
+        observable a, b; initial 0; 0 -a-> x; 0 -b-> y; x, y -b-> 0
+        check current_state { secret x }
+        check current_state "mallory" { secret y; observe a, b as beep }
+    }""").checks[0]
+    for remedy in [eve.repairs, lambda: desc.supervise(eve)]:
+        with pytest.warns(desc.ModelWarning, match="mallory.*breaks-check"):
+            remedy()
+
+
+def test_a_system_that_holds_is_enforced_with_no_product():
+    (check,) = desc.loads("""automaton Cell(i: 1..60) {
+        observable start[i], finish[i]; initial idle; idle -start[i]-> plain, special; plain, special -finish[i]-> idle
+    }
+    system Line = Cell(1..60) { secret Cell(1).special; check current_state }""").checks
+    assert desc.supervise(check, max_memory=200).rules == []
+    assert desc.edit(check, max_memory=200).apply(["start[2]"]) == ["start[2]"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [({"secret": ["nowhere"]}, "secret="), ({"set": {"M": 1}}, "set="), ({"unobservable": ["x"]}, "unobservable=")],
+)
+def test_messages_name_arguments_and_no_flags(arguments, named):
+    with pytest.raises(desc.ModelError) as raised:
+        desc.loads(COUNTER, **arguments)
+    for text in [str(raised.value), raised.value.diagnostics[0].message]:
+        assert named in text and "--" not in text
