@@ -1,36 +1,28 @@
-//! Loads a file with options, and keeps all that it read, so that the same file can be loaded on another machine.
+//! Loads a file with options, from the disk or from a bundle that holds all that it once read.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::ModelFile;
 use super::error::{LoadError, Notice};
+use super::file::ModelFile;
+use super::imports::{ImportRecorder, Imports, key};
+use super::options::LoadOptions;
 use crate::budget::Monitor;
 use crate::budget::limits::FILE_BYTES;
-use crate::disk::{self, Disk};
-use crate::semantic::{self, Files, Flags, parse_setting};
+use crate::disk;
+use crate::semantic::{self, Files};
 
-/// What the overrides of the command do: `--set`, `--secret` and the others. They win over what the file says.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct LoadOptions {
-    /// Constants with their values, each as `--set` takes it: `40`, `0..3`, `hall` or `{hall, lab}`.
-    pub set: Vec<(String, String)>,
-    /// The secret states, or for a system conditions. The other states become non-secret.
-    pub secret: Option<Vec<String>>,
-    /// The non-secret states. Those in neither list become neutral.
-    pub nonsecret: Option<Vec<String>>,
-    /// The initial states.
-    pub initial: Option<Vec<String>>,
-    /// Exactly the events that the intruder sees.
-    pub observable: Option<Vec<String>>,
-    /// Events to hide, besides those already hidden.
-    pub unobservable: Option<Vec<String>>,
+/// Reads a `.des`, `.fsm`, `.gen`, `.wmod` or `.json` file, with its imports.
+pub fn load(path: impl AsRef<Path>) -> Result<ModelFile, LoadError> {
+    LoadOptions::default().load(path)
+}
+
+/// Reads `.des` text. Its imports are relative to the working directory.
+pub fn load_str(text: &str) -> Result<ModelFile, LoadError> {
+    LoadOptions::default().load_text("<text>", text)
 }
 
 impl LoadOptions {
@@ -62,7 +54,7 @@ impl LoadOptions {
         text: &str,
         monitor: &Monitor,
     ) -> Result<ModelFile, LoadError> {
-        let recorder = Recorder(RefCell::default(), monitor.clone());
+        let recorder = ImportRecorder(RefCell::default(), monitor.clone());
         let file = self.resolve(path.as_ref(), text.into(), &recorder)?;
         Ok(ModelFile { imports: Arc::new(recorder.0.into_inner()), ..file })
     }
@@ -81,70 +73,6 @@ impl LoadOptions {
             });
         }
         Ok(ModelFile { program: Arc::new(program), options: self.clone(), imports: Arc::default() })
-    }
-
-    fn flags(&self) -> Result<Flags, LoadError> {
-        // An empty list is most likely a slip in the caller, and would make every check hold.
-        for (name, states) in [("secret", &self.secret), ("initial", &self.initial)] {
-            if states.as_ref().is_some_and(Vec::is_empty) {
-                return Err(LoadError::plain(format!("`{name}` names no state")));
-            }
-        }
-        let setting = |(name, value): &(String, String)| {
-            parse_setting(&format!("{name}={value}"))
-                .map_err(|why| LoadError::plain(format!("cannot set `{name}`: {why}")))
-        };
-        let LoadOptions { set, secret, nonsecret, initial, observable, unobservable } = self.clone();
-        let constants = set.iter().map(setting).collect::<Result<_, _>>()?;
-        Ok(Flags { constants, secret, nonsecret, initial, observable, unobservable, ..Flags::default() })
-    }
-}
-
-/// The answers that the disk gave while a file was loaded, by the path that was asked about.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Imports {
-    texts: BTreeMap<String, String>,
-    identities: BTreeMap<String, String>,
-    #[serde(skip)]
-    monitor: Monitor,
-}
-
-fn key(path: &Path) -> String {
-    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
-}
-
-impl Files for Imports {
-    fn read(&self, path: &Path) -> Result<Arc<str>, String> {
-        self.texts
-            .get(&key(path))
-            .map(|text| text.as_str().into())
-            .ok_or_else(|| "it is not in the bundle".into())
-    }
-
-    fn identify(&self, path: &Path) -> PathBuf {
-        self.identities.get(&key(path)).map_or_else(|| disk::tidy(path), PathBuf::from)
-    }
-
-    fn monitor(&self) -> Monitor {
-        self.monitor.clone()
-    }
-}
-
-struct Recorder(RefCell<Imports>, Monitor);
-
-impl Files for Recorder {
-    fn read(&self, path: &Path) -> Result<Arc<str>, String> {
-        Disk.read(path).inspect(|text| _ = self.0.borrow_mut().texts.insert(key(path), text.to_string()))
-    }
-
-    fn identify(&self, path: &Path) -> PathBuf {
-        let identity = Disk.identify(path);
-        self.0.borrow_mut().identities.insert(key(path), key(&identity));
-        identity
-    }
-
-    fn monitor(&self) -> Monitor {
-        self.1.clone()
     }
 }
 
@@ -188,6 +116,8 @@ impl ModelFile {
 
 #[cfg(test)]
 mod tests {
+    use std::path::PathBuf;
+
     use super::*;
 
     /// It has no imports, and cancels the loading when that has asked for the monitor so many times.

@@ -1,6 +1,6 @@
 //! Every diagnostic code, with the text of `desc explain`. `docs/diagnostics.md` is generated from here.
 
-use super::Severity;
+use super::severity::Severity;
 
 macro_rules! codes {
     ($($variant:ident, $name:literal, $severity:ident, $summary:literal, $detail:literal

@@ -2,10 +2,12 @@
 
 mod code;
 mod lines;
+mod severity;
 mod wording;
 
 pub(crate) use code::Code;
 pub(crate) use lines::{Columns, LineIndex, Position};
+pub(crate) use severity::Severity;
 pub(crate) use wording::{count, either, printable, shorten, some_names, suggest, thousands};
 
 use std::ops::Range;
@@ -65,21 +67,6 @@ impl FileId {
 pub(crate) struct Location {
     pub file: FileId,
     pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Severity {
-    Error,
-    Warning,
-}
-
-impl Severity {
-    pub(crate) fn as_str(self) -> &'static str {
-        match self {
-            Severity::Error => "error",
-            Severity::Warning => "warning",
-        }
-    }
 }
 
 /// Replaces a span with text.

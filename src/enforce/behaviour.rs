@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::doomed::Fates;
-use super::looks::Looks;
+use super::looks::LookTable;
 use super::machine::{ALLOW, DISABLE, Machine, Move, NONE};
 use crate::automaton::{Graph, StateId, Transition};
 use crate::budget::{Lease, Meter, Stop};
@@ -54,7 +54,7 @@ impl Behaviour {
 }
 
 pub(super) struct Exploration<'a> {
-    looks: &'a Looks,
+    looks: &'a LookTable,
     fates: Fates<'a>,
     /// The states of the monitor that wait to be explored, each with the size of its estimate.
     waiting: BinaryHeap<Reverse<(u32, u32)>>,
@@ -68,7 +68,7 @@ pub(super) struct Exploration<'a> {
 
 impl<'a> Exploration<'a> {
     /// The start of the monitor must not be doomed.
-    pub(super) fn new(monitor: &SafetyMonitor, looks: &'a Looks, meter: &'a Meter) -> Exploration<'a> {
+    pub(super) fn new(monitor: &SafetyMonitor, looks: &'a LookTable, meter: &'a Meter) -> Exploration<'a> {
         let mut exploration = Exploration {
             looks,
             fates: Fates::new(looks, meter),

@@ -12,7 +12,7 @@ use hashbrown::HashSet;
 
 use super::behaviour::{Behaviour, Exploration};
 use super::doomed::forced_leak;
-use super::looks::{LookId, Looks};
+use super::looks::{LookId, LookTable};
 use super::machine::{AccessTree, DISABLE, Machine};
 use super::merge::shrink;
 use super::nonblocking::remove_blocking;
@@ -65,7 +65,7 @@ fn synthesise(
     options: &SupervisorOptions,
     meter: &Meter,
 ) -> Result<Enforcement<Supervisor>, Stop> {
-    let (model, looks) = (&problem.automaton, Looks::of(&problem.automaton.alphabet));
+    let (model, looks) = (&problem.automaton, LookTable::of(&problem.automaton.alphabet));
     let mut monitor = SafetyMonitor::new(problem, meter)?;
     if monitor.witness.is_none() && !options.nonblocking {
         return permissive_supervisor(&model.alphabet, meter).map(Enforcement::Enforced);
@@ -108,12 +108,12 @@ fn synthesise(
 
 /// The supervisor of one state that allows everything. It is the right one for a check that holds as it is.
 pub(crate) fn permissive_supervisor(alphabet: &Alphabet, meter: &Meter) -> Result<Supervisor, Stop> {
-    supervisor_for(&Looks::of(alphabet), &Behaviour::free(), None, meter)
+    supervisor_for(&LookTable::of(alphabet), &Behaviour::free(), None, meter)
 }
 
 /// A small supervisor with this behaviour. `deadlock` is what [`find_deadlock`] gave for that behaviour.
 fn supervisor_for(
-    looks: &Looks,
+    looks: &LookTable,
     behaviour: &Behaviour,
     deadlock: Option<(u32, StateId)>,
     meter: &Meter,
@@ -137,7 +137,7 @@ fn supervisor_for(
 /// model. One that is not marked is preferred.
 fn find_deadlock(
     model: &Automaton,
-    looks: &Looks,
+    looks: &LookTable,
     monitor: &SafetyMonitor,
     Behaviour { machine: behaviour, estimates }: &Behaviour,
     meter: &Meter,

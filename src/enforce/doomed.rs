@@ -6,14 +6,14 @@
 
 use hashbrown::HashMap;
 
-use super::looks::{LookId, Looks};
+use super::looks::{LookId, LookTable};
 use crate::budget::{Lease, Meter, Stop};
 use crate::opacity::{LEAK, SafetyMonitor};
 
 /// A shortest observation that leaks and has only uncontrollable looks. If there is one, there is no supervisor.
 pub(super) fn forced_leak(
     monitor: &mut SafetyMonitor,
-    looks: &Looks,
+    looks: &LookTable,
     meter: &Meter,
 ) -> Result<Option<Vec<LookId>>, Stop> {
     let (mut queue, mut next, mut memory) = (vec![monitor.start], 0, meter.lease());
@@ -46,13 +46,13 @@ enum Fate {
 
 /// Finds out which states of the monitor are doomed, looking at each only once over all questions.
 pub(super) struct Fates<'a> {
-    looks: &'a Looks,
+    looks: &'a LookTable,
     of_state: Vec<Fate>,
     memory: Lease<'a>,
 }
 
 impl<'a> Fates<'a> {
-    pub(super) fn new(looks: &'a Looks, meter: &'a Meter) -> Fates<'a> {
+    pub(super) fn new(looks: &'a LookTable, meter: &'a Meter) -> Fates<'a> {
         Fates { looks, of_state: Vec::new(), memory: meter.lease() }
     }
 

@@ -6,7 +6,7 @@ use super::delay::edited_observations;
 use super::editor::Editor;
 use super::game::{Game, START, WinningStrategy};
 use super::insertions::EditRights;
-use super::looks::{LookId, Looks};
+use super::looks::{LookId, LookTable};
 use super::machine::{Machine, Move};
 use super::merge::shrink;
 use super::minimise::equivalent_states;
@@ -43,7 +43,7 @@ impl EditOptions {
         EditOptions { erasable: looks.into_iter().map(Into::into).collect(), ..self }
     }
 
-    fn rights(&self, looks: &Looks) -> Result<EditRights, UnknownLook> {
+    fn rights(&self, looks: &LookTable) -> Result<EditRights, UnknownLook> {
         let table = |names: &[String]| {
             let found =
                 names.iter().map(|name| looks.find(name).ok_or_else(|| UnknownLook { name: name.clone() }));
@@ -87,7 +87,7 @@ pub(crate) fn find_editor(
     options: &EditOptions,
     meter: &Meter,
 ) -> Result<Enforcement<Editor>, UnknownLook> {
-    let looks = Looks::of(&problem.automaton.alphabet);
+    let looks = LookTable::of(&problem.automaton.alphabet);
     let rights = options.rights(&looks)?;
     let first_try_turns = options.first_try.unwrap_or(FIRST_TRY_TURNS);
     Ok(guarded(|| synthesise(problem, looks, &rights, first_try_turns, meter))
@@ -96,7 +96,7 @@ pub(crate) fn find_editor(
 
 fn synthesise(
     problem: &Problem,
-    looks: Looks,
+    looks: LookTable,
     rights: &EditRights,
     first_try_turns: usize,
     meter: &Meter,
@@ -179,12 +179,12 @@ fn is_allowed(rights: &EditRights, seen: LookId, emitted: &[LookId]) -> bool {
 
 /// The editor that changes nothing. It is the right one for a check that holds as it is.
 pub(crate) fn identity_editor(alphabet: &Alphabet, options: &EditOptions) -> Result<Editor, UnknownLook> {
-    let looks = Looks::of(alphabet);
+    let looks = LookTable::of(alphabet);
     options.rights(&looks)?;
     Ok(identity(looks))
 }
 
-fn identity(looks: Looks) -> Editor {
+fn identity(looks: LookTable) -> Editor {
     let mut machine = Machine::new();
     machine.push_row((0..).zip(looks.all()).map(|(output, look)| Move { look, output, target: 0 }));
     let outputs = looks.all().map(|look| vec![look]).collect();

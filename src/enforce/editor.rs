@@ -1,6 +1,6 @@
 //! An edit function as its users see it.
 
-use super::looks::{LookId, Looks};
+use super::looks::{LookId, LookTable};
 use super::machine::Machine;
 
 /// A deterministic transducer between the system and the intruder. For each look that it sees, it emits a string of
@@ -10,7 +10,7 @@ use super::machine::Machine;
 /// edits. Its states are numbered from 0, which is the initial one.
 #[derive(Clone, Debug)]
 pub struct Editor {
-    pub(super) looks: Looks,
+    pub(super) looks: LookTable,
     pub(super) machine: Machine,
     /// What each output of the machine stands for.
     pub(super) outputs: Vec<Vec<LookId>>,

@@ -29,7 +29,7 @@ use crate::opacity::{SafetyMonitor, SubsetId};
 /// The position in which the game starts.
 pub(super) const START: u32 = 0;
 
-struct Position {
+struct GamePosition {
     real: SubsetId,
     shown: u32,
     /// Its turns, once it has been expanded.
@@ -45,13 +45,13 @@ struct Turn {
     position: u32,
     look: LookId,
     next_real: SubsetId,
-    answer: Answer,
+    answer: EditorAnswer,
     target: u32,
     next_dependent: u32,
 }
 
 /// The answers in the order in which they are tried.
-enum Answer {
+enum EditorAnswer {
     NoneYet,
     Pass,
     Erase,
@@ -62,9 +62,9 @@ enum Answer {
 impl Turn {
     fn emitted(&self) -> Vec<LookId> {
         match &self.answer {
-            Answer::Pass => vec![self.look],
-            Answer::Insert(insertions) => insertions.followed_by(self.look),
-            Answer::Erase | Answer::NoneYet | Answer::NoneLeft => Vec::new(),
+            EditorAnswer::Pass => vec![self.look],
+            EditorAnswer::Insert(insertions) => insertions.followed_by(self.look),
+            EditorAnswer::Erase | EditorAnswer::NoneYet | EditorAnswer::NoneLeft => Vec::new(),
         }
     }
 }
@@ -74,7 +74,7 @@ pub(super) struct Game<'a, 'm> {
     rights: &'a EditRights,
     /// For an estimate, another with the same continuations that takes its place.
     representatives: &'a HashMap<SubsetId, SubsetId>,
-    positions: Vec<Position>,
+    positions: Vec<GamePosition>,
     numbers: HashMap<(SubsetId, u32), u32>,
     turns: Vec<Turn>,
     /// A next estimate, a look and a state of the monitor from which no insertions followed by that look win.
@@ -139,14 +139,20 @@ impl<'a, 'm> Game<'a, 'm> {
     fn position(&mut self, real: SubsetId, shown: u32) -> Result<u32, Stop> {
         self.tick()?;
         Ok(*self.numbers.entry((real, shown)).or_insert_with(|| {
-            self.positions.push(Position { real, shown, turns: None, lost_by: None, first_dependent: NONE });
+            self.positions.push(GamePosition {
+                real,
+                shown,
+                turns: None,
+                lost_by: None,
+                first_dependent: NONE,
+            });
             self.positions.len() as u32 - 1
         }))
     }
 
     /// Gives a position its turns, unless it has them or only lost positions lead to it. It returns the new ones.
     fn expand(&mut self, position: u32) -> Result<Range<u32>, Stop> {
-        let Position { real, turns, first_dependent, .. } = &self.positions[position as usize];
+        let GamePosition { real, turns, first_dependent, .. } = &self.positions[position as usize];
         let mut dependent = *first_dependent;
         while dependent != NONE && self.is_lost(self.turns[dependent as usize].position) {
             dependent = self.turns[dependent as usize].next_dependent;
@@ -159,7 +165,7 @@ impl<'a, 'm> Game<'a, 'm> {
             position,
             look,
             next_real: self.representatives.get(&next_real).copied().unwrap_or(next_real),
-            answer: Answer::NoneYet,
+            answer: EditorAnswer::NoneYet,
             target: NONE,
             next_dependent: NONE,
         }));
@@ -213,21 +219,21 @@ impl<'a, 'm> Game<'a, 'm> {
             let shown = self.positions[position as usize].shown;
             let is_hopeless = |state| hopeless.contains(&(next_real, look, state));
             let found = match answer {
-                Answer::NoneYet => {
-                    *answer = Answer::Pass;
+                EditorAnswer::NoneYet => {
+                    *answer = EditorAnswer::Pass;
                     monitor.safe_step(shown, look)?
                 }
-                Answer::Pass => {
-                    *answer = Answer::Erase;
+                EditorAnswer::Pass => {
+                    *answer = EditorAnswer::Erase;
                     rights.erasable[look.index()].then_some(shown)
                 }
-                Answer::Erase if is_hopeless(shown) => return Ok(None),
-                Answer::Erase => {
-                    *answer = Answer::Insert(Box::new(Insertions::from(shown)));
+                EditorAnswer::Erase if is_hopeless(shown) => return Ok(None),
+                EditorAnswer::Erase => {
+                    *answer = EditorAnswer::Insert(Box::new(Insertions::from(shown)));
                     *listed += 4;
                     None
                 }
-                Answer::Insert(insertions) => {
+                EditorAnswer::Insert(insertions) => {
                     let before = insertions.reached.len();
                     let next = insertions.advance(monitor, rights, is_hopeless)?;
                     *listed += insertions.reached.len() - before;
@@ -237,11 +243,11 @@ impl<'a, 'm> Game<'a, 'm> {
                         hopeless
                             .extend(insertions.reached.iter().map(|reached| (next_real, look, reached.0)));
                         *listed -= insertions.reached.len() + 3;
-                        *answer = Answer::NoneLeft;
+                        *answer = EditorAnswer::NoneLeft;
                         None
                     }
                 }
-                Answer::NoneLeft => return Ok(None),
+                EditorAnswer::NoneLeft => return Ok(None),
             };
             if found.is_some() {
                 return Ok(found);
@@ -260,7 +266,7 @@ impl<'a, 'm> Game<'a, 'm> {
         let mut known = HashSet::new();
         while let Some(&position) = order.get(machine.state_count()) {
             self.tick()?;
-            let Position { shown, turns, .. } = &self.positions[position as usize];
+            let GamePosition { shown, turns, .. } = &self.positions[position as usize];
             let mut row = Vec::new();
             for turn in turns.clone().ok_or(Stop::Fault)?.map(|turn| &self.turns[turn as usize]) {
                 let (emitted, mut state) = (turn.emitted(), *shown);
@@ -298,11 +304,11 @@ impl<'a, 'm> Game<'a, 'm> {
         let (mut position, mut observation, mut emitted) = (START, Vec::new(), Vec::new());
         self.hopeless.clear();
         loop {
-            let Position { turns, lost_by, .. } = &self.positions[position as usize];
+            let GamePosition { turns, lost_by, .. } = &self.positions[position as usize];
             let mut turns = turns.clone().unwrap_or_default();
             let fatal =
                 turns.find(|&turn| Some(self.turns[turn as usize].look) == *lost_by).ok_or(Stop::Fault)?;
-            self.turns[fatal as usize].answer = Answer::NoneYet;
+            self.turns[fatal as usize].answer = EditorAnswer::NoneYet;
             let shown = self.next_answer(fatal)?;
             let turn = &self.turns[fatal as usize];
             observation.push(turn.look);

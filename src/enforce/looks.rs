@@ -7,7 +7,7 @@ use crate::budget::{Meter, Stop};
 pub(super) type LookId = EventId;
 
 #[derive(Clone, Debug)]
-pub(super) struct Looks {
+pub(super) struct LookTable {
     alphabet: Alphabet,
     /// For each event, its look. An unobservable event stands for itself.
     of_event: Vec<LookId>,
@@ -17,14 +17,14 @@ pub(super) struct Looks {
     controllable: Vec<bool>,
 }
 
-impl Looks {
-    pub(super) fn of(alphabet: &Alphabet) -> Looks {
+impl LookTable {
+    pub(super) fn of(alphabet: &Alphabet) -> LookTable {
         let (alphabet, of_event) = (alphabet.clone(), alphabet.representatives());
         let mut events = vec![Vec::new(); alphabet.len()];
         alphabet.observable_events().for_each(|event| events[of_event[event.index()].index()].push(event));
         let controllable =
             events.iter().map(|alike| alike.iter().all(|&event| alphabet.is_controllable(event))).collect();
-        Looks { alphabet, of_event, events, controllable }
+        LookTable { alphabet, of_event, events, controllable }
     }
 
     /// All looks, in order.

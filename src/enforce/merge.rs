@@ -56,7 +56,7 @@ fn compatible_states(machine: &Machine, meter: &Meter) -> Result<Vec<u32>, Stop>
 
 /// A state in a union-find forest. Only the fields of a root, which is its own parent, speak of its class.
 #[derive(Clone)]
-struct Node {
+struct MergeNode {
     parent: u32,
     size: u32,
     is_settled: bool,
@@ -66,10 +66,10 @@ struct Node {
 
 /// A union-find forest whose last attempt can be undone.
 struct Classes<'m> {
-    nodes: Vec<Node>,
+    nodes: Vec<MergeNode>,
     moves: Vec<Move>,
     /// The nodes that the present attempt has changed, as they were.
-    undo: Vec<(u32, Node)>,
+    undo: Vec<(u32, MergeNode)>,
     /// The pairs that it has to merge.
     pairs: Vec<(u32, u32)>,
     work: usize,
@@ -82,7 +82,7 @@ impl<'m> Classes<'m> {
         for state in machine.states() {
             let start = moves.len();
             moves.extend_from_slice(machine.row(state));
-            nodes.push(Node { parent: state, size: 1, is_settled: false, row: start..moves.len() });
+            nodes.push(MergeNode { parent: state, size: 1, is_settled: false, row: start..moves.len() });
         }
         Classes { nodes, moves, undo: Vec::new(), pairs: Vec::new(), work: 0, memory: meter.lease() }
     }

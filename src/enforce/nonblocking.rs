@@ -10,7 +10,7 @@
 //! transitions. Each round but the last removes a state of the behaviour.
 
 use super::behaviour::Behaviour;
-use super::looks::{LookId, Looks};
+use super::looks::{LookId, LookTable};
 use super::machine::{ALLOW, DISABLE, Move};
 use super::outcome::Obstacle;
 use crate::automaton::{Automaton, EventId, Graph, StateId, Transition};
@@ -29,7 +29,7 @@ enum Removal {
 /// Removes what blocks from a `behaviour` that is explored completely, or tells why nothing would be left.
 pub(super) fn remove_blocking(
     model: &Automaton,
-    looks: &Looks,
+    looks: &LookTable,
     monitor: &SafetyMonitor,
     behaviour: &mut Behaviour,
     meter: &Meter,
@@ -99,7 +99,7 @@ struct Pairs {
 impl Pairs {
     fn of(
         model: &Automaton,
-        looks: &Looks,
+        looks: &LookTable,
         monitor: &SafetyMonitor,
         Behaviour { machine: behaviour, estimates }: &Behaviour,
         memory: &mut Lease,

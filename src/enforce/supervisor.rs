@@ -1,6 +1,6 @@
 //! A supervisor as its users see it.
 
-use super::looks::{LookId, Looks};
+use super::looks::{LookId, LookTable};
 use super::machine::{ALLOW, AccessTree, Machine};
 use crate::automaton::{Automaton, StateId};
 
@@ -10,7 +10,7 @@ use crate::automaton::{Automaton, StateId};
 /// to disable, even where the model cannot produce that look.
 #[derive(Clone, Debug)]
 pub struct Supervisor {
-    pub(super) looks: Looks,
+    pub(super) looks: LookTable,
     pub(super) machine: Machine,
     pub(super) automaton: Automaton,
     /// Shortest observations that it allows, for the rules to point at.
@@ -51,7 +51,7 @@ pub(super) fn allowed_step(machine: &Machine, state: u32, look: LookId) -> Optio
 /// All transitions of a supervisor.
 pub(super) fn allowed_steps<'a>(
     machine: &'a Machine,
-    looks: &'a Looks,
+    looks: &'a LookTable,
 ) -> impl Iterator<Item = (u32, LookId, u32)> + 'a {
     machine.states().flat_map(move |state| {
         looks.all().filter_map(move |look| Some((state, look, allowed_step(machine, state, look)?)))

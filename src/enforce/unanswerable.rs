@@ -1,4 +1,4 @@
-//! Looks for an observation of which no edit is safe, as the plainest reason why there is no editor.
+//! LookTable for an observation of which no edit is safe, as the plainest reason why there is no editor.
 //!
 //! A lost game need not have one, since an editor that knew the future might always find an answer. The search is a
 //! subset construction over the monitor, breadth-first.
@@ -18,7 +18,7 @@ use crate::opacity::{LEAK, SafetyMonitor, SubsetId};
 /// The steps of the monitor after which the search gives up.
 const MOST_WORK: usize = 1_000_000;
 
-struct Node {
+struct EditSearchNode {
     real: SubsetId,
     shown: Vec<u32>,
     /// The node before it, and the look between them.
@@ -33,7 +33,7 @@ pub(super) fn find_unanswerable(
 ) -> Result<Option<Vec<LookId>>, Stop> {
     let (start, mut work) = (monitor.start, 0);
     let Some(shown) = with_insertions(monitor, rights, vec![start], &mut work)? else { return Ok(None) };
-    let mut nodes = vec![Node { real: monitor.estimate(start), shown, parent: None }];
+    let mut nodes = vec![EditSearchNode { real: monitor.estimate(start), shown, parent: None }];
     let (mut met, mut next) = (HashSet::new(), 0);
     while next < nodes.len() {
         meter.poll()?;
@@ -52,7 +52,7 @@ pub(super) fn find_unanswerable(
             }
             let Some(shown) = with_insertions(monitor, rights, answered, &mut work)? else { return Ok(None) };
             if met.insert((real, shown.clone())) {
-                nodes.push(Node { real, shown, parent: Some((next, look)) });
+                nodes.push(EditSearchNode { real, shown, parent: Some((next, look)) });
             }
         }
         next += 1;

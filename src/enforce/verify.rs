@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use hashbrown::HashSet;
 
-use super::looks::{LookId, Looks};
+use super::looks::{LookId, LookTable};
 use super::machine::Machine;
 use super::supervisor::Supervisor;
 use crate::automaton::{Automaton, AutomatonBuilder, Secrecy, StateId, StateSet};
@@ -78,7 +78,7 @@ pub(super) fn keeps_secret(
 /// That some prefix of `observation` leaks.
 pub(super) fn leaks_within(
     problem: &Problem,
-    looks: &Looks,
+    looks: &LookTable,
     observation: &[LookId],
     meter: &Meter,
 ) -> Result<(), Stop> {
@@ -94,7 +94,7 @@ pub(super) fn leaks_within(
 /// of that, and stays within `shown`. The model can produce each observation of `shown`, and none of them leaks.
 pub(super) fn editor(
     problem: &Problem,
-    looks: &Looks,
+    looks: &LookTable,
     (machine, outputs): (&Machine, &[Vec<LookId>]),
     (produced, shown): (&Machine, &Machine),
     meter: &Meter,
@@ -141,7 +141,7 @@ fn never_fails<N: Copy + Eq + Hash, I: Iterator<Item = Option<N>>>(
 
 /// A problem that is opaque exactly if the model can produce every observation of `shown`: the two side by side, with
 /// the start of `shown` as the secret initial state.
-fn production_problem(model: &Automaton, looks: &Looks, shown: &Machine) -> Result<Problem, Stop> {
+fn production_problem(model: &Automaton, looks: &LookTable, shown: &Machine) -> Result<Problem, Stop> {
     let mut builder = AutomatonBuilder::new("Shown");
     for event in model.events() {
         builder.event(model.event_name(event), model.is_observable(event));

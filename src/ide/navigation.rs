@@ -35,7 +35,7 @@ pub(crate) fn definition(program: &Program, offset: u32) -> Vec<Location> {
 }
 
 /// The thing that a name stands for, with all the programs in which to look for it.
-pub(crate) struct Symbol<'p> {
+pub(crate) struct NamedThing<'p> {
     pub(super) programs: Vec<Search<'p>>,
     pub name: String,
     /// Under the cursor.
@@ -196,14 +196,14 @@ fn is_resolved(role: Role) -> bool {
     }
 }
 
-impl<'p> Symbol<'p> {
+impl<'p> NamedThing<'p> {
     /// The symbol at `offset` of the root file of `program`. `others` may use it too.
     pub(crate) fn at(
         program: &'p Program,
         offset: u32,
         others: &[&'p Program],
         files: &dyn Files,
-    ) -> Option<Symbol<'p>> {
+    ) -> Option<NamedThing<'p>> {
         let occurrence =
             program.root().symbols.at(offset).filter(|occurrence| is_resolved(occurrence.role))?;
         let (name, span) = (occurrence.name.text(&program.root().text).into_owned(), occurrence.name.span);
@@ -219,7 +219,7 @@ impl<'p> Symbol<'p> {
             before = known.len();
             programs.iter_mut().for_each(|search| search.spread(&mut known));
         }
-        Some(Symbol { programs, name, span })
+        Some(NamedThing { programs, name, span })
     }
 
     /// Every use, by file. The root file of the first program comes first.

@@ -5,7 +5,7 @@ use crate::semantic::Program;
 use crate::syntax::{Form, Statement, body, each_statement, spell};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum OutlineKind {
     Automaton,
     System,
     Import,
@@ -17,23 +17,23 @@ pub(crate) enum Kind {
 }
 
 #[derive(Debug)]
-pub(crate) struct Entry {
+pub(crate) struct OutlineEntry {
     pub name: String,
-    pub kind: Kind,
+    pub kind: OutlineKind,
     pub span: Span,
     pub name_span: Span,
-    pub children: Vec<Entry>,
+    pub children: Vec<OutlineEntry>,
 }
 
 /// The imports, constants, variables, models and checks of the root file, with the events and states of each automaton.
-pub(crate) fn symbols(program: &Program) -> Vec<Entry> {
+pub(crate) fn symbols(program: &Program) -> Vec<OutlineEntry> {
     entries(program, &program.root().tree.statements)
 }
 
-fn entries(program: &Program, statements: &[Statement]) -> Vec<Entry> {
+fn entries(program: &Program, statements: &[Statement]) -> Vec<OutlineEntry> {
     let text = &program.root().text;
     let entry = |statement: &Statement| {
-        let leaf = |kind, name_span: Span, name: String| Entry {
+        let leaf = |kind, name_span: Span, name: String| OutlineEntry {
             name,
             kind,
             span: statement.span,
@@ -43,22 +43,24 @@ fn entries(program: &Program, statements: &[Statement]) -> Vec<Entry> {
         match &statement.form {
             Form::Import(import) => {
                 let name = import.alias.unwrap_or(import.path).span;
-                Some(leaf(Kind::Import, name, text[name.range()].to_owned()))
+                Some(leaf(OutlineKind::Import, name, text[name.range()].to_owned()))
             }
-            Form::Constant(constant) => {
-                Some(leaf(Kind::Constant, constant.name.span, text[constant.name.span.range()].to_owned()))
-            }
+            Form::Constant(constant) => Some(leaf(
+                OutlineKind::Constant,
+                constant.name.span,
+                text[constant.name.span.range()].to_owned(),
+            )),
             Form::Let(definition) => Some(leaf(
-                Kind::Constant,
+                OutlineKind::Constant,
                 definition.name.span,
                 text[definition.name.span.range()].to_owned(),
             )),
             Form::Variable(variable) => {
                 let names = variable.names[0].span().to(variable.names.last()?.span());
-                Some(leaf(Kind::Variable, names, text[names.range()].to_owned()))
+                Some(leaf(OutlineKind::Variable, names, text[names.range()].to_owned()))
             }
             Form::Check(check) => Some(leaf(
-                Kind::Check,
+                OutlineKind::Check,
                 check.header,
                 text[check.notion.span.to(check.header).range()].to_owned(),
             )),
@@ -66,18 +68,18 @@ fn entries(program: &Program, statements: &[Statement]) -> Vec<Entry> {
                 let mut children = entries(program, body(&model.block));
                 let id = program.model_defined_at(FileId::ROOT.at(model.name.span));
                 if let Some(located) = id.and_then(|id| program.example(id).located.as_ref()) {
-                    let name = |kind, &span: &Span| Entry {
+                    let name = |kind, &span: &Span| OutlineEntry {
                         span,
                         ..leaf(kind, span, text[span.range()].to_owned())
                     };
-                    children.extend(located.events.iter().map(|span| name(Kind::Event, span)));
-                    children.extend(located.states.iter().map(|span| name(Kind::State, span)));
+                    children.extend(located.events.iter().map(|span| name(OutlineKind::Event, span)));
+                    children.extend(located.states.iter().map(|span| name(OutlineKind::State, span)));
                     children.sort_by_key(|child| child.span);
                     // The members of a family share one place.
                     children.dedup_by_key(|child| child.span);
                 }
-                let kind = if model.parts.is_some() { Kind::System } else { Kind::Automaton };
-                Some(Entry {
+                let kind = if model.parts.is_some() { OutlineKind::System } else { OutlineKind::Automaton };
+                Some(OutlineEntry {
                     children,
                     ..leaf(kind, model.name.span, spell(&model.name.text(text)).into_owned())
                 })

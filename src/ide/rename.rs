@@ -1,12 +1,12 @@
 //! Rename, which is refused wherever it could change what a file means.
 
 use super::members::is_member;
-use super::navigation::{Holders, Search, Symbol, Uses, has_name, without_look};
+use super::navigation::{Holders, NamedThing, Search, Uses, has_name, without_look};
 use crate::automaton::normalize;
 use crate::semantic::{ModelId, Program, Role, Source};
 use crate::syntax::{show, spell};
 
-impl<'p> Symbol<'p> {
+impl<'p> NamedThing<'p> {
     /// The uses to replace and the text for them; or why the symbol cannot have this name. A name may be
     /// typed with or without its quotes.
     pub(crate) fn rename(&self, typed: &str) -> Result<(Vec<Uses<'p>>, String), String> {

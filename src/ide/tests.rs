@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use super::navigation::Symbol;
+use super::navigation::NamedThing;
 use super::*;
 use crate::diagnostic::Edit;
 use crate::explain::*;
@@ -64,7 +64,8 @@ fn renamed(files: &[(&str, &str)], name: &str) -> Result<String, String> {
     let programs: Vec<Program> = files.iter().map(|file| Memory(&plain).load(file.0)).collect();
     let offset = files[0].1.find("$0").unwrap() as u32;
     let symbol =
-        Symbol::at(&programs[0], offset, &programs[1..].iter().collect::<Vec<_>>(), &Memory(&[])).unwrap();
+        NamedThing::at(&programs[0], offset, &programs[1..].iter().collect::<Vec<_>>(), &Memory(&[]))
+            .unwrap();
     let (uses, text) = symbol.rename(name)?;
     let each = uses.iter().map(|uses| {
         actions::apply(

@@ -8,7 +8,7 @@ use super::convert::{self, LocationConverter};
 use super::document::DocumentView;
 use super::protocol;
 use crate::diagnostic::Span;
-use crate::ide::actions::{Action, Kind, Patience, actions, enforcing_actions};
+use crate::ide::actions::{Action, ActionKind, Patience, actions, enforcing_actions};
 
 /// What the client hands back when the user chooses an action, so that the server can find that action again.
 #[derive(Serialize, Deserialize)]
@@ -23,7 +23,7 @@ fn available(view: &DocumentView, range: Range) -> Vec<Action<'_>> {
     let [start, end] = [range.start, range.end].map(|at| convert::offset(view.program().root(), at));
     let (range, statuses) = (Span { start: start.min(end), end: start.max(end) }, view.statuses());
     let mut all = actions(view.program(), &statuses, &view.repairs(), range);
-    let fixes = all.partition_point(|action| action.kind == Kind::QuickFix);
+    let fixes = all.partition_point(|action| action.kind == ActionKind::QuickFix);
     all.splice(fixes..fixes, enforcing_actions(view.program(), &statuses, range));
     all
 }
@@ -41,9 +41,9 @@ pub(super) fn list(view: &DocumentView, params: &CodeActionParams, is_imported: 
     let (converter, buffer) = (LocationConverter::of(view), &view.snapshot.buffer);
     let convert = |action: Action| {
         let kind = match action.kind {
-            Kind::QuickFix | Kind::SlowFix | Kind::Page => CodeActionKind::QUICKFIX,
-            Kind::Beside => CodeActionKind::REFACTOR_EXTRACT,
-            Kind::Replace => CodeActionKind::REFACTOR_REWRITE,
+            ActionKind::QuickFix | ActionKind::SlowFix | ActionKind::Page => CodeActionKind::QUICKFIX,
+            ActionKind::Beside => CodeActionKind::REFACTOR_EXTRACT,
+            ActionKind::Replace => CodeActionKind::REFACTOR_REWRITE,
         };
         let is_within = |wanted: &CodeActionKind| {
             wanted.as_str().is_empty()
@@ -66,11 +66,11 @@ pub(super) fn list(view: &DocumentView, params: &CodeActionParams, is_imported: 
         let title = format!("{}{caution}", action.title);
         let reference = serde_json::to_value(reference).ok()?;
         let command = |name: &str| Command::new(title.clone(), name.into(), Some(vec![reference.clone()]));
-        let is_page = action.kind == Kind::Page;
+        let is_page = action.kind == ActionKind::Page;
         if !view.support.action_literals {
             return Some(command(if is_page { SHOW_PAGE } else { protocol::APPLY_ACTION }).into());
         }
-        let is_lazy = view.support.resolves_edits && action.kind != Kind::QuickFix && !is_page;
+        let is_lazy = view.support.resolves_edits && action.kind != ActionKind::QuickFix && !is_page;
         Some(CodeActionOrCommand::CodeAction(CodeAction {
             edit: if is_lazy || is_page { None } else { Some(edit(view, &action, Patience::Listing).ok()?) },
             command: is_page.then(|| command(SHOW_PAGE)),

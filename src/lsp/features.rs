@@ -73,7 +73,7 @@ pub(super) fn document_symbols(view: &DocumentView) -> DocumentSymbolResponse {
 }
 
 #[expect(deprecated, reason = "the field `deprecated` has no default")]
-fn symbol_tree(source: &Source, entry: outline::Entry) -> DocumentSymbol {
+fn symbol_tree(source: &Source, entry: outline::OutlineEntry) -> DocumentSymbol {
     DocumentSymbol {
         name: entry.name,
         detail: None,

@@ -5,7 +5,7 @@ use tower_lsp::lsp_types::{CompletionItemKind, SemanticTokensLegend, SymbolKind}
 
 use crate::ide::completion::Sort;
 use crate::ide::highlight::{Class, Highlight, Trait};
-use crate::ide::outline::Kind;
+use crate::ide::outline::OutlineKind;
 
 /// A token's type is sent as an index into this list. Add new types at the end, so that the indices stay.
 const TOKEN_TYPES: &[&str] = &[
@@ -82,15 +82,15 @@ pub(super) fn completion_kind(sort: Sort) -> CompletionItemKind {
     }
 }
 
-pub(super) fn symbol_kind(kind: Kind) -> SymbolKind {
+pub(super) fn symbol_kind(kind: OutlineKind) -> SymbolKind {
     match kind {
-        Kind::Automaton => SymbolKind::CLASS,
-        Kind::System => SymbolKind::MODULE,
-        Kind::Import => SymbolKind::FILE,
-        Kind::Check => SymbolKind::FUNCTION,
-        Kind::State => SymbolKind::VARIABLE,
-        Kind::Event => SymbolKind::EVENT,
-        Kind::Constant => SymbolKind::CONSTANT,
-        Kind::Variable => SymbolKind::PROPERTY,
+        OutlineKind::Automaton => SymbolKind::CLASS,
+        OutlineKind::System => SymbolKind::MODULE,
+        OutlineKind::Import => SymbolKind::FILE,
+        OutlineKind::Check => SymbolKind::FUNCTION,
+        OutlineKind::State => SymbolKind::VARIABLE,
+        OutlineKind::Event => SymbolKind::EVENT,
+        OutlineKind::Constant => SymbolKind::CONSTANT,
+        OutlineKind::Variable => SymbolKind::PROPERTY,
     }
 }

@@ -11,8 +11,8 @@ use super::document::DocumentView;
 use super::kinds::symbol_kind;
 use super::snapshot::Buffers;
 use crate::disk;
-use crate::ide::navigation::{self, Symbol};
-use crate::ide::outline::{self, Entry};
+use crate::ide::navigation::{self, NamedThing};
+use crate::ide::outline::{self, OutlineEntry};
 use crate::semantic::{self, Files, Flags, Program, Source};
 
 const MOST_WORKSPACE_SYMBOLS: usize = 1_000;
@@ -60,12 +60,12 @@ impl SearchScope {
         &self,
         view: &DocumentView,
         at: Position,
-        work: impl FnOnce(Symbol) -> T,
+        work: impl FnOnce(NamedThing) -> T,
     ) -> Option<T> {
         let offset = convert::offset(view.program().root(), at);
-        Symbol::at(view.program(), offset, &[], &*self.buffers)?;
+        NamedThing::at(view.program(), offset, &[], &*self.buffers)?;
         let others: Vec<Program> = self.programs(Some(view), |text| text.contains("import")).collect();
-        Symbol::at(view.program(), offset, &others.iter().collect::<Vec<_>>(), &*self.buffers).map(work)
+        NamedThing::at(view.program(), offset, &others.iter().collect::<Vec<_>>(), &*self.buffers).map(work)
     }
 
     pub(super) fn references(
@@ -119,8 +119,8 @@ pub(super) fn definition(view: &DocumentView, at: Position) -> Option<GotoDefini
         .then(|| found.into_iter().map(|site| converter.location(site)).collect::<Vec<_>>().into())
 }
 
-fn local_symbol(view: &DocumentView, at: Position) -> Option<Symbol<'_>> {
-    Symbol::at(view.program(), convert::offset(view.program().root(), at), &[], &*view.snapshot.buffers)
+fn local_symbol(view: &DocumentView, at: Position) -> Option<NamedThing<'_>> {
+    NamedThing::at(view.program(), convert::offset(view.program().root(), at), &[], &*view.snapshot.buffers)
 }
 
 pub(super) fn highlights(view: &DocumentView, at: Position) -> Option<Vec<DocumentHighlight>> {
@@ -152,13 +152,13 @@ pub(super) fn prepare_rename(view: &DocumentView, at: Position) -> Option<Prepar
 pub(super) fn flat_symbols(
     source: &Source,
     uri: &Url,
-    entries: &[Entry],
+    entries: &[OutlineEntry],
     test: &dyn Fn(&str) -> bool,
     most: usize,
 ) -> Vec<SymbolInformation> {
     let inner = entries.iter().flat_map(|outer| outer.children.iter().map(move |entry| (entry, Some(outer))));
     let found = entries.iter().map(|entry| (entry, None)).chain(inner).filter(|(entry, _)| test(&entry.name));
-    let symbol = |(entry, outer): (&Entry, Option<&Entry>)| SymbolInformation {
+    let symbol = |(entry, outer): (&OutlineEntry, Option<&OutlineEntry>)| SymbolInformation {
         name: entry.name.clone(),
         kind: symbol_kind(entry.kind),
         tags: None,

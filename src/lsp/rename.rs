@@ -12,7 +12,7 @@ use super::document::DocumentView;
 use super::navigation::SearchScope;
 use super::snapshot::{Buffer, Buffers};
 use crate::diagnostic::{Edit, Span};
-use crate::ide::navigation::Symbol;
+use crate::ide::navigation::NamedThing;
 use crate::semantic::{self, Flags, Program, Source};
 
 pub(super) fn rename(
@@ -37,7 +37,7 @@ pub(super) fn rename(
     renamed.unwrap_or_else(|| Err("there is no name here that can be renamed".into()))
 }
 
-fn edits<'p>(symbol: &Symbol<'p>, name: &str) -> Result<Vec<(&'p Source, Vec<Edit>)>, String> {
+fn edits<'p>(symbol: &NamedThing<'p>, name: &str) -> Result<Vec<(&'p Source, Vec<Edit>)>, String> {
     let (files, text) = symbol.rename(name)?;
     let each = files
         .into_iter()
@@ -69,7 +69,7 @@ fn rename_in_twin(
         if found.iter().any(|edit| edit.span.start == offset) {
             continue;
         }
-        let symbol = Symbol::at(&program, offset, &[], buffers).filter(|symbol| symbol.name == old_name);
+        let symbol = NamedThing::at(&program, offset, &[], buffers).filter(|symbol| symbol.name == old_name);
         let files = edits(&symbol.ok_or_else(refusal)?, new_name)?;
         found.extend(
             files.into_iter().filter(|file| std::ptr::eq(file.0, program.root())).flat_map(|file| file.1),

@@ -174,7 +174,7 @@ fn assert_editor_features(text: &str, program: &Program) {
     let statuses = vec![CheckStatus::OutOfDate; program.all_checks().len()];
     hover::hover(program, &statuses, offset);
     navigation::definition(program, offset);
-    navigation::Symbol::at(program, offset, &[], &Memory(&[])).map(|symbol| symbol.rename("fresh"));
+    navigation::NamedThing::at(program, offset, &[], &Memory(&[])).map(|symbol| symbol.rename("fresh"));
     let completions = completion::complete(program, offset);
     assert!(completions.proposals.is_empty() || completions.span.touches(offset));
     assert!(highlight::highlights(program).is_sorted_by(|a, b| a.span.end <= b.span.start));
@@ -265,5 +265,5 @@ fn a_transition_in_a_system_that_has_no_parts_can_be_renamed() {
     let offset = text.find("start").unwrap() as u32;
     let program = open(Format::Des, text);
     assert!(program.has_errors());
-    navigation::Symbol::at(&program, offset, &[], &Memory(&[])).map(|symbol| symbol.rename("fresh"));
+    navigation::NamedThing::at(&program, offset, &[], &Memory(&[])).map(|symbol| symbol.rename("fresh"));
 }

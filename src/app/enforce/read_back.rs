@@ -34,7 +34,8 @@ pub(super) fn read_check(program: &Program, text: &str, system: &str) -> Result<
     }
     let source = program.root();
     let path = if source.is_foreign { source.path.with_extension("des") } else { source.path.clone() };
-    let read = semantic::load_for_checking(&path, text.into(), &Imports::of(program), &Flags::default());
+    let read =
+        semantic::load_for_checking(&path, text.into(), &ImportedTexts::of(program), &Flags::default());
     let Some(check) = read.checks.iter().find(|check| read.model(check.model).name == system) else {
         let error = read.diagnostics.iter().find(|diagnostic| diagnostic.is_error());
         let why = error.map_or_else(|| Stop::Fault.to_string(), |error| error.message.clone());
@@ -103,10 +104,10 @@ fn outline(problem: &Problem) -> (Vec<usize>, Vec<(String, Option<String>)>) {
 }
 
 /// The files that a program has imported, as they were when it was read: for each path, the file's own path and text.
-struct Imports(HashMap<PathBuf, (PathBuf, Arc<str>)>);
+struct ImportedTexts(HashMap<PathBuf, (PathBuf, Arc<str>)>);
 
-impl Imports {
-    fn of(program: &Program) -> Imports {
+impl ImportedTexts {
+    fn of(program: &Program) -> ImportedTexts {
         let mut files = HashMap::new();
         for importer in &program.sources {
             for &(span, file) in &importer.imports {
@@ -116,11 +117,11 @@ impl Imports {
                 files.insert(path, (imported.path.clone(), Arc::clone(&imported.text)));
             }
         }
-        Imports(files)
+        ImportedTexts(files)
     }
 }
 
-impl Files for Imports {
+impl Files for ImportedTexts {
     fn read(&self, path: &Path) -> Result<Arc<str>, String> {
         self.0.get(path).map(|file| Arc::clone(&file.1)).ok_or_else(|| "there is no such file".into())
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::automaton::EventId;
 use crate::budget::{Budget, Stop};
-use crate::enforce::looks::Looks;
+use crate::enforce::looks::LookTable;
 use crate::enforce::machine::{Machine, Move};
 use crate::enforce::{
     EditOptions, Editor, Enforcement, Obstacle, Supervisor, SupervisorOptions, edit, supervise, verify,
@@ -136,7 +136,8 @@ fn a_spent_budget_gives_no_answer() {
 #[test]
 fn verification_refuses_what_is_wrong() {
     let leaky = problem("observable a, b; initial 0; secret 1; 0 -a-> 1; 0 -b-> 2; 2 -a-> 3");
-    let (looks, meter, [a, b]) = (Looks::of(&leaky.automaton.alphabet), meter(), [EventId(0), EventId(1)]);
+    let (looks, meter, [a, b]) =
+        (LookTable::of(&leaky.automaton.alphabet), meter(), [EventId(0), EventId(1)]);
     let machine = |rows: &[&[(EventId, u32, u32)]]| {
         let mut machine = Machine::new();
         for row in rows {

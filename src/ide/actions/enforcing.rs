@@ -1,9 +1,9 @@
 //! The two actions that enforce a leaking check: one adds a supervisor, and one shows an edit function.
 
+use super::action::{Action, ActionKind, Edits, Patience};
 use super::editing::{apply, merged, remove_statement};
-use super::fixes::implied_checks;
+use super::models::implied_checks;
 use super::transforms::insert_below;
-use super::{Action, Edits, Kind, Patience};
 use crate::app::enforce::{Attempt, EnforceOutcome, Enforcer, Remedy, Supervised, enforce};
 use crate::app::other_checks::OtherChecks;
 use crate::budget::Meter;
@@ -37,7 +37,7 @@ pub(crate) fn enforcing_actions<'p>(
         if check.loop_values.is_none() {
             all.push(Action {
                 title: format!("Add a supervisor for {which}"),
-                kind: Kind::SlowFix,
+                kind: ActionKind::SlowFix,
                 changes_model: false,
                 diagnostic: Some(warning.clone()),
                 make: Box::new(move |patience| add_supervisor(program, check, patience)),
@@ -46,7 +46,7 @@ pub(crate) fn enforcing_actions<'p>(
         }
         all.push(Action {
             title: format!("Show an edit function for {which}"),
-            kind: Kind::Page,
+            kind: ActionKind::Page,
             changes_model: false,
             diagnostic: Some(warning),
             make: Box::new(|_| Ok(Vec::new())),

@@ -1,19 +1,16 @@
 //! Quick fixes for diagnostics and leaks.
 
+use super::action::Action;
 use super::editing::{add_to_list, comment_above, insert_statement, keeping_comments, lists};
-use super::{Action, Repair, hiding, removal};
-use crate::diagnostic::{Code, Diagnostic, Edit, FileId, Fix, Span, printable, shorten};
+use super::hiding::{self, Repair};
+use super::models::{implied_checks, model_at};
+use super::removal;
+use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Span, printable, shorten};
 use crate::explain::{Outcome, leak_diagnostic, leak_site};
 use crate::opacity::Margin;
 use crate::semantic::allowances::comment_for;
-use crate::semantic::{Check, ModelId, Occurrence, Program, Role};
-use crate::syntax::{Block, Form, Keyword, Name, show, spell};
-
-/// The model of the root file whose text holds `offset`, with its block if it has one.
-pub(super) fn model_at(program: &Program, offset: u32) -> Option<(ModelId, Option<&Block>)> {
-    let Form::Model(model) = &program.root().tree.path_to(offset).first().copied()?.form else { return None };
-    Some((program.model_defined_at(FileId::ROOT.at(model.name.span))?, model.block.as_ref()))
-}
+use crate::semantic::{Check, Occurrence, Program, Role};
+use crate::syntax::{Form, Keyword, Name, show, spell};
 
 pub(super) fn for_diagnostic(program: &Program, diagnostic: &Diagnostic, all: &mut Vec<Action>) {
     let (text, span) = (&*program.root().text, diagnostic.location.span);
@@ -146,22 +143,6 @@ pub(super) fn for_leak(
         let title = format!("Lower K to {k}, the largest that holds (line {})", program.line(check.site));
         all.push(Action::quick_fix(title, Some(&warning), vec![edit]));
     }
-}
-
-/// The checks that the file gets for having none, written out, but for that of `except`. Once it has one
-/// check they would silently stop.
-pub(super) fn implied_checks(program: &Program, except: Option<ModelId>) -> String {
-    let has_written = program.all_checks().iter().any(|check| check.statement.is_some());
-    let models = program
-        .root()
-        .own
-        .iter()
-        .filter(|&&id| !has_written && Some(id) != except)
-        .map(|&id| program.model(id));
-    models
-        .filter(|model| model.has_secret())
-        .map(|model| format!("check current_state of {}\n", spell(&model.name)))
-        .collect()
 }
 
 pub(super) fn add_check(program: &Program, offset: u32) -> Option<Action<'_>> {

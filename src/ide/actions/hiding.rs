@@ -1,7 +1,7 @@
 //! A repair as an edit: makes events unobservable, and tells what else that changes.
 
 use super::editing::{add_to_list, apply, lists, merged, remove_items, remove_statement};
-use super::fixes::model_at;
+use super::models::model_at;
 use crate::app::check::verify;
 use crate::app::repair::hiding_may_break;
 use crate::automaton::Alphabet;
@@ -94,7 +94,7 @@ fn edits(program: &Program, check: &Check, events: &[String]) -> Option<(Vec<Edi
     });
     let defined = model_at(program, model.site.span.start)
         .filter(|found| model.site.file == FileId::ROOT && found.0 == check.model);
-    let hiding = Hiding { program, alphabet, events };
+    let hiding = HiddenEvents { program, alphabet, events };
     let in_model = defined.filter(|_| !has_own_view && !is_shared);
     let in_model = in_model.and_then(|(_, block)| hiding.edits(block, model.span, model.network.is_system));
     in_model
@@ -103,13 +103,13 @@ fn edits(program: &Program, check: &Check, events: &[String]) -> Option<(Vec<Edi
 }
 
 /// Events to hide, which are all the events of some looks.
-struct Hiding<'a> {
+struct HiddenEvents<'a> {
     program: &'a Program,
     alphabet: &'a Alphabet,
     events: &'a [String],
 }
 
-impl Hiding<'_> {
+impl HiddenEvents<'_> {
     /// Hides the events in the block of the statement at `owner`. In an automaton that needs the statements that
     /// declare them, so it is `None` if a loop or a set of indices does.
     fn edits(&self, block: Option<&Block>, owner: Span, is_override: bool) -> Option<Vec<Edit>> {

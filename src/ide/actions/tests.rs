@@ -244,8 +244,8 @@ fn every_offered_action_leaves_a_sound_file_with_the_same_verdict() {
             let is_view = action.title.contains("`project`") || action.title.contains("observer`");
             let is_cure = action.title.starts_with("Make") || action.title.starts_with("Lower");
             match action.kind {
-                Kind::Replace if is_view => {}
-                Kind::Beside if !is_view => {
+                ActionKind::Replace if is_view => {}
+                ActionKind::Beside if !is_view => {
                     assert_eq!(verdicts, [holds, holds], "{}\n{result}", action.title)
                 }
                 _ if action.title.starts_with("Change to") => {}

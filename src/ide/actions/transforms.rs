@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
+use super::action::{Action, ActionKind, Edits, Patience};
 use super::editing::{clear_line_end, remove_statement};
-use super::fixes::{implied_checks, model_at};
-use super::{Action, Edits, Kind, Patience};
+use super::models::{implied_checks, model_at};
 use crate::app::transform::{Request, transformed};
 use crate::budget::limits::RESULT_SIZE;
 use crate::diagnostic::{Edit, FileId, Span, count};
@@ -18,14 +18,14 @@ use crate::transform::{OfferContext, ResultKind, Transform};
 const LISTING_SIZE: usize = 50_000;
 
 pub(super) fn offer<'p>(program: &'p Program, offset: u32, all: &mut Vec<Action<'p>>) {
-    let Some(subject) = Subject::at(program, offset).map(Rc::new) else { return };
+    let Some(subject) = TransformSubject::at(program, offset).map(Rc::new) else { return };
     for (transform, goal) in subject.choices() {
         let title = format!("{goal} (`{}`)", transform.command());
         let beside = Rc::clone(&subject);
         let make = Box::new(move |patience| beside.add_beside(transform, patience));
         all.push(Action {
             title: format!("{title}: add beside the original"),
-            kind: Kind::Beside,
+            kind: ActionKind::Beside,
             changes_model: false,
             diagnostic: None,
             make,
@@ -43,7 +43,7 @@ pub(super) fn offer<'p>(program: &'p Program, offset: u32, all: &mut Vec<Action<
             let make = Box::new(move |patience| replaced.replace(transform, patience));
             all.push(Action {
                 title: format!("{title}: replace the original{loss}"),
-                kind: Kind::Replace,
+                kind: ActionKind::Replace,
                 changes_model: true,
                 diagnostic: None,
                 make,
@@ -61,7 +61,7 @@ pub(super) fn insert_below(text: &str, span: Span, new: &str) -> Edit {
 }
 
 /// The check under the cursor; or for a model, its first check.
-struct Subject<'p> {
+struct TransformSubject<'p> {
     program: &'p Program,
     check: Check,
     with_check: bool,
@@ -71,8 +71,8 @@ struct Subject<'p> {
     can_replace: bool,
 }
 
-impl<'p> Subject<'p> {
-    fn at(program: &'p Program, offset: u32) -> Option<Subject<'p>> {
+impl<'p> TransformSubject<'p> {
+    fn at(program: &'p Program, offset: u32) -> Option<TransformSubject<'p>> {
         let (checks, anchor) = (program.all_checks(), program.root().tree.path_to(offset).first()?.span);
         let under_cursor = program.check_at(offset);
         let id = under_cursor.map(|check| check.model).or_else(|| Some(model_at(program, offset)?.0))?;
@@ -111,7 +111,7 @@ impl<'p> Subject<'p> {
         // one statement for all its turns.
         let can_replace =
             program.root().own.contains(&id) && !is_used_elsewhere && check.loop_values.is_none();
-        Some(Subject {
+        Some(TransformSubject {
             program,
             check,
             with_check: written.is_some() || model.has_secret(),
