@@ -10,8 +10,11 @@
 //! exponentially many estimates in the number of states, which is itself exponential in the parts. Unlike the paper, it
 //! pairs two sets, since it cannot list states. So there may be as many windows as pairs of estimates, each of which
 //! is queued at most K times.
+//!
+//! A store may replace the sets of a node by their images under a symmetry. They leak exactly if the sets themselves do,
+//! after as many events, so one node of each orbit is enough. The observation of a leak is renamed back at the end.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::problem::{NetworkProblem, NetworkWitness};
 use super::route::{LeakRoute, SecretPlace};
@@ -35,30 +38,45 @@ pub(super) trait EstimateStore {
     fn image(&mut self, set: Self::Set, look: EventId) -> Result<Self::Set, Stop>;
     /// The closure of the image of a closed set.
     fn step(&mut self, set: Self::Set, look: EventId) -> Result<Self::Set, Stop>;
-    /// The looks that may follow from `set`. There may be others among them.
-    fn looks(&mut self, set: Self::Set) -> Result<Vec<EventId>, Stop>;
+    /// The looks that may follow from `set`, or at least one of each orbit under the symmetries that keep both `set` and
+    /// `covers`. There may be others among them.
+    fn looks(&mut self, set: Self::Set, covers: Self::Set) -> Result<Vec<EventId>, Stop>;
     fn secrets(&mut self, set: Self::Set) -> Result<Self::Set, Stop>;
     fn covers(&mut self, set: Self::Set) -> Result<Self::Set, Stop>;
     fn includes(&mut self, outer: Self::Set, inner: Self::Set) -> Result<bool, Stop>;
     /// A run that follows a route, and the number of its steps before the moment of the secret.
     fn run(&mut self, route: &LeakRoute) -> Result<(Run, usize), Stop>;
+
+    /// Replaces two sets by their images under some swaps, and gives the numbers of those swaps in their order.
+    fn make_representative(&mut self, _: &mut [Self::Set; 2]) -> Result<Vec<u32>, Stop> {
+        Ok(Vec::new())
+    }
+
+    /// The image of a look under the swap with this number, which undoes itself.
+    fn swapped(&self, _swap: u32, look: EventId) -> EventId {
+        look
+    }
 }
 
-struct EstimateNode<S> {
+pub(super) struct EstimateNode<S> {
     /// The estimate; or in a window, the states that follow a secret run.
-    states: S,
+    pub states: S,
     /// For a window, the states that follow a cover, and the events since it opened.
-    window: Option<(S, u64)>,
+    pub window: Option<(S, u64)>,
     /// The node before it and the look between them.
     parent: Option<(usize, EventId)>,
-    length: usize,
+    /// The swaps that were applied to its sets after that look.
+    swaps: Box<[u32]>,
+    pub length: usize,
 }
 
-struct EstimateSearch<'e, E: EstimateStore> {
-    estimates: &'e mut E,
+/// The nodes that have been met. Its user chooses which node to follow next, and on which look.
+pub(super) struct EstimateSearch<'e, E: EstimateStore> {
+    pub estimates: &'e mut E,
     rule: CoverRule,
-    nodes: Vec<EstimateNode<E::Set>>,
-    seen: HashSet<E::Set>,
+    pub nodes: Vec<EstimateNode<E::Set>>,
+    /// The node of each estimate.
+    seen: HashMap<E::Set, usize>,
     /// For each window, the fewest events since it opened.
     windows: HashMap<(E::Set, E::Set), u64>,
     leak: Option<EstimateNode<E::Set>>,
@@ -71,36 +89,62 @@ pub(super) fn shortest_leak<E: EstimateStore>(
     meter: &Meter,
     met: &mut usize,
 ) -> Result<Finding<NetworkWitness>, Stop> {
-    let mut search = EstimateSearch {
-        estimates,
-        rule: problem.rule,
-        nodes: Vec::new(),
-        seen: HashSet::new(),
-        windows: HashMap::new(),
-        leak: None,
-    };
+    let mut search = EstimateSearch::new(estimates, problem)?;
     let mut lease = meter.lease();
     let mut next = 0;
-    search.start()?;
-    while search.leak.is_none() && next < search.nodes.len() {
+    while !search.has_leak() && next < search.nodes.len() {
         *met = search.nodes.len();
-        for look in search.estimates.looks(search.nodes[next].states)? {
-            lease.tick(4, || search.nodes.len() * (size_of::<EstimateNode<E::Set>>() + 32))?;
+        for look in search.looks(next)? {
+            lease.tick(4, || search.bytes())?;
             search.follow(next, look)?;
-            if search.leak.is_some() {
+            if search.has_leak() {
                 break;
             }
         }
         next += 1;
     }
-    let Some(leak) = &search.leak else { return Ok(Finding::Opaque) };
-    let route = search.route(leak);
-    let (run, moment) = estimates.run(&route)?;
-    let witness = problem.witness(run, moment).ok_or(Stop::Fault)?;
-    Ok(Finding::Leaks(NetworkWitness { shortest: true, ..witness }))
+    Ok(match search.witness(problem)? {
+        Some(witness) => Finding::Leaks(NetworkWitness { shortest: true, ..witness }),
+        None => Finding::Opaque,
+    })
 }
 
-impl<E: EstimateStore> EstimateSearch<'_, E> {
+impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
+    /// A search that has met the nodes of the empty observation.
+    pub(super) fn new(estimates: &'e mut E, problem: &NetworkProblem) -> Result<EstimateSearch<'e, E>, Stop> {
+        let mut search = EstimateSearch {
+            estimates,
+            rule: problem.rule,
+            nodes: Vec::new(),
+            seen: HashMap::new(),
+            windows: HashMap::new(),
+            leak: None,
+        };
+        search.start()?;
+        Ok(search)
+    }
+
+    pub(super) fn has_leak(&self) -> bool {
+        self.leak.is_some()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.nodes.len() * (size_of::<EstimateNode<E::Set>>() + 32)
+    }
+
+    /// The looks on which the node at this place must be followed.
+    pub(super) fn looks(&mut self, at: usize) -> Result<Vec<EventId>, Stop> {
+        let EstimateNode { states, window, .. } = self.nodes[at];
+        self.estimates.looks(states, window.map_or(E::EMPTY, |(covers, _)| covers))
+    }
+
+    /// The witness of the leak, if the search has met one. It is not yet replayed.
+    pub(super) fn witness(&mut self, problem: &NetworkProblem) -> Result<Option<NetworkWitness>, Stop> {
+        let Some(leak) = &self.leak else { return Ok(None) };
+        let (run, moment) = self.estimates.run(&self.route(leak))?;
+        problem.witness(run, moment).map(Some).ok_or(Stop::Fault)
+    }
+
     fn start(&mut self) -> Result<(), Stop> {
         let initial = self.estimates.initial()?;
         if self.rule.cover == Cover::AtStart {
@@ -111,7 +155,7 @@ impl<E: EstimateStore> EstimateSearch<'_, E> {
         let estimate = self.estimates.closure(initial)?;
         // With no bound on a cover that must last, the window that opens first leaks whenever a later one does.
         if !matches!(self.rule, CoverRule { cover: Cover::InEveryEpoch(_), window: None }) {
-            self.add_estimate(estimate, None);
+            self.add_estimate(estimate, None)?;
         }
         self.open_window(estimate, initial, None)
     }
@@ -120,34 +164,45 @@ impl<E: EstimateStore> EstimateSearch<'_, E> {
         parent.map_or(0, |(parent, _)| self.nodes[parent].length + 1)
     }
 
-    fn add_estimate(&mut self, states: E::Set, parent: Option<(usize, EventId)>) -> bool {
-        let is_new = self.seen.insert(states);
-        self.nodes.extend(is_new.then_some(EstimateNode {
-            states,
-            window: None,
-            parent,
-            length: self.length(parent),
-        }));
-        is_new
+    /// It gives the place of the estimate's node, which may be an old one.
+    fn add_estimate(&mut self, states: E::Set, parent: Option<(usize, EventId)>) -> Result<usize, Stop> {
+        if let Some(&place) = self.seen.get(&states) {
+            return Ok(place);
+        }
+        let mut sets = [states, E::EMPTY];
+        let swaps = self.estimates.make_representative(&mut sets)?.into();
+        let place = *self.seen.entry(sets[0]).or_insert(self.nodes.len());
+        if place == self.nodes.len() {
+            self.nodes.push(EstimateNode {
+                states: sets[0],
+                window: None,
+                parent,
+                swaps,
+                length: self.length(parent),
+            });
+        }
+        Ok(place)
     }
 
-    fn follow(&mut self, at: usize, look: EventId) -> Result<(), Stop> {
-        let (EstimateNode { states, window, .. }, parent) = (&self.nodes[at], Some((at, look)));
-        let (before, window) = (*states, *window);
+    /// Meets what follows the node at this place on a look. If that node is an estimate, it gives the place of the next.
+    pub(super) fn follow(&mut self, at: usize, look: EventId) -> Result<Option<usize>, Stop> {
+        let EstimateNode { states: before, window, .. } = self.nodes[at];
+        let parent = Some((at, look));
         let after = self.estimates.step(before, look)?;
         if after == E::EMPTY {
-            return Ok(());
+            return Ok(None);
         }
         let Some((covers, age)) = window else {
-            // How an epoch can end depends on the states that it was entered by, and not on its estimate alone.
-            return match (self.add_estimate(after, parent), self.rule.cover) {
-                (false, Cover::AtMoment) => Ok(()),
-                (true, Cover::AtMoment) => self.open_window(after, after, parent),
-                _ => self
-                    .estimates
-                    .image(before, look)
-                    .and_then(|entered| self.open_window(after, entered, parent)),
-            };
+            let known = self.nodes.len();
+            let place = self.add_estimate(after, parent)?;
+            if self.rule.cover != Cover::AtMoment {
+                // How an epoch can end depends on the states that it was entered by, and not on its estimate alone.
+                let entered = self.estimates.image(before, look)?;
+                self.open_window(after, entered, parent)?;
+            } else if place == known {
+                self.open_window(after, after, parent)?;
+            }
+            return Ok(Some(place));
         };
         let covers = match self.rule.cover {
             Cover::AtMoment | Cover::AtStart => self.estimates.step(covers, look)?,
@@ -158,7 +213,7 @@ impl<E: EstimateStore> EstimateSearch<'_, E> {
                 self.estimates.image(covers, look).and_then(|entered| self.innocent_ends(entered, kind))?
             }
         };
-        self.add_window(after, covers, age + 1, parent)
+        self.add_window(after, covers, age + 1, parent).map(|()| None)
     }
 
     /// The states in which an epoch that starts in `entered` can end without having been secret.
@@ -204,35 +259,46 @@ impl<E: EstimateStore> EstimateSearch<'_, E> {
         age: u64,
         parent: Option<(usize, EventId)>,
     ) -> Result<(), Stop> {
-        let node = EstimateNode {
-            states: secrets,
+        let length = self.length(parent);
+        let node = |[states, covers]: [E::Set; 2], swaps: Vec<u32>| EstimateNode {
+            states,
             window: Some((covers, age)),
             parent,
-            length: self.length(parent),
+            swaps: swaps.into(),
+            length,
         };
         if secrets != E::EMPTY && covers == E::EMPTY {
-            self.leak = Some(node);
+            self.leak = Some(node([secrets, covers], Vec::new()));
             return Ok(());
         }
         let age = if self.rule.window.is_some() { age } else { 0 };
-        if self.rule.window == Some(age)
-            || self.windows.get(&(secrets, covers)).is_some_and(|&least| least <= age)
-        {
+        let is_known = |this: &Self, key| this.windows.get(&key).is_some_and(|&least| least <= age);
+        if self.rule.window == Some(age) || is_known(self, (secrets, covers)) {
+            return Ok(());
+        }
+        let mut sets = [secrets, covers];
+        let swaps = self.estimates.make_representative(&mut sets)?;
+        let [secrets, covers] = sets;
+        if !swaps.is_empty() && is_known(self, (secrets, covers)) {
             return Ok(());
         }
         self.windows.insert((secrets, covers), age);
         // Covers that are free to move, and are wherever a secret run is, can follow it for ever.
         let is_safe =
             !matches!(self.rule.cover, Cover::InEveryEpoch(_)) && self.estimates.includes(covers, secrets)?;
-        self.nodes.extend((!is_safe).then_some(node));
+        self.nodes.extend((!is_safe).then(|| node(sets, swaps)));
         Ok(())
     }
 
     fn route(&self, leak: &EstimateNode<E::Set>) -> LeakRoute {
-        let mut looks: Vec<EventId> =
-            std::iter::successors(leak.parent, |&(parent, _)| self.nodes[parent].parent)
-                .map(|step| step.1)
-                .collect();
+        let mut looks: Vec<EventId> = Vec::new();
+        for (parent, look) in std::iter::successors(leak.parent, |&(parent, _)| self.nodes[parent].parent) {
+            looks.push(look);
+            // All the looks so far come after this node, and so are named as its swaps have left them.
+            for &swap in self.nodes[parent].swaps.iter().rev() {
+                looks.iter_mut().for_each(|look| *look = self.estimates.swapped(swap, *look));
+            }
+        }
         looks.reverse();
         let secret = match self.rule.cover {
             Cover::AtStart => SecretPlace::AtStart,

@@ -152,7 +152,7 @@ impl EstimateStore for ListedEstimates<'_, '_> {
         self.image(set, look).and_then(|entered| self.closure(entered))
     }
 
-    fn looks(&mut self, set: usize) -> Result<Vec<EventId>, Stop> {
+    fn looks(&mut self, set: usize, _: usize) -> Result<Vec<EventId>, Stop> {
         let mut looks = Vec::new();
         for &state in Rc::clone(&self.sets[set]).iter() {
             looks.extend(self.row(state)?.iter().filter_map(|edge| self.look(edge.event)));

@@ -129,7 +129,7 @@ impl EstimateStore for SymbolicEstimates<'_, '_, '_> {
         self.on_look(look, |sets, relation| sets.fire(set, relation))
     }
 
-    fn looks(&mut self, _: SetId) -> Result<Vec<EventId>, Stop> {
+    fn looks(&mut self, _: SetId, _: SetId) -> Result<Vec<EventId>, Stop> {
         Ok(self.events_by_look.iter().filter_map(|events| events.first().copied()).collect())
     }
 
