@@ -22,4 +22,4 @@ pub(crate) use nfa::ComponentKind;
 pub use nfa::{Automaton, Secrecy};
 pub(crate) use state_set::{StateSet, states_in_word};
 pub(crate) use tuples::{Field, Tuples, tuple_name};
-pub(crate) use value_set::ValueSet;
+pub(crate) use value_set::{ValueKind, ValueSet};

@@ -1,10 +1,11 @@
-//! A finite set of integers or of symbols: what a variable, a loop or a parameter ranges over.
+//! A finite set of integers, of symbols or of truth values: what a variable, a loop or a parameter ranges over.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-/// The members are in a fixed order, and each is known by its position. A symbol is an integer with a name.
+/// The members are in a fixed order, and each is known by its position. A symbol is an integer with a name,
+/// and a truth value is 0 or 1.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ValueSet {
     /// The integers from the first to the second, both included. It is empty if the second is smaller.
@@ -18,28 +19,68 @@ pub(crate) struct ListedValues {
     values: Vec<i64>,
     /// The positions, in the order of their values.
     sorted: Vec<usize>,
+    kind: ValueKind,
     /// One for each value, if the values are symbols.
-    names: Option<Vec<Arc<str>>>,
+    names: Vec<Arc<str>>,
+}
+
+/// The types of single values, which do not mix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ValueKind {
+    Number,
+    Symbol,
+    Truth,
 }
 
 impl ValueSet {
     pub(crate) fn integers(values: impl IntoIterator<Item = i64>) -> ValueSet {
-        ValueSet::listed(values, |_| None)
+        ValueSet::listed(values, ValueKind::Number, |_| None)
+    }
+
+    /// The same set of integers as a range, if it has no gap. They must be in ascending order.
+    pub(crate) fn compact(values: Vec<i64>) -> ValueSet {
+        match values[..] {
+            [low, .., high] if high.abs_diff(low) + 1 == values.len() as u64 => ValueSet::Range(low, high),
+            _ => ValueSet::integers(values),
+        }
+    }
+
+    pub(crate) fn truths(values: impl IntoIterator<Item = bool>) -> ValueSet {
+        ValueSet::listed(values.into_iter().map(i64::from), ValueKind::Truth, |_| None)
+    }
+
+    /// The set of those of `values` that are members, in their order.
+    pub(crate) fn subset(&self, values: impl IntoIterator<Item = i64>) -> ValueSet {
+        let name = |value| Some(self.name(self.position(value).filter(|_| self.holds_symbols())?).into());
+        ValueSet::listed(values.into_iter().filter(|&value| self.contains(value)), self.kind(), name)
     }
 
     pub(crate) fn symbols(values: impl IntoIterator<Item = i64>, name: impl Fn(i64) -> Arc<str>) -> ValueSet {
-        ValueSet::listed(values, |values| Some(values.iter().map(|&value| name(value)).collect()))
+        ValueSet::listed(values, ValueKind::Symbol, |value| Some(name(value)))
+    }
+
+    /// The members that `other` has too.
+    pub(crate) fn intersection(&self, other: &ValueSet) -> ValueSet {
+        match (self, other) {
+            (ValueSet::Range(low, high), ValueSet::Range(least, most)) => {
+                ValueSet::Range(*low.max(least), *high.min(most))
+            }
+            (ValueSet::Range(..), listed) => self.subset(listed.members()),
+            (listed, _) => self.subset(listed.members().filter(|&value| other.contains(value))),
+        }
     }
 
     fn listed(
         values: impl IntoIterator<Item = i64>,
-        names: impl Fn(&[i64]) -> Option<Vec<Arc<str>>>,
+        kind: ValueKind,
+        name: impl Fn(i64) -> Option<Arc<str>>,
     ) -> ValueSet {
         let mut seen = HashSet::new();
         let values: Vec<i64> = values.into_iter().filter(|&value| seen.insert(value)).collect();
         let mut sorted: Vec<usize> = (0..values.len()).collect();
         sorted.sort_unstable_by_key(|&position| values[position]);
-        ValueSet::Listed(Arc::new(ListedValues { names: names(&values), values, sorted }))
+        let names = values.iter().map_while(|&value| name(value)).collect();
+        ValueSet::Listed(Arc::new(ListedValues { values, sorted, kind, names }))
     }
 
     /// The number of members. The range of all 64-bit integers is counted one short.
@@ -56,7 +97,15 @@ impl ValueSet {
     }
 
     pub(crate) fn holds_symbols(&self) -> bool {
-        matches!(self, ValueSet::Listed(listed) if listed.names.is_some())
+        self.kind() == ValueKind::Symbol
+    }
+
+    pub(crate) fn kind(&self) -> ValueKind {
+        if let ValueSet::Listed(listed) = self { listed.kind } else { ValueKind::Number }
+    }
+
+    pub(crate) fn members(&self) -> impl Iterator<Item = i64> + '_ {
+        (0..self.len()).map(|position| self.get(position))
     }
 
     /// The member at `position`, which must be less than the number of members.
@@ -95,13 +144,43 @@ impl ValueSet {
         }
     }
 
-    /// The member at `position` as it is printed: a symbol's name, or an integer's digits.
+    /// How many members lie between `low` and `high`, both included.
+    pub(crate) fn count_within(&self, low: i64, high: i64) -> u64 {
+        match self {
+            ValueSet::Range(least, most) => ValueSet::Range(low.max(*least), high.min(*most)).len(),
+            ValueSet::Listed(listed) => listed.within(low, high).len() as u64,
+        }
+    }
+
+    /// The least and the greatest member between `low` and `high`, of which there must be one.
+    pub(crate) fn bounds_within(&self, low: i64, high: i64) -> (i64, i64) {
+        match self {
+            ValueSet::Range(least, most) => (low.max(*least), high.min(*most)),
+            ValueSet::Listed(listed) => {
+                let positions = listed.within(low, high);
+                (listed.values[positions[0]], listed.values[positions[positions.len() - 1]])
+            }
+        }
+    }
+
+    /// The member at `position` as it is printed: a symbol's name, `true` or `false`, or an integer's digits.
     pub(crate) fn name(&self, position: u64) -> Cow<'_, str> {
         match self {
-            ValueSet::Listed(listed) if let Some(names) = &listed.names => {
-                Cow::Borrowed(&names[position as usize])
+            ValueSet::Listed(listed) if self.holds_symbols() => {
+                Cow::Borrowed(&listed.names[position as usize])
+            }
+            _ if self.kind() == ValueKind::Truth => {
+                Cow::Borrowed(if self.get(position) == 1 { "true" } else { "false" })
             }
             _ => Cow::Owned(self.get(position).to_string()),
         }
+    }
+}
+
+impl ListedValues {
+    /// The positions of the values between `low` and `high`, in the order of the values.
+    fn within(&self, low: i64, high: i64) -> &[usize] {
+        let rest = &self.sorted[self.sorted.partition_point(|&position| self.values[position] < low)..];
+        &rest[..rest.partition_point(|&position| self.values[position] <= high)]
     }
 }

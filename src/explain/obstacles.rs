@@ -16,19 +16,25 @@ pub(super) fn explain(Query { network, notion, .. }: &Query, obstacles: &Obstacl
     } else if obstacles.is_product_only {
         text += "; `--engine auto` may do without it";
     } else if let Some(tangle) = largest_tangle(network) {
-        let mut kinds = [("unobservable event", Vec::new()), ("look", Vec::new()), ("variable", Vec::new())];
+        let mut kinds = ["unobservable event", "look", "variable", "state"].map(|noun| (noun, Vec::new()));
         for tie in &tangle.ties {
             let (kind, name) = match *tie {
                 Tie::Unobservable(event) => (0, show(network.alphabet.name(event))),
                 Tie::Look(event) => (1, show(network.alphabet.look(event).unwrap_or_default())),
                 Tie::Variable(variable) => (2, names[network.parts.len() + variable].as_str().into()),
+                Tie::State(part) => (3, names[part].as_str().into()),
             };
             kinds[kind].1.push(name);
         }
         let kinds = kinds.into_iter().filter(|kind| !kind.1.is_empty());
         let shared: Vec<String> = kinds
             .map(|(noun, names)| {
-                format!("the {noun}{} {}", if names.len() > 1 { "s" } else { "" }, some_names(names.iter()))
+                let plural = if names.len() > 1 { "s" } else { "" };
+                format!(
+                    "the {noun}{plural}{} {}",
+                    if noun == "state" { " of" } else { "" },
+                    some_names(names.iter())
+                )
             })
             .collect();
         text += &format!(

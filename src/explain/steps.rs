@@ -3,7 +3,7 @@
 use super::leak::Leak;
 use crate::automaton::{EventId, StateId};
 use crate::diagnostic::{Location, Span, shorten};
-use crate::network::{Changes, Clause, Network, Valuation, apply};
+use crate::network::{Assignment, Changes, Clause, Network, Valuation, apply};
 use crate::semantic::{Check, Leaf, Program};
 use crate::syntax::show;
 
@@ -105,16 +105,16 @@ pub(super) fn taken_clause(
     let position = network.parts[part].graph.position((StateId(from[part]), own, StateId(to[part])))?;
     let states = [(network, from), (network, to)];
     let [before, after] = states.each_ref().map(|state| effects.reading(state));
-    let fitting = effects.clauses_at(position).filter(|(_, clause)| {
-        clause.guard.holds(&before)
-            && clause.assignments.iter().all(|(variable, term)| term.value(&before) == after.value(*variable))
-    });
+    let is_met = |assignment: &Assignment| {
+        let variable = assignment.target.variable(&before);
+        variable.is_some_and(|variable| assignment.values.allows(after.value(variable), &before))
+    };
+    let fitting = effects
+        .clauses_at(position)
+        .filter(|(_, clause)| clause.is_enabled(&before) && clause.assignments.iter().all(is_met));
     let changed = |clause: &Clause| {
-        clause
-            .assignments
-            .iter()
-            .filter(|(variable, _)| before.value(*variable) != after.value(*variable))
-            .count()
+        let written = clause.assignments.iter().filter_map(|assignment| assignment.target.variable(&before));
+        written.filter(|&variable| before.value(variable) != after.value(variable)).count()
     };
     fitting.min_by_key(|(_, clause)| std::cmp::Reverse(changed(clause))).map(|(number, _)| number)
 }

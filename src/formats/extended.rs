@@ -1,13 +1,15 @@
 //! A network with variables, laid out for the two formats that can hold one: `.des` and `.wmod`.
 //!
 //! All conditions and terms here use the network's numbers for parts and variables, and have what is known
-//! folded away. A symbol stands only beside a variable whose set has it, so its name can always be found.
+//! folded away.
 
-use std::borrow::Cow;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use crate::automaton::{Automaton, Edge, StateId, StateSet, Transition, ValueSet};
-use crate::network::{Arithmetic, Clause, Comparison, Condition, Network, Term, Valuation};
+use crate::automaton::{Automaton, Edge, StateId, StateSet, Transition, ValueKind, ValueSet};
+use crate::network::{
+    Arithmetic, Assignment, Clause, Comparison, Condition, Junction, Mention, Network, NewValues, Piece,
+    SecretValue, Target, Term, Valuation,
+};
 
 pub(super) struct Extended<'n> {
     pub network: &'n Network,
@@ -35,33 +37,15 @@ pub(super) struct ReadComponents {
 impl ReadComponents {
     pub(super) fn of(condition: &Condition) -> ReadComponents {
         let mut reads = ReadComponents::default();
-        reads.condition(condition);
+        condition.visit(&mut |mention| reads.add(mention));
         reads
     }
 
-    fn condition(&mut self, condition: &Condition) {
-        match condition {
-            Condition::In(part, _) | Condition::At(part, _) => _ = self.parts.insert(*part),
-            Condition::Compare(_, terms) => terms.iter().for_each(|term| self.term(term)),
-            Condition::Member(term, _) => self.term(term),
-            Condition::Not(inner) => self.condition(inner),
-            Condition::All(inner) | Condition::Any(inner) => {
-                inner.iter().for_each(|inner| self.condition(inner))
-            }
-        }
-    }
-
-    fn term(&mut self, term: &Term) {
-        match term {
-            Term::Constant(_) => {}
-            Term::Variable(variable) => _ = self.variables.insert(*variable),
-            Term::Chain(first, rest) => {
-                self.term(first);
-                rest.iter().for_each(|(_, term)| self.term(term));
-            }
-            Term::Absolute(inner) => self.term(inner),
-            Term::Indicator(condition) => self.condition(condition),
-        }
+    fn add(&mut self, mention: Mention) {
+        match mention {
+            Mention::Part(part) | Mention::State(part, _) => self.parts.insert(part),
+            Mention::Variable(variable) => self.variables.insert(variable),
+        };
     }
 }
 
@@ -91,10 +75,10 @@ pub(super) fn membership(term: &Term, values: &ValueSet) -> Condition {
     let compare =
         |comparison, value| Condition::Compare(comparison, Box::new([term.clone(), Term::Constant(value)]));
     match *values {
-        ValueSet::Range(low, high) if low != high => {
+        ValueSet::Range(low, high) if low < high => {
             Condition::All(vec![compare(Comparison::AtLeast, low), compare(Comparison::AtMost, high)])
         }
-        _ => Condition::Any((0..values.len()).map(|at| compare(Comparison::Equal, values.get(at))).collect()),
+        _ => Condition::Any(values.members().map(|value| compare(Comparison::Equal, value)).collect()),
     }
 }
 
@@ -119,6 +103,7 @@ pub(super) fn operation_sign(operation: Arithmetic) -> &'static str {
         Arithmetic::Remainder => "%",
         Arithmetic::Minimum => "min",
         Arithmetic::Maximum => "max",
+        Arithmetic::Xor => "xor",
     }
 }
 
@@ -149,7 +134,7 @@ impl<'n> Extended<'n> {
         // The marking of a network is a conjunction, with something for each part.
         for whole in conjuncts(&network.marked) {
             let at = ReadComponents::of(whole).parts.first().copied().unwrap_or(0);
-            for piece in conjuncts(&model.folded(whole, None)) {
+            for piece in conjuncts(&model.folded(whole)) {
                 let ExtendedPart { automaton, markings, .. } = &mut model.parts[at];
                 if piece.reads_variables() {
                     markings.push(piece.clone());
@@ -170,8 +155,8 @@ impl<'n> Extended<'n> {
             (StateSet::empty(count), StateSet::full(count), StateSet::full(count));
         let mut clauses = Vec::new();
         if let Some(effects) = &self.network.effects[at] {
-            clauses =
-                effects.clauses().iter().map(|clause| self.clause(clause, &effects.variables)).collect();
+            let in_network = |clause: &Clause| clause.renamed(&|mention| effects.in_network(mention));
+            clauses = effects.clauses().iter().map(|clause| self.clause(in_network(clause))).collect();
             let mut plain = HashSet::new();
             for (position, transition) in automaton.transitions().enumerate() {
                 for clause in effects.clauses_at(position).filter_map(|(number, _)| clauses[number].as_ref())
@@ -189,41 +174,75 @@ impl<'n> Extended<'n> {
     }
 
     pub(super) fn secret(&self) -> Condition {
-        self.folded(&self.network.secret, None)
+        self.folded(&self.network.secret)
     }
 
     /// The non-secret states, unless they are just those that are not secret.
     pub(super) fn nonsecret(&self) -> Option<Condition> {
         let Network { secret, nonsecret, .. } = self.network;
-        (!is_complement(self.network, secret, nonsecret)).then(|| self.folded(nonsecret, None))
+        (!is_complement(self.network, secret, nonsecret)).then(|| self.folded(nonsecret))
+    }
+
+    /// Calls `visit` with each condition and term in the clauses, the markings and the secret.
+    pub(super) fn each_piece(&self, mut visit: impl FnMut(Piece)) {
+        let mut conditions = vec![self.secret()];
+        conditions.extend(self.nonsecret());
+        for part in &self.parts {
+            // A part with no marked state gets no `marked` list.
+            conditions.extend(part.markings.iter().filter(|_| !part.automaton.marked.is_empty()).cloned());
+            part.guarded.iter().for_each(|(_, clause)| clause.each_piece(&mut visit));
+        }
+        let mut visit = |piece: Piece, _| visit(piece);
+        conditions.iter().for_each(|condition| condition.each_piece(1, &mut visit));
+        let terms = self.network.secret_value.iter().flat_map(SecretValue::terms);
+        terms.for_each(|term| term.each_piece(1, &mut visit));
     }
 
     /// The variables that no guard, assignment, marking or secret mentions.
     pub(super) fn unmentioned_variables(&self) -> impl Iterator<Item = usize> {
-        let mut reads = ReadComponents::of(&self.secret());
-        self.nonsecret().iter().for_each(|covers| reads.condition(covers));
-        for part in &self.parts {
-            // A part with no marked state gets no `marked` list.
-            part.markings
-                .iter()
-                .filter(|_| !part.automaton.marked.is_empty())
-                .for_each(|marking| reads.condition(marking));
-            for (_, clause) in &part.guarded {
-                reads.condition(&clause.guard);
-                for (variable, value) in &clause.assignments {
-                    reads.variables.insert(*variable);
-                    reads.term(value);
-                }
-            }
-        }
+        let mut reads = ReadComponents::default();
+        self.each_piece(|piece| piece.mentions(&mut |mention| reads.add(mention)));
+        let guarded = self.parts.iter().flat_map(|part| &part.guarded);
+        let assignments = guarded.flat_map(|(_, clause)| &clause.assignments);
+        reads.variables.extend(assignments.flat_map(|assignment| assignment.target.variables()));
         (0..self.network.variables.len()).filter(move |variable| !reads.variables.contains(variable))
     }
 
-    /// The names of all symbols that the variables can hold.
-    pub(super) fn symbols(&self) -> HashSet<String> {
-        let sets =
-            self.network.variables.iter().map(|variable| &variable.values).filter(|set| set.holds_symbols());
-        sets.flat_map(|set| (0..set.len()).map(|position| set.name(position).into_owned())).collect()
+    /// The name of each symbol that the variables can hold, by its number.
+    pub(super) fn held_symbols(&self) -> BTreeMap<i64, String> {
+        self.network.variables.iter().flat_map(|variable| symbols_in(&variable.values)).collect()
+    }
+
+    /// The same for all symbols, with those that only expressions name.
+    pub(super) fn symbols(&self) -> BTreeMap<i64, String> {
+        let mut symbols = self.held_symbols();
+        let named = |term: &Term| {
+            if let Term::Symbol(symbol, name) = term { Some((*symbol, name.to_string())) } else { None }
+        };
+        self.each_piece(|piece| match piece {
+            Piece::Term(Term::Lookup(lookup)) => {
+                symbols.extend(lookup.array.items().iter().filter_map(named))
+            }
+            Piece::Term(term) => symbols.extend(named(term)),
+            Piece::Condition(Condition::Member(_, values)) => symbols.extend(symbols_in(values)),
+            Piece::Condition(_) => {}
+        });
+        symbols
+    }
+
+    /// The type of a term. A truth value that is no variable counts as the number 0 or 1.
+    pub(super) fn kind(&self, term: &Term) -> ValueKind {
+        match term {
+            Term::Symbol(..) => ValueKind::Symbol,
+            Term::Variable(variable) => self.network.variables[*variable].values.kind(),
+            Term::Lookup(lookup) => self.kind(lookup.filler()),
+            Term::Conditional(branches, otherwise) => {
+                let mut results = branches.iter().map(|branch| &branch.1).chain([&**otherwise]);
+                let is_symbol = results.any(|result| self.kind(result) == ValueKind::Symbol);
+                if is_symbol { ValueKind::Symbol } else { ValueKind::Number }
+            }
+            Term::Constant(_) | Term::Chain(..) | Term::Absolute(_) | Term::Indicator(_) => ValueKind::Number,
+        }
     }
 
     /// The set of a term that is a variable of symbols.
@@ -232,79 +251,100 @@ impl<'n> Extended<'n> {
         Some(&self.network.variables[*variable].values).filter(|values| values.holds_symbols())
     }
 
-    /// The name of `term`, if it is a symbol because it is compared with `other` or assigned to it.
-    pub(super) fn symbol(&self, term: &Term, other: &Term) -> Option<Cow<'n, str>> {
-        let (Term::Constant(symbol), values) = (term, self.symbols_of(other)?) else { return None };
-        Some(values.name(values.position(*symbol)?))
-    }
-
     /// Whether `term` is a symbol that the variable `other` cannot hold.
     fn is_stranger(&self, term: &Term, other: &Term) -> bool {
-        matches!((term, self.symbols_of(other)), (Term::Constant(symbol), Some(values)) if !values.contains(*symbol))
+        term.as_constant()
+            .zip(self.symbols_of(other))
+            .is_some_and(|(symbol, values)| !values.contains(symbol))
     }
 
-    /// A clause whose variables have the `numbers` in the network; `None` if it is plain that it never applies.
-    fn clause(&self, clause: &Clause, numbers: &[usize]) -> Option<Clause> {
-        let guard = self.folded(&clause.guard, Some(numbers));
-        let each =
-            clause.assignments.iter().map(|(own, value)| (numbers[*own], self.term(value, Some(numbers))));
-        let assignments: Vec<_> = each.collect();
-        let never_fits =
-            assignments.iter().any(|(variable, value)| self.is_stranger(value, &Term::Variable(*variable)));
-        (guard != Condition::FALSE && !never_fits).then_some(Clause { guard, assignments })
+    /// A clause with what is known folded away; `None` if it is plain that it never applies.
+    fn clause(&self, clause: Clause) -> Option<Clause> {
+        let guard = self.folded(&clause.guard);
+        let never_fits = clause.assignments.iter().any(|assignment| match assignment {
+            Assignment { target: Target::Variable(variable), values: NewValues::One(value) } => {
+                self.is_stranger(value, &Term::Variable(*variable))
+            }
+            _ => false,
+        });
+        let mut assignments = clause.assignments;
+        for Assignment { target, values } in &mut assignments {
+            if let Target::Element(lookup) = target {
+                lookup.indices.iter_mut().for_each(|index| self.fold_within(index));
+            }
+            if let NewValues::One(value) = values {
+                self.fold_within(value);
+            }
+        }
+        (guard != Condition::FALSE && !never_fits).then(|| Clause::new(guard, assignments))
     }
 
-    /// The condition with what is known folded away, and its variables given the `numbers` if there are any.
-    pub(super) fn folded(&self, condition: &Condition, numbers: Option<&[usize]>) -> Condition {
+    /// The condition with what is known folded away. It is defined where it was before.
+    pub(super) fn folded(&self, condition: &Condition) -> Condition {
         match condition {
             Condition::In(_, states) if states.is_empty() => Condition::FALSE,
             Condition::In(part, states) if states.len() == self.network.parts[*part].state_count() => {
                 Condition::TRUE
             }
+            Condition::Compare(comparison, terms)
+                if self.is_stranger(&terms[0], &terms[1]) || self.is_stranger(&terms[1], &terms[0]) =>
+            {
+                Condition::constant(*comparison == Comparison::Unequal)
+            }
+            Condition::Member(_, values) if values.is_empty() && !condition.may_be_undefined() => {
+                Condition::FALSE
+            }
+            Condition::Member(term, values) if self.symbols_of(term).is_some() => {
+                self.folded(&membership(term, &ValueSet::integers(values.members())))
+            }
             Condition::In(..) | Condition::At(..) => condition.clone(),
             Condition::Compare(comparison, terms) => {
-                match terms.each_ref().map(|term| self.term(term, numbers)) {
-                    [left, right] if self.is_stranger(&left, &right) || self.is_stranger(&right, &left) => {
-                        Condition::constant(*comparison == Comparison::Unequal)
-                    }
-                    terms => Condition::Compare(*comparison, Box::new(terms)),
-                }
+                let mut terms = terms.clone();
+                terms.iter_mut().for_each(|term| self.fold_within(term));
+                Condition::Compare(*comparison, terms)
             }
-            Condition::Member(term, values) => match self.term(term, numbers) {
-                _ if values.is_empty() => Condition::FALSE,
-                term if self.symbols_of(&term).is_some() => self.folded(&membership(&term, values), None),
-                term => Condition::Member(Box::new(term), values.clone()),
-            },
-            Condition::Not(inner) => self.folded(inner, numbers).negated(),
+            Condition::Member(term, values) => {
+                let mut term = term.clone();
+                self.fold_within(&mut term);
+                Condition::Member(term, values.clone())
+            }
+            Condition::Not(inner) => self.folded(inner).negated(),
             Condition::All(inner) | Condition::Any(inner) => {
-                let (is_or, mut operands) = (matches!(condition, Condition::Any(_)), Vec::new());
-                for operand in inner {
-                    match self.folded(operand, numbers) {
-                        Condition::Any(more) if is_or => operands.extend(more),
-                        Condition::All(more) if !is_or => operands.extend(more),
-                        settled if settled.as_constant().is_some() => return settled,
-                        operand => operands.push(operand),
-                    }
-                }
-                match operands.len() {
-                    1 => operands.swap_remove(0),
-                    _ if is_or => Condition::Any(operands),
-                    _ => Condition::All(operands),
-                }
+                let is_or = matches!(condition, Condition::Any(_));
+                let operands = inner.iter().flat_map(|operand| match self.folded(operand) {
+                    Condition::Any(more) if is_or => more,
+                    Condition::All(more) if !is_or => more,
+                    operand => vec![operand],
+                });
+                Junction::of(is_or, operands)
             }
         }
     }
 
-    fn term(&self, term: &Term, numbers: Option<&[usize]>) -> Term {
+    /// Folds the conditions that a term holds.
+    fn fold_within(&self, term: &mut Term) {
         match term {
-            Term::Constant(_) => term.clone(),
-            Term::Variable(own) => Term::Variable(numbers.map_or(*own, |numbers| numbers[*own])),
-            Term::Chain(first, rest) => Term::Chain(
-                Box::new(self.term(first, numbers)),
-                rest.iter().map(|(operation, operand)| (*operation, self.term(operand, numbers))).collect(),
-            ),
-            Term::Absolute(inner) => Term::Absolute(Box::new(self.term(inner, numbers))),
-            Term::Indicator(condition) => Term::Indicator(Box::new(self.folded(condition, numbers))),
+            Term::Constant(_) | Term::Symbol(..) | Term::Variable(_) => {}
+            Term::Chain(first, rest) => {
+                self.fold_within(first);
+                rest.iter_mut().for_each(|(_, operand)| self.fold_within(operand));
+            }
+            Term::Absolute(inner) => self.fold_within(inner),
+            Term::Indicator(condition) => **condition = self.folded(condition),
+            Term::Conditional(branches, otherwise) => {
+                for (test, result) in branches {
+                    *test = self.folded(test);
+                    self.fold_within(result);
+                }
+                self.fold_within(otherwise);
+            }
+            Term::Lookup(lookup) => lookup.indices.iter_mut().for_each(|index| self.fold_within(index)),
         }
     }
+}
+
+/// The members of a set of symbols, each with its name.
+fn symbols_in(set: &ValueSet) -> impl Iterator<Item = (i64, String)> + '_ {
+    let count = if set.holds_symbols() { set.len() } else { 0 };
+    (0..count).map(|position| (set.get(position), set.name(position).into_owned()))
 }

@@ -1,6 +1,7 @@
 //! Automata as files: the `.des` printer, other tools' formats, and pictures.
 
 pub(crate) mod des;
+mod des_expression;
 mod des_extended;
 mod encoding;
 mod extended;
@@ -90,7 +91,7 @@ pub(crate) fn draw(format: Format, figure: &Figure) -> Result<String, String> {
 /// A refusal says why the format cannot hold them, and the flattened network may then still be written.
 pub(crate) fn write_extended(format: Format, network: &Network) -> Result<Written, String> {
     match format {
-        Format::Des => Ok(Written::whole(des_extended::model(network))),
+        Format::Des => des_extended::model(network).map(Written::whole),
         Format::Wmod if network.alphabet.has_mask() => {
             Err("renaming events to their looks would change how guards and parts act together".into())
         }

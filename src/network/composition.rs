@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::condition::{Condition, Embedding};
-use super::variable::{Effects, Owner, Variable};
+use super::effects::{AbsentPart, Effects, FoundPart};
+use super::secret_value::SecretValue;
+use super::variable::{Owner, Variable};
 use crate::automaton::{Alphabet, Automaton, StateSet};
 
 /// Automata that move together on the events that they share, with their variables and the intruder's view.
@@ -23,6 +25,8 @@ pub(crate) struct Network {
     pub alphabet: Alphabet,
     pub secret: Condition,
     pub nonsecret: Condition,
+    /// If it is there, the secret is this value in the states of `secret`, and not those states themselves.
+    pub secret_value: Option<SecretValue>,
     pub marked: Condition,
 }
 
@@ -36,6 +40,7 @@ impl Network {
             alphabet: automaton.alphabet.clone(),
             secret: Condition::In(0, automaton.secret.clone()),
             nonsecret: Condition::In(0, automaton.nonsecret.clone()),
+            secret_value: None,
             marked: Condition::In(0, automaton.marked.clone()),
             parts: vec![automaton],
         }
@@ -43,6 +48,7 @@ impl Network {
 
     /// The parallel composition of `models`, and where each of them is in it. A state is secret if some model's
     /// is, and non-secret or marked if every model's is. The first model that declares an event gives its look.
+    /// A secret value is not taken over, so that the system then has no meaningful secret until it is given one.
     pub(crate) fn of_system(name: &str, models: &[&Network]) -> (Network, Vec<Embedding>) {
         let (mut parts, mut effects, mut variables) = (Vec::new(), Vec::new(), Vec::new());
         let (mut alphabet, mut shared, mut embeddings) = (Alphabet::default(), HashMap::new(), Vec::new());
@@ -67,14 +73,14 @@ impl Network {
                 model
                     .effects
                     .iter()
-                    .map(|own| own.as_ref().map(|own| own.renumbered(|variable| into.variables[variable]))),
+                    .map(|own| own.as_ref().map(|own| own.renumbered(|mention| into.place(mention)))),
             );
             embeddings.push(into);
         }
         let each = |condition: fn(&Network) -> &Condition| {
             models.iter().zip(&embeddings).map(|(model, into)| condition(model).embedded(into)).collect()
         };
-        let system = Network {
+        let mut system = Network {
             name: name.to_owned(),
             parts,
             effects,
@@ -83,9 +89,59 @@ impl Network {
             alphabet,
             secret: Condition::Any(each(|model| &model.secret)),
             nonsecret: Condition::All(each(|model| &model.nonsecret)),
+            secret_value: None,
             marked: Condition::All(each(|model| &model.marked)),
         };
+        system.connect();
         (system, embeddings)
+    }
+
+    /// Each part that is read and was not found, with the number of the part that reads it.
+    pub(crate) fn absent_parts(&self) -> impl Iterator<Item = (usize, &AbsentPart)> {
+        let readers =
+            self.effects.iter().enumerate().filter_map(|(at, effects)| Some((at, effects.as_ref()?)));
+        readers.flat_map(|(at, effects)| effects.absent.iter().map(move |absent| (at, absent)))
+    }
+
+    /// Whether it lacks a part that it reads, so that it cannot be run.
+    pub(crate) fn is_open(&self) -> bool {
+        self.absent_parts().next().is_some()
+    }
+
+    /// Ties each part to those that it reads. A part is found if it alone has the name, and has all that is read of it.
+    pub(crate) fn connect(&mut self) {
+        if !self.is_open() {
+            return;
+        }
+        let Network { parts, effects, variables, .. } = self;
+        let mut by_name = HashMap::new();
+        for (at, part) in parts.iter().enumerate() {
+            by_name.entry(&*part.name).and_modify(|first| *first = None).or_insert(Some(at));
+        }
+        let numbers: HashMap<(Owner, &str), usize> = variables
+            .iter()
+            .enumerate()
+            .map(|(at, variable)| ((variable.owner, &*variable.name), at))
+            .collect();
+        for (reader, effects) in effects.iter_mut().enumerate() {
+            let find = |absent: &AbsentPart| {
+                let part = if absent.number == 0 { reader } else { (*by_name.get(&*absent.name)?)? };
+                let variable = |(_, read): &(usize, Variable)| {
+                    let number = numbers.get(&(Owner::Part(part), &*read.name)).copied();
+                    number.filter(|&number| variables[number].values == read.values)
+                };
+                Some(FoundPart {
+                    part,
+                    states: absent
+                        .states
+                        .iter()
+                        .map(|name| parts[part].find_state(name))
+                        .collect::<Option<_>>()?,
+                    variables: absent.variables.iter().map(variable).collect::<Option<_>>()?,
+                })
+            };
+            effects.iter_mut().for_each(|effects| effects.connect(find));
+        }
     }
 
     /// False only if it is plain from their form that no state is both secret and non-secret.
@@ -103,9 +159,9 @@ impl Network {
     }
 
     /// A network that marks the strings of this one that `spec` marks when it runs beside it. That is `spec` itself
-    /// unless it reads shared variables, which get their values from this network.
+    /// unless it reads shared variables or other parts, which this network supplies.
     pub(crate) fn specification<'s>(&self, spec: &'s Network) -> Cow<'s, Network> {
-        if spec.variables.iter().all(|variable| matches!(variable.owner, Owner::Part(_))) {
+        if !spec.is_open() && spec.variables.iter().all(|variable| matches!(variable.owner, Owner::Part(_))) {
             return Cow::Borrowed(spec);
         }
         let (both, embeddings) = Network::of_system(&spec.name, &[self, spec]);
@@ -113,9 +169,14 @@ impl Network {
         Cow::Owned(Network { marked, secret: Condition::FALSE, nonsecret: Condition::TRUE, ..both })
     }
 
-    /// Whether it is one automaton with no variables, so that its states are those of its only part.
+    /// Whether it is one automaton with no variables and no clauses, so that its states are those of its only part.
     pub(crate) fn is_flat(&self) -> bool {
-        !self.is_system && self.variables.is_empty()
+        !self.is_system && !self.is_extended()
+    }
+
+    /// Whether it has variables, or transitions with guards.
+    pub(crate) fn is_extended(&self) -> bool {
+        !self.variables.is_empty() || self.effects.iter().any(Option::is_some)
     }
 
     /// Whether its parts alone say which states are secret and non-secret, as [`Network::of_system`] has it.
@@ -129,7 +190,9 @@ impl Network {
                 _ => None,
             }
         }
-        [parts_named(&self.secret, true), parts_named(&self.nonsecret, false)] == [Some(self.parts.len()); 2]
+        self.secret_value.is_none()
+            && [parts_named(&self.secret, true), parts_named(&self.nonsecret, false)]
+                == [Some(self.parts.len()); 2]
     }
 
     /// A distinct name for each part, and then for each variable: `Robot`, `Robot.battery`, `payer`. Where two

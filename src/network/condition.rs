@@ -1,5 +1,16 @@
 //! Conditions on the state of a network, and the integer terms that they compare.
+//!
+//! An expression is *undefined* where it needs an index with no element, or a division by zero. Evaluation gives it
+//! a *filler* there, which means nothing, so every expression has a value and logic keeps its two truth values.
+//! [`Condition::defined`] says where no filler counts. A clause demands that of its expressions, and a secret is
+//! defined everywhere.
 
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::array::Array;
+use super::operation::{Arithmetic, Comparison};
 use crate::automaton::{StateId, StateSet, ValueSet};
 
 /// A state of a network: where each part is, and what each variable holds.
@@ -18,17 +29,20 @@ pub(crate) enum Condition {
     Compare(Comparison, Box<[Term; 2]>),
     Member(Box<Term>, ValueSet),
     Not(Box<Condition>),
+    /// An operand is needed only if all before it hold.
     All(Vec<Condition>),
+    /// An operand is needed only if none before it holds.
     Any(Vec<Condition>),
 }
 
-/// An integer, or a symbol's number, that depends on the state of a network.
+/// An integer that depends on the state of a network. It may stand for a symbol, or as 0 or 1 for a truth value.
 ///
-/// Whoever makes a term shows with [`Term::bounds`] that it can neither overflow nor divide by zero, so that
-/// evaluation cannot fail.
+/// Whoever makes a term shows with [`Term::bounds`] that it cannot overflow, so that evaluation cannot fail.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Term {
     Constant(i64),
+    /// A constant that is the number of a symbol, with the name of that symbol.
+    Symbol(i64, Arc<str>),
     /// The value of the variable with this number.
     Variable(usize),
     /// The first term, with each operation applied in turn. It is flat, so a long sum makes no deep tree.
@@ -36,29 +50,19 @@ pub(crate) enum Term {
     Absolute(Box<Term>),
     /// One where the condition holds, and zero elsewhere.
     Indicator(Box<Condition>),
+    /// The term beside the first condition that holds, or else the last term.
+    Conditional(Vec<(Condition, Term)>, Box<Term>),
+    /// The item that the indices pick. The items are all constants or all variables. The filler is the first item.
+    Lookup(Box<Lookup<Term>>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Comparison {
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    /// It rounds down.
-    Divide,
-    /// What [`Arithmetic::Divide`] leaves, which has the sign of the divisor.
-    Remainder,
-    Minimum,
-    Maximum,
+/// An array, with the terms that pick an item of it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lookup<T> {
+    pub indices: Vec<Term>,
+    pub array: Arc<Array<T>>,
+    /// False only if the indices have an item whatever the variables hold.
+    pub may_miss: bool,
 }
 
 /// Where the parts and variables of one network are in a larger one.
@@ -77,52 +81,21 @@ pub(crate) enum Mention {
     Variable(usize),
 }
 
-impl Comparison {
-    #[inline]
-    pub(crate) fn holds(self, left: i64, right: i64) -> bool {
-        match self {
-            Comparison::Equal => left == right,
-            Comparison::Unequal => left != right,
-            Comparison::Less => left < right,
-            Comparison::AtMost => left <= right,
-            Comparison::Greater => left > right,
-            Comparison::AtLeast => left >= right,
+impl Embedding {
+    pub(super) fn place(&self, mention: Mention) -> Mention {
+        match mention {
+            Mention::Part(part) => Mention::Part(self.first_part + part),
+            Mention::State(part, state) => Mention::State(self.first_part + part, state),
+            Mention::Variable(variable) => Mention::Variable(self.variables[variable]),
         }
     }
 }
 
-impl Arithmetic {
-    /// It is `None` on overflow, and on division by zero.
-    #[inline]
-    pub(crate) fn apply(self, left: i64, right: i64) -> Option<i64> {
-        let rounds_up = |rest: i64| rest != 0 && (rest < 0) != (right < 0);
-        match self {
-            Arithmetic::Add => left.checked_add(right),
-            Arithmetic::Subtract => left.checked_sub(right),
-            Arithmetic::Multiply => left.checked_mul(right),
-            Arithmetic::Divide => Some(left.checked_div(right)? - i64::from(rounds_up(left % right))),
-            Arithmetic::Remainder => {
-                let rest = (right != 0).then(|| left.wrapping_rem(right))?;
-                Some(if rounds_up(rest) { rest + right } else { rest })
-            }
-            Arithmetic::Minimum => Some(left.min(right)),
-            Arithmetic::Maximum => Some(left.max(right)),
-        }
-    }
-
-    /// An interval that holds the result for all operands in two intervals, unless some of them fail.
-    fn bounds(self, left: (i64, i64), right: (i64, i64)) -> Option<(i64, i64)> {
-        if matches!(self, Arithmetic::Divide | Arithmetic::Remainder) && (right.0..=right.1).contains(&0) {
-            return None;
-        }
-        if self == Arithmetic::Remainder {
-            return Some(if right.0 > 0 { (0, right.1 - 1) } else { (right.0 + 1, 0) });
-        }
-        // The other operations are monotone in each operand, so their extremes are at the corners.
-        let corners = [(left.0, right.0), (left.0, right.1), (left.1, right.0), (left.1, right.1)];
-        corners.into_iter().try_fold((i64::MAX, i64::MIN), |(low, high), (left, right)| {
-            self.apply(left, right).map(|corner| (low.min(corner), high.max(corner)))
-        })
+impl Mention {
+    /// The number of the part or of the variable.
+    pub(crate) fn number(self) -> usize {
+        let (Mention::Part(number) | Mention::State(number, _) | Mention::Variable(number)) = self;
+        number
     }
 }
 
@@ -132,6 +105,14 @@ impl Condition {
 
     pub(crate) fn constant(holds: bool) -> Condition {
         if holds { Condition::TRUE } else { Condition::FALSE }
+    }
+
+    /// The comparison of two terms, which is made now if both are constants.
+    pub(crate) fn comparing(left: Term, comparison: Comparison, right: Term) -> Condition {
+        match left.as_constant().zip(right.as_constant()) {
+            Some((left, right)) => Condition::constant(comparison.holds(left, right)),
+            None => Condition::Compare(comparison, Box::new([left, right])),
+        }
     }
 
     /// Its truth value, if it is [`Condition::TRUE`] or [`Condition::FALSE`].
@@ -166,17 +147,27 @@ impl Condition {
 
     /// The same condition in the larger network.
     pub(crate) fn embedded(&self, into: &Embedding) -> Condition {
-        let each = |conditions: &[Condition]| conditions.iter().map(|inner| inner.embedded(into)).collect();
+        self.renamed(&|mention| into.place(mention))
+    }
+
+    /// The condition with other numbers for all that it names. `rename` must keep the kind of each mention.
+    pub(crate) fn renamed(&self, rename: &impl Fn(Mention) -> Mention) -> Condition {
+        let each = |conditions: &[Condition]| conditions.iter().map(|inner| inner.renamed(rename)).collect();
         match self {
-            Condition::In(part, states) => Condition::In(part + into.first_part, states.clone()),
-            Condition::At(part, state) => Condition::At(part + into.first_part, *state),
+            Condition::In(part, states) => {
+                Condition::In(rename(Mention::Part(*part)).number(), states.clone())
+            }
+            Condition::At(part, state) => match rename(Mention::State(*part, *state)) {
+                Mention::State(part, state) => Condition::At(part, state),
+                _ => unreachable!("a state is renamed to a state"),
+            },
             Condition::Compare(comparison, terms) => {
-                Condition::Compare(*comparison, Box::new(terms.each_ref().map(|term| term.embedded(into))))
+                Condition::Compare(*comparison, Box::new(terms.each_ref().map(|term| term.renamed(rename))))
             }
             Condition::Member(term, values) => {
-                Condition::Member(Box::new(term.embedded(into)), values.clone())
+                Condition::Member(Box::new(term.renamed(rename)), values.clone())
             }
-            Condition::Not(inner) => Condition::Not(Box::new(inner.embedded(into))),
+            Condition::Not(inner) => Condition::Not(Box::new(inner.renamed(rename))),
             Condition::All(conditions) => Condition::All(each(conditions)),
             Condition::Any(conditions) => Condition::Any(each(conditions)),
         }
@@ -184,14 +175,19 @@ impl Condition {
 
     /// Calls `visit` with all that it names.
     pub(crate) fn visit(&self, visit: &mut impl FnMut(Mention)) {
+        self.each_piece(1, &mut |piece, _| piece.mentions(visit));
+    }
+
+    /// Calls `visit` with itself and with each condition and term in it, and with their depths. Its own is `depth`.
+    pub(crate) fn each_piece<'e>(&'e self, depth: usize, visit: &mut impl FnMut(Piece<'e>, usize)) {
+        visit(Piece::Condition(self), depth);
         match self {
-            Condition::In(part, _) => visit(Mention::Part(*part)),
-            Condition::At(part, state) => visit(Mention::State(*part, *state)),
-            Condition::Compare(_, terms) => terms.iter().for_each(|term| term.visit(visit)),
-            Condition::Member(term, _) => term.visit(visit),
-            Condition::Not(inner) => inner.visit(visit),
+            Condition::In(..) | Condition::At(..) => {}
+            Condition::Compare(_, terms) => terms.iter().for_each(|term| term.each_piece(depth + 1, visit)),
+            Condition::Member(term, _) => term.each_piece(depth + 1, visit),
+            Condition::Not(inner) => inner.each_piece(depth + 1, visit),
             Condition::All(inner) | Condition::Any(inner) => {
-                inner.iter().for_each(|inner| inner.visit(visit))
+                inner.iter().for_each(|inner| inner.each_piece(depth + 1, visit))
             }
         }
     }
@@ -204,9 +200,48 @@ impl Condition {
 }
 
 impl Term {
+    /// The truth value of `condition` as 0 or 1.
+    pub(crate) fn indicating(condition: Condition) -> Term {
+        match condition.as_constant() {
+            Some(holds) => Term::Constant(holds.into()),
+            None => Term::Indicator(Box::new(condition)),
+        }
+    }
+
+    /// That this term, which is 0 or 1, is 1.
+    pub(crate) fn into_condition(self) -> Condition {
+        match self {
+            Term::Indicator(condition) => *condition,
+            term => Condition::comparing(term, Comparison::Equal, Term::Constant(1)),
+        }
+    }
+
+    /// The constant for `value`, which is a member of `set`.
+    pub(crate) fn member_of(set: &ValueSet, value: i64) -> Term {
+        match set.position(value).filter(|_| set.holds_symbols()) {
+            Some(position) => Term::Symbol(value, set.name(position).into()),
+            None => Term::Constant(value),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn as_constant(&self) -> Option<i64> {
+        if let Term::Constant(value) | Term::Symbol(value, _) = self { Some(*value) } else { None }
+    }
+
+    /// This term with one more operation at its end.
+    pub(crate) fn chained(self, operation: Arithmetic, right: Term) -> Term {
+        let (first, mut rest) = match self {
+            Term::Chain(first, rest) => (first, rest),
+            other => (Box::new(other), Vec::new()),
+        };
+        rest.push((operation, right));
+        Term::Chain(first, rest)
+    }
+
     pub(crate) fn value(&self, at: &impl Valuation) -> i64 {
         match self {
-            Term::Constant(value) => *value,
+            Term::Constant(value) | Term::Symbol(value, _) => *value,
             Term::Variable(variable) => at.value(*variable),
             Term::Chain(first, rest) => rest.iter().fold(first.value(at), |left, (operation, right)| {
                 operation
@@ -215,62 +250,123 @@ impl Term {
             }),
             Term::Absolute(inner) => inner.value(at).abs(),
             Term::Indicator(condition) => condition.holds(at).into(),
+            Term::Conditional(branches, otherwise) => branches
+                .iter()
+                .find(|branch| branch.0.holds(at))
+                .map_or(&**otherwise, |branch| &branch.1)
+                .value(at),
+            Term::Lookup(lookup) => lookup.picked(at).unwrap_or(lookup.filler()).value(at),
         }
     }
 
-    /// An interval that holds its value whenever each variable is in the interval that `of_variable` gives. It
-    /// is `None` if some step might then overflow or divide by zero.
-    pub(crate) fn bounds(&self, of_variable: &impl Fn(usize) -> (i64, i64)) -> Option<(i64, i64)> {
-        self.bounds_with(of_variable, &|_| (0, 1))
-    }
-
-    /// Like [`Term::bounds`], with an interval for the truth value of each condition in it as well.
-    pub(crate) fn bounds_with(
-        &self,
-        of_variable: &impl Fn(usize) -> (i64, i64),
-        of_condition: &impl Fn(&Condition) -> (i64, i64),
-    ) -> Option<(i64, i64)> {
+    /// As [`Condition::renamed`].
+    pub(crate) fn renamed(&self, rename: &impl Fn(Mention) -> Mention) -> Term {
         match self {
-            Term::Constant(value) => Some((*value, *value)),
-            Term::Variable(variable) => Some(of_variable(*variable)),
-            Term::Chain(first, rest) => rest.iter().try_fold(
-                first.bounds_with(of_variable, of_condition)?,
-                |left, (operation, right)| {
-                    operation.bounds(left, right.bounds_with(of_variable, of_condition)?)
-                },
-            ),
-            Term::Absolute(inner) => {
-                let (low, high) = inner.bounds_with(of_variable, of_condition)?;
-                let (far_low, far_high) = (low.checked_abs()?, high.checked_abs()?);
-                Some((if low <= 0 && 0 <= high { 0 } else { far_low.min(far_high) }, far_low.max(far_high)))
-            }
-            Term::Indicator(condition) => Some(of_condition(condition)),
-        }
-    }
-
-    fn embedded(&self, into: &Embedding) -> Term {
-        match self {
-            Term::Constant(value) => Term::Constant(*value),
-            Term::Variable(variable) => Term::Variable(into.variables[*variable]),
+            Term::Constant(_) | Term::Symbol(..) => self.clone(),
+            Term::Variable(variable) => Term::Variable(rename(Mention::Variable(*variable)).number()),
             Term::Chain(first, rest) => Term::Chain(
-                Box::new(first.embedded(into)),
-                rest.iter().map(|(operation, term)| (*operation, term.embedded(into))).collect(),
+                Box::new(first.renamed(rename)),
+                rest.iter().map(|(operation, term)| (*operation, term.renamed(rename))).collect(),
             ),
-            Term::Absolute(inner) => Term::Absolute(Box::new(inner.embedded(into))),
-            Term::Indicator(condition) => Term::Indicator(Box::new(condition.embedded(into))),
+            Term::Absolute(inner) => Term::Absolute(Box::new(inner.renamed(rename))),
+            Term::Indicator(condition) => Term::Indicator(Box::new(condition.renamed(rename))),
+            Term::Conditional(branches, otherwise) => Term::Conditional(
+                branches.iter().map(|(test, term)| (test.renamed(rename), term.renamed(rename))).collect(),
+                Box::new(otherwise.renamed(rename)),
+            ),
+            Term::Lookup(lookup) => Term::Lookup(Box::new(Lookup {
+                indices: lookup.indices.iter().map(|index| index.renamed(rename)).collect(),
+                array: match lookup.variables().next() {
+                    Some(_) => Arc::new(lookup.array.map(|item| item.renamed(rename))),
+                    None => Arc::clone(&lookup.array),
+                },
+                may_miss: lookup.may_miss,
+            })),
         }
     }
 
     pub(crate) fn visit(&self, visit: &mut impl FnMut(Mention)) {
+        self.each_piece(1, &mut |piece, _| piece.mentions(visit));
+    }
+
+    /// As [`Condition::each_piece`]. The items of an array are no pieces of their own.
+    pub(crate) fn each_piece<'e>(&'e self, depth: usize, visit: &mut impl FnMut(Piece<'e>, usize)) {
+        visit(Piece::Term(self), depth);
         match self {
-            Term::Constant(_) => {}
-            Term::Variable(variable) => visit(Mention::Variable(*variable)),
+            Term::Constant(_) | Term::Symbol(..) | Term::Variable(_) => {}
             Term::Chain(first, rest) => {
-                first.visit(visit);
-                rest.iter().for_each(|(_, term)| term.visit(visit));
+                first.each_piece(depth + 1, visit);
+                rest.iter().for_each(|(_, term)| term.each_piece(depth + 1, visit));
             }
-            Term::Absolute(inner) => inner.visit(visit),
-            Term::Indicator(condition) => condition.visit(visit),
+            Term::Absolute(inner) => inner.each_piece(depth + 1, visit),
+            Term::Indicator(condition) => condition.each_piece(depth + 1, visit),
+            Term::Conditional(branches, otherwise) => {
+                for (test, term) in branches {
+                    test.each_piece(depth + 1, visit);
+                    term.each_piece(depth + 1, visit);
+                }
+                otherwise.each_piece(depth + 1, visit);
+            }
+            Term::Lookup(lookup) => {
+                lookup.indices.iter().for_each(|index| index.each_piece(depth + 1, visit))
+            }
         }
+    }
+}
+
+/// A node in the tree of an expression.
+#[derive(Clone, Copy)]
+pub(crate) enum Piece<'e> {
+    Condition(&'e Condition),
+    Term(&'e Term),
+}
+
+impl Piece<'_> {
+    /// Calls `visit` with what the node itself names.
+    pub(crate) fn mentions(self, visit: &mut impl FnMut(Mention)) {
+        match self {
+            Piece::Condition(Condition::In(part, _)) => visit(Mention::Part(*part)),
+            Piece::Condition(Condition::At(part, state)) => visit(Mention::State(*part, *state)),
+            Piece::Term(Term::Variable(variable)) => visit(Mention::Variable(*variable)),
+            Piece::Term(Term::Lookup(lookup)) => lookup.variables().map(Mention::Variable).for_each(visit),
+            _ => {}
+        }
+    }
+}
+
+impl<T> Lookup<T> {
+    /// The item that the indices pick, if they have one.
+    #[inline]
+    pub(crate) fn picked(&self, at: &impl Valuation) -> Option<&T> {
+        let key: SmallVec<[i64; 2]> = self.indices.iter().map(|index| index.value(at)).collect();
+        self.array.position(&key).map(|position| &self.array.items()[position])
+    }
+
+    /// That the indices are `key`.
+    pub(crate) fn picks(&self, key: &[i64]) -> Condition {
+        Condition::has_values(&self.indices, key)
+    }
+}
+
+impl Condition {
+    /// That each term has the value at its place.
+    pub(crate) fn has_values<'t>(terms: impl IntoIterator<Item = &'t Term>, values: &[i64]) -> Condition {
+        let equal = |(term, &value): (&Term, &i64)| {
+            Condition::comparing(term.clone(), Comparison::Equal, Term::Constant(value))
+        };
+        Condition::All(terms.into_iter().zip(values).map(equal).collect())
+    }
+}
+
+impl Lookup<Term> {
+    /// What stands in for a missing item.
+    pub(crate) fn filler(&self) -> &Term {
+        self.array.items().first().unwrap_or(&Term::Constant(0))
+    }
+
+    /// Its items, if they are variables.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = usize> + '_ {
+        let items = self.array.items().iter();
+        items.map_while(|item| if let Term::Variable(variable) = item { Some(*variable) } else { None })
     }
 }

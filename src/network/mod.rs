@@ -1,12 +1,21 @@
 //! A model that is not built yet: parts, variables, guards and looks, with no templates left; and their product.
 //! This module knows no text.
 
+mod array;
+mod bounds;
+mod cases;
+mod clause;
 mod composition;
 mod condition;
+mod definedness;
+mod effects;
 mod footprint;
+mod operation;
 mod product;
 mod restriction;
 mod run;
+mod secret_value;
+mod stand_ins;
 mod stepper;
 mod variable;
 mod wiring;
@@ -14,9 +23,17 @@ mod wiring;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use array::Array;
+pub(crate) use bounds::{Certainty, Spread};
+pub(crate) use cases::{Cases, Example};
+pub(crate) use clause::{Assignment, Clause, NewValues, Target};
 pub(crate) use composition::Network;
-pub(crate) use condition::{Arithmetic, Comparison, Condition, Mention, Term, Valuation};
+pub(crate) use condition::{Condition, Lookup, Mention, Piece, Term, Valuation};
+pub(crate) use definedness::Junction;
+pub(crate) use effects::{AbsentPart, Effects};
+pub(crate) use operation::{Arithmetic, Comparison};
 pub(crate) use product::{BuildError, PartialProduct};
 pub(crate) use run::{Changes, Run, apply, differences};
-pub(crate) use variable::{Clause, Effects, Owner, Variable};
+pub(crate) use secret_value::{SecretItem, SecretValue};
+pub(crate) use variable::{Owner, Variable};
 pub(crate) use wiring::Wiring;

@@ -46,6 +46,9 @@ impl From<Stop> for BuildError {
 impl Network {
     /// The network as one automaton.
     pub(crate) fn build(&self, meter: &Meter) -> Result<Automaton, BuildError> {
+        if self.is_open() {
+            return Err(Stop::Unsupported.into());
+        }
         self.labelled(if self.is_flat() { self.parts[0].clone() } else { explore(self, meter)? }, meter)
     }
 

@@ -1,7 +1,7 @@
 //! A slice of a network: some of its components, as a network of their own.
 
 use super::composition::{Network, add_events};
-use super::condition::Condition;
+use super::condition::{Condition, Mention};
 use super::footprint::Footprint;
 use super::variable::{Owner, Variable};
 use crate::automaton::Alphabet;
@@ -20,15 +20,17 @@ impl Network {
                 .all(|used| components.binary_search(&used).is_ok()),
             "a slice has all that its parts read and write"
         );
-        let new_variable =
-            |variable: usize| variables.partition_point(|&component| component < self.parts.len() + variable);
+        let new_part = |part: usize| parts.partition_point(|&other| other < part);
+        let rename = |mention| match mention {
+            Mention::Part(part) | Mention::State(part, _) => Mention::Part(new_part(part)),
+            Mention::Variable(variable) => Mention::Variable(
+                variables.partition_point(|&component| component < self.parts.len() + variable),
+            ),
+        };
         let variable = |&component: &usize| {
             let old = &self.variables[component - self.parts.len()];
-            let owner = if let Owner::Part(part) = old.owner {
-                Owner::Part(parts.partition_point(|&other| other < part))
-            } else {
-                old.owner
-            };
+            let owner =
+                if let Owner::Part(part) = old.owner { Owner::Part(new_part(part)) } else { old.owner };
             Variable { owner, ..old.clone() }
         };
         let mut alphabet = Alphabet::default();
@@ -38,13 +40,14 @@ impl Network {
             parts: parts.iter().map(|&part| self.parts[part].clone()).collect(),
             effects: parts
                 .iter()
-                .map(|&part| self.effects[part].as_ref().map(|effects| effects.renumbered(new_variable)))
+                .map(|&part| self.effects[part].as_ref().map(|effects| effects.renumbered(rename)))
                 .collect(),
             variables: variables.iter().map(variable).collect(),
             is_system: true,
             alphabet,
             secret: Condition::FALSE,
             nonsecret: Condition::FALSE,
+            secret_value: None,
             marked: Condition::FALSE,
         }
     }

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use super::composition::Network;
-use super::condition::{Condition, Mention, Valuation};
+use super::condition::{Condition, Valuation};
 use super::variable::Owner;
 use crate::automaton::{Automaton, EventId, StateId, tuple_name};
 
@@ -87,12 +87,7 @@ impl Network {
     /// The components that `condition` names, with repeats.
     pub(crate) fn components_in(&self, condition: &Condition) -> Vec<usize> {
         let mut components = Vec::new();
-        condition.visit(&mut |mention| {
-            components.push(match mention {
-                Mention::Part(part) | Mention::State(part, _) => part,
-                Mention::Variable(variable) => self.parts.len() + variable,
-            });
-        });
+        condition.visit(&mut |mention| components.push(self.component_of(mention)));
         components
     }
 

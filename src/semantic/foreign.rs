@@ -146,6 +146,7 @@ fn fill(model: &mut Model, located: Located, extension: Extension) {
     model.nonsecret_site = automaton.has_neutral_states().then_some(model.site);
     let Extension { variables, effects, clause_sites, mut markings } = extension;
     model.network = Network { variables, effects: vec![effects], ..Network::of_automaton(automaton.clone()) };
+    model.network.connect();
     if !markings.is_empty() {
         markings.insert(0, model.network.marked.clone());
         model.network.marked = Condition::All(markings);

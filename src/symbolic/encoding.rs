@@ -13,7 +13,7 @@ use super::sets::{SetId, Sets};
 use super::trace::Trace;
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Meter, Stop};
-use crate::network::{Changes, Clause, Condition, Effects, Network, Run, Wiring};
+use crate::network::{Changes, Clause, Condition, Effects, Network, NewValues, Run, Target, Wiring};
 
 /// The levels of the components that a condition names. If it is in a clause, `effects` translate its numbers.
 struct ComponentLevels<'a> {
@@ -30,7 +30,7 @@ impl ComponentLevels<'_> {
 
 impl LevelMap for ComponentLevels<'_> {
     fn part(&self, part: usize) -> (Level, impl Fn(u32) -> StateId) {
-        (self.of_component[part], StateId)
+        (self.of_component[self.effects.map_or(part, |effects| effects.parts[part])], StateId)
     }
 
     fn variable(&self, variable: usize) -> (Level, impl Fn(u32) -> i64) {
@@ -109,22 +109,13 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
     }
 
     fn clause(&mut self, clause: &Clause, effects: &Effects) -> Result<RelationId, Stop> {
-        let (network, functions) = (self.network, &mut self.functions);
-        let levels = ComponentLevels { network, of_component: &self.order.levels, effects: Some(effects) };
-        let guard = functions.condition(&clause.guard, &levels)?;
-        let mut relation = self.relations.guarded(guard, None, functions, &mut HashMap::new())?;
-        for (variable, term) in &clause.assignments {
-            let values = &network.variables[levels.in_network(*variable)].values;
-            let assignment = LevelAssignment {
-                level: levels.variable(*variable).0,
-                term: functions.term(term, &levels)?,
-                values,
-            };
-            let own =
-                self.relations.guarded(FunctionId::TRUE, Some(assignment), functions, &mut HashMap::new())?;
-            relation = self.relations.together(relation, own)?;
-        }
-        Ok(relation)
+        let levels = ComponentLevels {
+            network: self.network,
+            of_component: &self.order.levels,
+            effects: Some(effects),
+        };
+        ClauseEncoder { levels, functions: &mut self.functions, relations: &mut self.relations }
+            .clause(clause)
     }
 
     pub(crate) fn condition(&mut self, condition: &Condition) -> Result<FunctionId, Stop> {
@@ -163,5 +154,62 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
             (*event, changes)
         });
         Run { start: self.state(&trace.state), steps: steps.collect() }
+    }
+}
+
+/// Makes the relations of one part's clauses.
+struct ClauseEncoder<'a, 'm> {
+    levels: ComponentLevels<'a>,
+    functions: &'a mut Functions<'m>,
+    relations: &'a mut Relations<'m>,
+}
+
+impl ClauseEncoder<'_, '_> {
+    fn clause(&mut self, clause: &Clause) -> Result<RelationId, Stop> {
+        let guard = self.functions.condition(&clause.guard, &self.levels)?;
+        let defined = self.functions.condition(&clause.defined, &self.levels)?;
+        let enabled = self.functions.both(guard, defined)?;
+        let mut relation = self.relations.guarded(enabled, None, self.functions, &mut HashMap::new())?;
+        for assignment in &clause.assignments {
+            let own = self.assignment(&assignment.target, &assignment.values)?;
+            relation = self.relations.together(relation, own)?;
+        }
+        Ok(relation)
+    }
+
+    /// An assignment to an element is a union, with one relation for each element that the indices can pick.
+    fn assignment(&mut self, target: &Target, values: &NewValues) -> Result<RelationId, Stop> {
+        let lookup = match target {
+            Target::Variable(variable) => return self.writing(FunctionId::TRUE, *variable, values),
+            Target::Element(lookup) => lookup,
+        };
+        let place = self.functions.of_pick(lookup, |place| place.map_or(-1, |at| at as i64), &self.levels)?;
+        let mut union = RelationId::NEVER;
+        for (at, &variable) in lookup.array.items().iter().enumerate() {
+            let is_picked = self.functions.with_value(FunctionId::TRUE, place, at as i64)?;
+            let own = self.writing(is_picked, variable, values)?;
+            union = self.relations.either(union, own, self.functions)?;
+        }
+        Ok(union)
+    }
+
+    /// The steps from the states of `guard` that give `variable` one of the `new` values.
+    fn writing(&mut self, guard: FunctionId, variable: usize, new: &NewValues) -> Result<RelationId, Stop> {
+        let values = &self.levels.network.variables[self.levels.in_network(variable)].values;
+        let level = self.levels.variable(variable).0;
+        let offered = match new {
+            NewValues::One(term) => {
+                let assignment =
+                    LevelAssignment { level, term: self.functions.term(term, &self.levels)?, values };
+                return self.relations.guarded(guard, Some(assignment), self.functions, &mut HashMap::new());
+            }
+            NewValues::Among(offered) => offered,
+            NewValues::Any => values,
+        };
+        let targets: Vec<u32> =
+            (0..values.len() as u32).filter(|&at| offered.contains(values.get(at.into()))).collect();
+        let choice = self.relations.choice(level, targets.iter().copied(), self.functions)?;
+        let guard = self.relations.guarded(guard, None, self.functions, &mut HashMap::new())?;
+        self.relations.together(guard, choice)
     }
 }

@@ -5,12 +5,13 @@
 //! twice. An operation on two diagrams takes at most the product of their sizes.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::order::Level;
+use crate::automaton::StateId;
 use crate::automaton::id_table::{IdTable, hash_words};
-use crate::automaton::{StateId, ValueSet};
 use crate::budget::{Lease, Stop};
-use crate::network::{Arithmetic, Comparison, Condition, Term};
+use crate::network::{Arithmetic, Comparison, Condition, Lookup, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct FunctionId(pub(super) u32);
@@ -188,6 +189,11 @@ impl<'m> Functions<'m> {
             (FunctionOperation::Or, FunctionId::TRUE, _) | (FunctionOperation::Or, _, FunctionId::TRUE) => {
                 return Ok(FunctionId::TRUE);
             }
+            // As numbers, `FALSE` is 0 and `TRUE` is 1.
+            (FunctionOperation::Arithmetic(Arithmetic::Multiply), FunctionId::FALSE, _) => return Ok(left),
+            (FunctionOperation::Arithmetic(Arithmetic::Multiply), FunctionId::TRUE, other)
+            | (FunctionOperation::Arithmetic(Arithmetic::Add), FunctionId::FALSE, other)
+            | (FunctionOperation::Arithmetic(Arithmetic::Add), other, FunctionId::FALSE) => return Ok(other),
             _ => {}
         }
         if let (FunctionNode::Constant(left), FunctionNode::Constant(right)) =
@@ -221,6 +227,10 @@ impl<'m> Functions<'m> {
         let value = self.constant(value);
         let has_it = self.apply(FunctionOperation::Compare(Comparison::Equal), term, value)?;
         self.apply(FunctionOperation::And, condition, has_it)
+    }
+
+    pub(crate) fn both(&mut self, first: FunctionId, second: FunctionId) -> Result<FunctionId, Stop> {
+        self.apply(FunctionOperation::And, first, second)
     }
 
     pub(crate) fn negated(&mut self, condition: FunctionId) -> Result<FunctionId, Stop> {
@@ -266,31 +276,94 @@ impl<'m> Functions<'m> {
                 self.apply(FunctionOperation::Compare(*comparison), left, right)
             }
             Condition::Member(term, values) => {
-                self.term(term, levels).and_then(|term| self.member(term, values, &mut HashMap::new()))
+                let term = self.term(term, levels)?;
+                self.mapped(&[term], &|value| values.contains(value[0]).into(), &mut HashMap::new())
             }
             Condition::Not(inner) => self.condition(inner, levels).and_then(|inner| self.negated(inner)),
         }
     }
 
-    fn member(
+    /// The function whose value is what `map` makes of the values of `operands`.
+    fn mapped(
         &mut self,
-        term: FunctionId,
-        values: &ValueSet,
-        known: &mut HashMap<FunctionId, FunctionId>,
+        operands: &[FunctionId],
+        map: &impl Fn(&[i64]) -> i64,
+        known: &mut HashMap<SmallVec<[FunctionId; 2]>, FunctionId>,
     ) -> Result<FunctionId, Stop> {
-        let result = match (self.nodes[term.0 as usize], known.get(&term)) {
-            (_, Some(&result)) => result,
-            (FunctionNode::Constant(value), _) => self.constant(values.contains(value).into()),
-            (FunctionNode::Branch { level, .. }, _) => self
-                .branch(level, |this, number| this.member(this.given(term, level, number), values, known))?,
+        let constant = |operand: &FunctionId| match self.nodes[operand.0 as usize] {
+            FunctionNode::Constant(value) => Some(value),
+            FunctionNode::Branch { .. } => None,
         };
-        known.insert(term, result);
+        if let Some(values) = operands.iter().map(constant).collect::<Option<SmallVec<[i64; 2]>>>() {
+            return Ok(self.constant(map(&values)));
+        }
+        if let Some(&result) = known.get(operands) {
+            return Ok(result);
+        }
+        let level = operands.iter().fold(Level::BELOW_ALL, |top, &operand| top.min(self.level(operand)));
+        let result = self.branch(level, |this, number| {
+            let given: SmallVec<[FunctionId; 2]> =
+                operands.iter().map(|&operand| this.given(operand, level, number)).collect();
+            this.mapped(&given, map, known)
+        })?;
+        known.insert(operands.into(), result);
+        // The store does not hold `known`, so its memory is counted as that of an unfinished node.
+        self.spend(1, 8 * known.len())?;
+        Ok(result)
+    }
+
+    /// The function that is `then` where `test` holds, and `otherwise` elsewhere.
+    fn chosen(
+        &mut self,
+        test: FunctionId,
+        then: FunctionId,
+        otherwise: FunctionId,
+    ) -> Result<FunctionId, Stop> {
+        let times = FunctionOperation::Arithmetic(Arithmetic::Multiply);
+        let fails = self.negated(test)?;
+        let (first, second) = (self.apply(times, test, then)?, self.apply(times, fails, otherwise)?);
+        self.apply(FunctionOperation::Arithmetic(Arithmetic::Add), first, second)
+    }
+
+    /// What `result` makes of the place among the items that the indices of `lookup` pick, if they have one.
+    pub(super) fn of_pick<T>(
+        &mut self,
+        lookup: &Lookup<T>,
+        result: impl Fn(Option<usize>) -> i64,
+        levels: &impl LevelMap,
+    ) -> Result<FunctionId, Stop> {
+        let indices =
+            lookup.indices.iter().map(|index| self.term(index, levels)).collect::<Result<Vec<_>, _>>()?;
+        self.mapped(&indices, &|key| result(lookup.array.position(key)), &mut HashMap::new())
+    }
+
+    /// A table takes one pass over the diagram of its indices, and an indexed variable one for each element.
+    fn lookup(&mut self, lookup: &Lookup<Term>, levels: &impl LevelMap) -> Result<FunctionId, Stop> {
+        let items = lookup.array.items();
+        if let Some(filler) = lookup.filler().as_constant() {
+            let entry = |place: Option<usize>| place.and_then(|at| items[at].as_constant()).unwrap_or(filler);
+            return self.of_pick(lookup, entry, levels);
+        }
+        let place = self.of_pick(lookup, |place| place.unwrap_or(0) as i64, levels)?;
+        let mut result = self.term(lookup.filler(), levels)?;
+        for (at, item) in items.iter().enumerate().skip(1) {
+            let is_picked = self.with_value(FunctionId::TRUE, place, at as i64)?;
+            let item = self.term(item, levels)?;
+            result = self.chosen(is_picked, item, result)?;
+        }
         Ok(result)
     }
 
     pub(crate) fn term(&mut self, term: &Term, levels: &impl LevelMap) -> Result<FunctionId, Stop> {
         match term {
-            Term::Constant(value) => Ok(self.constant(*value)),
+            Term::Constant(value) | Term::Symbol(value, _) => Ok(self.constant(*value)),
+            Term::Conditional(branches, otherwise) => {
+                branches.iter().try_rfold(self.term(otherwise, levels)?, |rest, (test, term)| {
+                    let (test, term) = (self.condition(test, levels)?, self.term(term, levels)?);
+                    self.chosen(test, term, rest)
+                })
+            }
+            Term::Lookup(lookup) => self.lookup(lookup, levels),
             Term::Variable(variable) => {
                 let (level, value) = levels.variable(*variable);
                 self.of_level(level, value)

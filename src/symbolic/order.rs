@@ -17,6 +17,8 @@ use crate::network::{Network, Wiring};
 
 /// A component with at most this many states costs little wherever it is.
 const FEW_STATES: usize = 6;
+/// An index that picks among at most this many elements costs little wherever it is.
+const FEW_ELEMENTS: usize = 3;
 
 /// A level of a decision diagram. Level 0 is at the top.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -63,6 +65,31 @@ impl LevelOrder {
         let sizes: Vec<usize> =
             (0..network.component_count()).map(|component| network.component_size(component)).collect();
         LevelOrder::new(&sizes, network.alphabet.events().map(movers).chain(of_clauses).collect())
+            .with_indices_first(network)
+    }
+
+    /// Moves what an index reads above the elements among which it picks. Below them, a diagram would have to remember
+    /// all the elements until it meets the index.
+    fn with_indices_first(self, network: &Network) -> LevelOrder {
+        let mut selections = network.selections();
+        selections.retain(|selection| selection.elements.len() > FEW_ELEMENTS);
+        if selections.is_empty() {
+            return self;
+        }
+        // The components are sorted by these keys. One that moves gets the key of an element, less one.
+        let count = self.levels.len() as i64;
+        let mut keys: Vec<i64> = self.levels.iter().map(|level| i64::from(level.0) * count).collect();
+        // An index may itself be an element, so the moves are made in a few rounds.
+        for selection in selections.iter().cycle().take(3 * selections.len()) {
+            let top = selection.elements.iter().fold(i64::MAX, |top, &element| top.min(keys[element]));
+            selection.indices.iter().for_each(|&index| keys[index] = keys[index].min(top - 1));
+        }
+        let mut components = self.components;
+        components.sort_by_key(|&component| keys[component]);
+        LevelOrder {
+            levels: inverse(&components).iter().map(|&place| Level(place as u32)).collect(),
+            components,
+        }
     }
 }
 

@@ -113,6 +113,23 @@ impl<'m> Relations<'m> {
         self.node(level, steps.iter().map(|&(from, to)| LevelMove { from, to: Some(to), rest }).collect())
     }
 
+    /// The component at `level` goes from any of its numbers to any of `targets`.
+    pub(super) fn choice(
+        &mut self,
+        level: Level,
+        targets: impl Iterator<Item = u32> + Clone,
+        functions: &Functions,
+    ) -> Result<RelationId, Stop> {
+        let mut moves = Vec::new();
+        for from in 0..functions.size(level) as u32 {
+            for to in targets.clone() {
+                moves.push(LevelMove { from, to: Some(to), rest: RelationId::IDENTITY });
+                self.spend(1, moves.len())?;
+            }
+        }
+        self.node(level, moves)
+    }
+
     /// The moves of `relation` at `level`, which is not below its top, from the number `from`.
     fn moves_at(&self, relation: RelationId, level: Level, from: u32) -> Vec<LevelMove> {
         if self.level(relation) == level {

@@ -192,11 +192,11 @@ fn what_has_no_sure_meaning_or_no_end_is_refused() {
     };
     let of = |other| module(&instance("A", other, &[]));
     let refusals = [
-        guarded(&binary(&primed("x"), ">", &int(0))),
+        refusal(&[("m.wmod", &module(&(variable("x", 0, 1, &primed("x")) + &looping("A", "", ""))))]),
         guarded(&name("x")),
         is_one(&name("A")),
         is_one(&name("y")),
-        is_one(&binary(&int(4), "/", &name("x"))),
+        guarded(&binary(&name("A"), "==", &name("p"))),
         is_one(&binary(&name("x"), "*", &name("x"))),
         refusal(&[("m.wmod", &module(&foreach(2_000_000_000, "")))]),
         refusal(&[("m.wmod", &module(&foreach(100_000, &foreach(100_000, ""))))]),
@@ -206,11 +206,11 @@ fn what_has_no_sure_meaning_or_no_end_is_refused() {
         refusal(&[("m.wmod", &of("sub/other")), ("sub/other.wmod", &module(""))]),
     ];
     assert_snapshot!(refusals.concat(), @r#"
-    m.wmod:2:139: error[unsupported-feature]: desc cannot represent a primed variable, except in a guard's own `x' == VALUE`, alone or joined by `&`
+    m.wmod:1:370: error[unsupported-feature]: desc cannot represent a primed variable outside of a guard
     m.wmod:2:108: error[invalid-expression]: a condition, or a number that is 0 or 1, is needed here
-    m.wmod:2:140: error[unsupported-feature]: desc cannot represent a guard that reads the state of an automaton (`A`)
+    m.wmod:2:168: error[invalid-expression]: a name is needed here
     m.wmod:2:140: error[unknown-name]: `y` is no constant, variable or member of an enumeration
-    m.wmod:2:140: error[unsupported-feature]: desc cannot represent a divisor that reads a variable
+    m.wmod:2:168: error[undeclared-state]: `p` is not a state of `A`
     m.wmod:2:140: error[unsupported-feature]: desc cannot represent arithmetic that may overflow Supremica's 32 bits
     m.wmod:1:105: error[limit-exceeded]: unrolling this takes the module past the limit of 100,000,000 steps
     m.wmod:1:251: error[limit-exceeded]: unrolling this takes the module past the limit of 100,000,000 steps

@@ -41,7 +41,9 @@ impl Figure {
         let Annotations { shared_variables, parts, secret, nonsecret } = annotations(network);
         let mut secrets: Vec<StateSet> =
             network.parts.iter().map(|part| StateSet::empty(part.state_count())).collect();
-        each_list(&network.secret, true, &mut |part, state| _ = secrets[part].insert(state));
+        if network.secret_value.is_none() {
+            each_list(&network.secret, true, &mut |part, state| _ = secrets[part].insert(state));
+        }
         let mut covers: Vec<StateSet> =
             network.parts.iter().map(|part| StateSet::empty(part.state_count())).collect();
         each_list(&network.nonsecret, false, &mut |part, state| _ = covers[part].insert(state));

@@ -116,7 +116,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
             if lists.iter().all(|list| list.children.iter().all(is_hollow)) {
                 return Err(self.reader.malformed(edge.span, "this edge has no event"));
             }
-            let (clause, mut labels) = (self.clause(&blocks, scope)?, Vec::new());
+            let (ways, mut labels) = (self.clauses(&blocks, scope)?, Vec::new());
             lists.iter().try_for_each(|list| self.labels(list, scope, &mut labels))?;
             for (number, span) in labels {
                 let event = self.event(&mut recorder, number)?;
@@ -124,13 +124,15 @@ impl<'e> Unrolling<'_, '_, 'e> {
                     self.reader.malformed(span, "an edge takes events, and this is a proposition")
                 })?;
                 // An edge that is never taken still gives the automaton its events, which it then blocks.
-                if clause.guard != Condition::FALSE {
+                if !ways.is_empty() {
                     self.reader.transition(&mut recorder, (source, event, target), edge.span)?;
-                    uses.push(((source, event, target), clauses.len() as u32));
+                    self.spend(ways.len() as u64 - 1, 1, edge.span)?;
+                    let numbers = clauses.len()..clauses.len() + ways.len();
+                    uses.extend(numbers.map(|number| ((source, event, target), number as u32)));
                 }
             }
-            clauses.push(clause);
-            clause_sites.push(self.reader.place(edge.span));
+            clauses.extend(ways);
+            clause_sites.resize(clauses.len(), self.reader.place(edge.span));
         }
 
         let mut labels = Vec::new();
@@ -151,9 +153,9 @@ impl<'e> Unrolling<'_, '_, 'e> {
         };
         let mentions = std::mem::take(&mut self.mentions);
         let mut extension = Extension::default();
-        if clauses.iter().any(|clause| *clause != Clause::PLAIN && clause.guard != Condition::FALSE) {
-            extension.effects =
-                Some(Effects::new(&located.automaton.graph, mentions.variables.len(), clauses, uses));
+        if clauses.iter().any(|clause| *clause != Clause::PLAIN) {
+            let effects = Effects::new(&located.automaton.graph, mentions.variables.len(), clauses, uses);
+            extension.effects = Some(effects.reading_parts(mentions.parts.clone()));
             extension.clause_sites = clause_sites;
         }
         Ok(Component { located, extension, mentions })
@@ -205,7 +207,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
                 // variable as the automaton does.
                 self.predicate(variable, predicate, &scope)?;
                 std::mem::swap(&mut self.mentions, &mut component.mentions);
-                ways.push(self.condition(predicate, &scope)?);
+                ways.push(self.defined_condition(predicate, &scope)?);
                 std::mem::swap(&mut self.mentions, &mut component.mentions);
             }
         }

@@ -1,13 +1,13 @@
 //! Evaluates the expressions of a module. What is known is folded away, and the rest becomes terms and conditions.
 
 use super::conventions::fits;
-use super::elements::{IDENTIFIERS, contents, exactly, refuse, required};
-use super::unrolling::{ModuleScope, ModuleValue, Unrolling};
+use super::elements::{IDENTIFIERS, contents, exactly, items, refuse, required, sort};
+use super::unrolling::{ModuleScope, ModuleValue, Pending, Unrolling};
 use crate::automaton::{ValueSet, normalize};
 use crate::diagnostic::{Code, Span};
 use crate::formats::reading::{Read, shown};
 use crate::formats::xml::Element;
-use crate::network::{Arithmetic, Comparison, Condition, Term};
+use crate::network::{Arithmetic, Comparison, Condition, Junction, Term};
 
 /// The operation that an operator such as `+` stands for.
 pub(super) fn operation(operator: &str) -> Option<Arithmetic> {
@@ -38,11 +38,7 @@ fn applied(left: Term, operation: Arithmetic, right: Term) -> Term {
         (Term::Constant(left), Term::Constant(right)) if let Some(known) = operation.apply(left, right) => {
             Term::Constant(known)
         }
-        (Term::Chain(first, mut rest), right) => {
-            rest.push((operation, right));
-            Term::Chain(first, rest)
-        }
-        (left, right) => Term::Chain(Box::new(left), vec![(operation, right)]),
+        (left, right) => left.chained(operation, right),
     }
 }
 
@@ -50,9 +46,18 @@ fn negative(term: Term) -> Term {
     applied(Term::Constant(0), Arithmetic::Subtract, term)
 }
 
-fn indicator(condition: Condition) -> Term {
-    let known = condition.as_constant().map(|holds| Term::Constant(holds.into()));
-    known.unwrap_or_else(|| Term::Indicator(Box::new(condition)))
+/// The quotient or the remainder of the absolute values, with the sign that Java gives it.
+fn divided_towards_zero(left: Term, operation: Arithmetic, right: Term) -> Term {
+    let is_negative = |term: &Term| Condition::comparing(term.clone(), Comparison::Less, Term::Constant(0));
+    let turns_sign = match operation {
+        Arithmetic::Divide => {
+            let [left, right] = [&left, &right].map(|side| Term::indicating(is_negative(side)));
+            Condition::comparing(left, Comparison::Unequal, right)
+        }
+        _ => is_negative(&left),
+    };
+    let amount = Term::Absolute(Box::new(left)).chained(operation, Term::Absolute(Box::new(right)));
+    Term::Conditional(vec![(turns_sign, negative(amount.clone()))], Box::new(amount))
 }
 
 /// How often it reads a variable, which is a measure of its size.
@@ -107,7 +112,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     /// A value that depends on no variable. A truth value comes as a number.
     pub(super) fn known(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
         let value = match self.value(element, scope)? {
-            ModuleValue::Truth(condition) => ModuleValue::Number(indicator(condition)),
+            ModuleValue::Truth(condition) => ModuleValue::Number(Term::indicating(condition)),
             value => value,
         };
         match value {
@@ -130,7 +135,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     fn as_number(&self, value: ModuleValue, span: Span) -> Read<Term> {
         match value {
             ModuleValue::Number(term) => Ok(term),
-            ModuleValue::Truth(condition) => Ok(indicator(condition)),
+            ModuleValue::Truth(condition) => Ok(Term::indicating(condition)),
             _ => self.mismatch(span, "a number"),
         }
     }
@@ -163,7 +168,7 @@ impl<'e> Unrolling<'_, '_, 'e> {
     }
 
     fn bounds(&self, term: &Term) -> Option<(i64, i64)> {
-        term.bounds(&|own| self.variables[self.mentions.variables[own]].values.bounds())
+        term.bounds(&|own| self.values_of(own).bounds())
     }
 
     pub(super) fn value(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
@@ -186,28 +191,106 @@ impl<'e> Unrolling<'_, '_, 'e> {
                         self.arithmetic(Term::Constant(0), Arithmetic::Subtract, term, element.span)
                             .map(ModuleValue::Number)
                     }
-                    "'" => Err(self.reader.unsupported(
-                        element.span,
-                        "a primed variable, except in a guard's own `x' == VALUE`, alone or joined by `&`",
-                    )),
+                    "'" => self.primed_value(operand, scope),
                     other => {
                         Err(self.reader.unsupported(element.span, format!("the operator {}", shown(other))))
                     }
                 }
             }
             "BinaryExpression" => self.binary(element, scope),
-            "FunctionCallExpression" => self.call(element, scope).map(ModuleValue::Number),
+            "FunctionCallExpression" => self.call(element, scope),
             _ => refuse(self.reader, element),
         }
     }
 
+    /// The number, in the automaton at hand, of the variable that `element` names.
+    pub(super) fn variable(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<usize> {
+        match self.value(element, scope)? {
+            ModuleValue::Number(Term::Variable(variable)) | ModuleValue::Symbol(Term::Variable(variable)) => {
+                Ok(variable)
+            }
+            _ => Err(self.reader.error(
+                Code::InvalidExpression,
+                element.span,
+                "only a variable can be assigned",
+            )),
+        }
+    }
+
+    /// The set of a variable, by its number in the automaton at hand.
+    pub(super) fn values_of(&self, own: usize) -> &ValueSet {
+        &self.variables[self.mentions.variables[own]].values
+    }
+
+    fn primed_value(&mut self, operand: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
+        let variable = self.variable(operand, scope)?;
+        match self.primed.get(&variable).cloned() {
+            Some(term) if self.values_of(variable).holds_symbols() => Ok(ModuleValue::Symbol(term)),
+            Some(term) => Ok(ModuleValue::Number(term)),
+            None => Err(self.reader.unsupported(operand.span, "a primed variable outside of a guard")),
+        }
+    }
+
+    /// The automaton that `element` names, if that is all that it can stand for.
+    fn automaton(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<Option<Pending<'e>>> {
+        if !IDENTIFIERS.contains(&&*element.name) {
+            return Ok(None);
+        }
+        let name = self.spelt(element, scope)?;
+        let whole = format!("{}{name}", self.instances[scope.instance].prefix);
+        let is_value = self.bound_value(element, &name, scope).is_some()
+            || self.variable_numbers.contains_key(&whole)
+            || self.symbols.contains_key(&name);
+        Ok(if is_value {
+            None
+        } else {
+            self.components.iter().find(|component| component.name == whole).cloned()
+        })
+    }
+
+    /// `Gate == ajar`, where one side is an automaton. The other names a state of it.
+    fn state_test(&mut self, sides: [&'e Element; 2], scope: &ModuleScope<'e>) -> Read<Option<Condition>> {
+        let (automaton, state) = match self.automaton(sides[0], scope)? {
+            Some(automaton) => (automaton, sides[1]),
+            None if let Some(automaton) = self.automaton(sides[1], scope)? => (automaton, sides[0]),
+            None => return Ok(None),
+        };
+        let written = self.spelt(state, scope)?;
+        let name = match self.bound_value(state, &written, scope) {
+            Some(ModuleValue::Symbol(Term::Constant(symbol))) => self.symbol_names[symbol].clone(),
+            _ => written,
+        };
+        let [graphs, ..] =
+            sort(self.reader, automaton.element, ["Graph", "SimpleIdentifier", "IndexedIdentifier"])?;
+        for graph in graphs {
+            let [_, lists, _] = sort(self.reader, graph, ["LabelBlock", "NodeList", "EdgeList"])?;
+            let nodes = items(self.reader, &lists, "SimpleNode")?;
+            self.spend(1, nodes.len() as u64 / 16, state.span)?;
+            if nodes.iter().filter_map(|node| node.attribute("Name")).any(|node| normalize(node) == name) {
+                return Ok(Some(self.mentions.state(&automaton.name, &name)));
+            }
+        }
+        let message = format!("{} is not a state of {}", shown(&name), shown(&automaton.name));
+        Err(self.reader.error(Code::UndeclaredState, state.span, message))
+    }
+
+    /// The value of the loop variable or the constant that `identifier` names. It spells `name`.
+    fn bound_value<'s>(
+        &'s self,
+        identifier: &Element,
+        name: &str,
+        scope: &'s ModuleScope<'e>,
+    ) -> Option<&'s ModuleValue> {
+        let local = scope.locals.iter().rfind(|local| normalize(local.0) == name).map(|local| &local.1);
+        let constants = &self.instances[scope.instance].constants;
+        local.or_else(|| {
+            constants.get(identifier.attribute("Name").filter(|_| identifier.children.is_empty())?)
+        })
+    }
+
     fn named(&mut self, identifier: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
         let (name, instance) = (self.spelt(identifier, scope)?, &self.instances[scope.instance]);
-        let local = scope.locals.iter().rfind(|local| normalize(local.0) == name).map(|local| &local.1);
-        let constant = || {
-            instance.constants.get(identifier.attribute("Name").filter(|_| identifier.children.is_empty())?)
-        };
-        if let Some(value) = local.or_else(constant) {
+        if let Some(value) = self.bound_value(identifier, &name, scope) {
             return Ok(value.clone());
         }
         let whole = format!("{}{name}", instance.prefix);
@@ -219,10 +302,9 @@ impl<'e> Unrolling<'_, '_, 'e> {
         match self.symbols.get(&name) {
             Some(&symbol) => Ok(ModuleValue::Symbol(Term::Constant(symbol))),
             None if self.components.iter().any(|component| component.name == whole) => {
-                Err(self.reader.unsupported(
-                    identifier.span,
-                    format!("a guard that reads the state of an automaton ({})", shown(&name)),
-                ))
+                let message =
+                    format!("the automaton {} can only be compared with one of its states", shown(&name));
+                Err(self.reader.error(Code::InvalidExpression, identifier.span, message))
             }
             None => {
                 let message =
@@ -255,17 +337,19 @@ impl<'e> Unrolling<'_, '_, 'e> {
             let (left, right) = (self.typed(left, false, scope)?, self.typed(right, false, scope)?);
             return self.arithmetic(left, operation, right, element.span).map(ModuleValue::Number);
         }
+        if matches!(operator, "==" | "!=")
+            && let Some(is_there) = self.state_test([left, right], scope)?
+        {
+            return Ok(ModuleValue::Truth(if operator == "==" { is_there } else { is_there.negated() }));
+        }
         if let Some(comparison) = comparison(operator) {
             let (first, is_symbol) = match self.value(left, scope)? {
                 ModuleValue::Symbol(term) if matches!(operator, "==" | "!=") => (term, true),
                 value => (self.as_number(value, left.span)?, false),
             };
-            return Ok(ModuleValue::Truth(match [first, self.typed(right, is_symbol, scope)?] {
-                [Term::Constant(first), Term::Constant(second)] => {
-                    Condition::constant(comparison.holds(first, second))
-                }
-                terms => Condition::Compare(comparison, Box::new(terms)),
-            }));
+            let second = self.typed(right, is_symbol, scope)?;
+            let [first, second] = [first, second].map(|term| self.with_name(term, is_symbol));
+            return Ok(ModuleValue::Truth(Condition::comparing(first, comparison, second)));
         }
         match operator {
             "&" | "|" => self.junction(operator == "|", [left, right], scope).map(ModuleValue::Truth),
@@ -281,20 +365,45 @@ impl<'e> Unrolling<'_, '_, 'e> {
 
     /// The right side is not evaluated if the left one settles the result, as in `i > 0 & x[i - 1] == 0`.
     fn junction(&mut self, is_or: bool, sides: [&'e Element; 2], scope: &ModuleScope<'e>) -> Read<Condition> {
-        let mut operands = Vec::new();
+        let mut junction = Junction::new(is_or);
         for side in sides {
-            let operand = self.condition(side, scope)?;
-            match operand.as_constant() {
-                Some(holds) if holds == is_or => return Ok(operand),
-                Some(_) => {}
-                None => operands.push(operand),
+            if !junction.is_settled() {
+                junction.add(self.condition(side, scope)?);
             }
         }
-        Ok(if is_or { Condition::Any(operands) } else { Condition::All(operands) })
+        Ok(junction.finish())
     }
 
-    fn call(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<Term> {
+    /// A symbol gets its name, since no variable that can hold it need stand beside it.
+    fn with_name(&self, term: Term, is_symbol: bool) -> Term {
+        match term {
+            Term::Constant(symbol) if is_symbol => {
+                Term::Symbol(symbol, self.symbol_names[&symbol].as_str().into())
+            }
+            term => term,
+        }
+    }
+
+    /// `\ite(CONDITION, A, B)`. Only the chosen side is evaluated.
+    fn if_then_else(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
+        let [test, then, otherwise] = exactly(self.reader, element)?;
+        let test = self.condition(test, scope)?;
+        if let Some(holds) = test.as_constant() {
+            return self.value(if holds { then } else { otherwise }, scope);
+        }
+        let (first, is_symbol) = match self.value(then, scope)? {
+            ModuleValue::Symbol(term) => (term, true),
+            value => (self.as_number(value, then.span)?, false),
+        };
+        let results = [first, self.typed(otherwise, is_symbol, scope)?];
+        let [first, second] = results.map(|term| self.with_name(term, is_symbol));
+        let term = Term::Conditional(vec![(test, first)], Box::new(second));
+        Ok(if is_symbol { ModuleValue::Symbol(term) } else { ModuleValue::Number(term) })
+    }
+
+    fn call(&mut self, element: &'e Element, scope: &ModuleScope<'e>) -> Read<ModuleValue> {
         let operation = match required(self.reader, element, "FunctionName")? {
+            "\\ite" => return self.if_then_else(element, scope),
             "\\min" => Arithmetic::Minimum,
             "\\max" => Arithmetic::Maximum,
             other => {
@@ -309,7 +418,8 @@ impl<'e> Unrolling<'_, '_, 'e> {
                 None => next,
             });
         }
-        result.map_or_else(|| self.mismatch(element.span, "an argument"), Ok)
+        result
+            .map_or_else(|| self.mismatch(element.span, "an argument"), |term| Ok(ModuleValue::Number(term)))
     }
 
     /// Supremica computes as Java does: in 32 bits, and with a division that rounds towards zero.
@@ -337,8 +447,11 @@ impl<'e> Unrolling<'_, '_, 'e> {
                 };
                 if divisor < 0 && operation == Arithmetic::Divide { negative(result) } else { result }
             }
-            (Arithmetic::Divide | Arithmetic::Remainder, _) => {
-                return Err(self.reader.unsupported(span, "a divisor that reads a variable"));
+            (Arithmetic::Divide | Arithmetic::Remainder, right)
+                if [&left, &right].iter().any(|side| self.bounds(side).is_none_or(|(low, _)| low < 0)) =>
+            {
+                self.spend(4, size(&left) + size(&right), span)?;
+                divided_towards_zero(left, operation, right)
             }
             (_, right) => applied(left, operation, right),
         };

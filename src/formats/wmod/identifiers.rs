@@ -23,7 +23,7 @@ pub(super) struct Identifier {
 
 impl Identifier {
     /// The identifier that desc reads as exactly `name`, if there is one.
-    fn of(name: &str) -> Option<Identifier> {
+    pub(super) fn of(name: &str) -> Option<Identifier> {
         let index = |digits: &str| digits.parse::<i32>().ok().filter(|index| index.to_string() == digits);
         let (base, indices) = match name.strip_suffix(']').and_then(|name| name.split_once('[')) {
             Some((base, indices)) => (base, indices.split(',').map(index).collect::<Option<_>>()?),

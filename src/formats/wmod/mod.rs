@@ -3,6 +3,7 @@
 //! A module is unrolled straight into the parts, variables and clauses of a network, so that every error points
 //! into the XML. Every element is either understood, known to be decoration, or refused by name.
 
+mod clauses;
 mod component;
 mod conventions;
 mod elements;

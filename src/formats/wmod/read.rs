@@ -47,6 +47,7 @@ pub(in crate::formats) fn read(
     (0..unrolling.variables.len()).try_for_each(|variable| unrolling.initialise(variable))?;
 
     let parts = unrolling.without_properties();
+    unrolling.components.clone_from(&parts);
     let mut components: Vec<Component> =
         parts.iter().map(|part| unrolling.component(part)).collect::<Read<_>>()?;
     // A variable goes with the first automaton that mentions it, or else with the first of all.

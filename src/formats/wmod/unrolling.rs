@@ -8,7 +8,7 @@ use crate::budget::limits;
 use crate::diagnostic::{Code, Span, thousands};
 use crate::formats::reading::{Read, Reader, Surroundings};
 use crate::formats::xml::Element;
-use crate::network::{Condition, Term, Variable};
+use crate::network::{AbsentPart, Condition, Term, Variable};
 
 /// The steps that one element, or one node of a term, counts for each time that it is unrolled.
 const STEPS_TO_MAKE: u64 = 16;
@@ -86,14 +86,25 @@ pub(super) struct Pending<'e> {
     pub scope: ModuleScope<'e>,
 }
 
-/// The variables that one automaton mentions. Its clauses number them in this order.
+/// The variables that one automaton mentions, and the automata whose states it reads. Its clauses number them in this
+/// order, the automata from 1.
 #[derive(Default)]
 pub(super) struct Mentions {
     pub variables: Vec<usize>,
     numbers: HashMap<usize, usize>,
+    pub parts: Vec<AbsentPart>,
 }
 
 impl Mentions {
+    /// That the automaton called `part` is in the state called `state`.
+    pub(super) fn state(&mut self, part: &str, state: &str) -> Condition {
+        let at = self.parts.iter().position(|known| known.name == part).unwrap_or(self.parts.len());
+        if at == self.parts.len() {
+            self.parts.push(AbsentPart::new(part, at + 1));
+        }
+        self.parts[at].is_in(state)
+    }
+
     pub(super) fn number(&mut self, variable: usize) -> usize {
         *self.numbers.entry(variable).or_insert_with(|| {
             self.variables.push(variable);
@@ -117,6 +128,8 @@ pub(super) struct Unrolling<'r, 't, 'e> {
     pub components: Vec<Pending<'e>>,
     /// Of the automaton at hand.
     pub mentions: Mentions,
+    /// What the primed variables of the guard at hand stand for so far, by the numbers that `mentions` gives.
+    pub primed: HashMap<usize, Term>,
     steps: u64,
 }
 
@@ -135,6 +148,7 @@ impl<'r, 't> Unrolling<'r, 't, '_> {
             declarations: Vec::new(),
             components: Vec::new(),
             mentions: Mentions::default(),
+            primed: HashMap::new(),
             steps: 0,
         }
     }

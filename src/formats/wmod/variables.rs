@@ -1,14 +1,13 @@
-//! Reads variables, with their first values and markings; and the guards and actions of an edge.
+//! Reads variables, with their first values and markings.
 
-use super::elements::{contents, exactly, only, required, sort};
-use super::expression::operation;
-use super::unrolling::{Mentions, ModuleScope, ModuleValue, Pending, Unrolling};
+use super::elements::{exactly, only, sort};
+use super::unrolling::{Mentions, ModuleScope, Pending, Unrolling};
 use crate::automaton::{StateId, ValueSet};
 use crate::budget::limits;
 use crate::diagnostic::{Code, thousands};
 use crate::formats::reading::{Read, Reader, shown};
 use crate::formats::xml::Element;
-use crate::network::{Clause, Comparison, Condition, Owner, Term, Valuation, Variable};
+use crate::network::{Comparison, Condition, Junction, Owner, Term, Valuation, Variable};
 
 /// The ranges, the initial predicates and the markings among the children of a variable.
 pub(super) fn sections<'e>(reader: &Reader, variable: &'e Element) -> Read<[Vec<&'e Element>; 3]> {
@@ -22,7 +21,7 @@ struct OneValue(i64);
 
 impl Valuation for OneValue {
     fn state(&self, _: usize) -> StateId {
-        unreachable!("the expressions of a module name no states")
+        unreachable!("the predicate of a variable names no states")
     }
 
     fn value(&self, _: usize) -> i64 {
@@ -55,12 +54,6 @@ fn interval(predicate: &Condition) -> (i64, i64, bool) {
             .fold((most, least, false), |any, next| (any.0.min(next.0), any.1.max(next.1), false)),
         _ => (least, most, false),
     }
-}
-
-/// The variable of `x'`.
-fn primed(element: &Element) -> Option<&Element> {
-    let is_primed = element.name == "UnaryExpression" && element.attribute("Operator") == Some("'");
-    contents(element).first().copied().filter(|_| is_primed)
 }
 
 impl<'e> Unrolling<'_, '_, 'e> {
@@ -98,14 +91,23 @@ impl<'e> Unrolling<'_, '_, 'e> {
         scope: &ModuleScope<'e>,
     ) -> Read<Condition> {
         let outer = std::mem::take(&mut self.mentions);
-        let tried = self.condition(element, scope);
+        let tried = self.defined_condition(element, scope);
         let read: Mentions = std::mem::replace(&mut self.mentions, outer);
-        if read.variables.iter().any(|&other| other != variable) {
+        if !read.parts.is_empty() || read.variables.iter().any(|&other| other != variable) {
             return Err(self
                 .reader
-                .unsupported(element.span, "a variable's predicate that reads another variable"));
+                .unsupported(element.span, "a variable's predicate that reads another variable or a state"));
         }
         tried
+    }
+
+    /// A condition that is false where it would divide by zero.
+    pub(super) fn defined_condition(
+        &mut self,
+        element: &'e Element,
+        scope: &ModuleScope<'e>,
+    ) -> Read<Condition> {
+        self.condition(element, scope).map(|condition| Junction::all([condition.defined(), condition]))
     }
 
     /// Narrows the first values of a variable to those that meet its initial predicate.
@@ -142,67 +144,5 @@ impl<'e> Unrolling<'_, '_, 'e> {
         }
         self.variables[variable].initial = first;
         Ok(())
-    }
-
-    /// The clause of an edge with these `GuardActionBlock`s. All its guards must hold.
-    pub(super) fn clause(&mut self, blocks: &[&'e Element], scope: &ModuleScope<'e>) -> Read<Clause> {
-        let (mut guards, mut assignments) = (Vec::new(), Vec::new());
-        for block in blocks {
-            let [written, actions] = sort(self.reader, block, ["Guards", "Actions"])?;
-            let mut conjuncts: Vec<&Element> = written.into_iter().flat_map(contents).rev().collect();
-            while let Some(conjunct) = conjuncts.pop() {
-                let operator = conjunct.attribute("Operator").filter(|_| conjunct.name == "BinaryExpression");
-                match (operator, &contents(conjunct)[..]) {
-                    (Some("&"), &[left, right]) => conjuncts.extend([right, left]),
-                    (Some("=="), &[left, right]) if let Some(target) = primed(left) => {
-                        assignments.push(self.assignment(target, right, scope)?);
-                    }
-                    (Some("=="), &[left, right]) if let Some(target) = primed(right) => {
-                        assignments.push(self.assignment(target, left, scope)?);
-                    }
-                    _ => match self.condition(conjunct, scope)? {
-                        guard if guard == Condition::FALSE => return Ok(Clause { guard, ..Clause::PLAIN }),
-                        guard if guard == Condition::TRUE => {}
-                        guard => guards.push(guard),
-                    },
-                }
-            }
-            for action in actions.into_iter().flat_map(contents) {
-                assignments.push(self.action(action, scope)?);
-            }
-        }
-        Ok(Clause { guard: Condition::All(guards), assignments })
-    }
-
-    fn action(&mut self, action: &'e Element, scope: &ModuleScope<'e>) -> Read<(usize, Term)> {
-        let operator = required(self.reader, action, "Operator")?;
-        let update = operator.strip_suffix('=').and_then(operation);
-        if operator != "=" && update.is_none() {
-            return Err(self
-                .reader
-                .unsupported(action.span, format!("an action with the operator {}", shown(operator))));
-        }
-        let [target, value] = exactly(self.reader, action)?;
-        let (variable, term) = self.assignment(target, value, scope)?;
-        let Some(update) = update else { return Ok((variable, term)) };
-        let old = self.typed(target, false, scope)?;
-        Ok((variable, self.arithmetic(old, update, term, action.span)?))
-    }
-
-    fn assignment(
-        &mut self,
-        target: &'e Element,
-        value: &'e Element,
-        scope: &ModuleScope<'e>,
-    ) -> Read<(usize, Term)> {
-        match self.value(target, scope)? {
-            ModuleValue::Number(Term::Variable(variable)) => Ok((variable, self.typed(value, false, scope)?)),
-            ModuleValue::Symbol(Term::Variable(variable)) => Ok((variable, self.typed(value, true, scope)?)),
-            _ => Err(self.reader.error(
-                Code::InvalidExpression,
-                target.span,
-                "only a variable can be assigned",
-            )),
-        }
     }
 }

@@ -9,8 +9,11 @@ use crate::automaton::{Alphabet, Automaton, ComponentKind, EventId, StateId, Tra
 use crate::formats::extended::{Extended, ReadComponents, membership};
 use crate::formats::writing::{Written, require_names};
 use crate::formats::xml::{can_hold, escape};
-use crate::network::{Clause, Condition, Network, Term, Variable};
+use crate::network::{Assignment, Clause, Condition, Junction, Network, NewValues, Term, Variable};
 use crate::syntax::quote;
+
+/// The most edges that one transition with variable indices may become.
+const MOST_EDGES: usize = 4096;
 
 /// An automaton as a module has it.
 struct WrittenComponent<'a> {
@@ -40,16 +43,18 @@ pub(in crate::formats) fn write_extended(network: &Network) -> Result<Written, S
     let model = Extended::new(network);
     // Automata, variables and symbols share one namespace.
     let variable_names = variable_names(network);
-    let symbols: BTreeSet<String> = model.symbols().into_iter().collect();
+    let symbols: BTreeMap<String, i64> =
+        model.held_symbols().into_iter().map(|(symbol, name)| (name, symbol)).collect();
     let part_names = network.parts.iter().map(Automaton::name);
     let mut namespace =
-        Namespace::new(part_names.clone().chain(symbols.iter().chain(&variable_names).map(String::as_str)));
+        Namespace::new(part_names.clone().chain(symbols.keys().chain(&variable_names).map(String::as_str)));
     let part_names: Vec<Identifier> = part_names.map(|name| namespace.give(name, |_| true)).collect();
-    let simple = |name: &String| (name.clone(), namespace.give(name, |same| same.indices.is_empty()));
-    let symbols: HashMap<String, Identifier> = symbols.iter().map(simple).collect();
+    let simple =
+        |(name, &symbol): (&String, &i64)| (symbol, namespace.give(name, |same| same.indices.is_empty()));
+    let symbol_names: HashMap<i64, Identifier> = symbols.iter().map(simple).collect();
     let is_no_symbol = |same: &Identifier| !symbols.contains_key(&same.base);
     let names = variable_names.iter().map(|name| namespace.give(name, is_no_symbol)).collect();
-    let expressions = Expressions { model: &model, names, symbols };
+    let expressions = Expressions { model: &model, names, parts: part_names.clone(), symbols: symbol_names };
 
     // A module marks the states of each automaton, and the values of each variable, on their own.
     let mut components = Vec::new();
@@ -64,9 +69,10 @@ pub(in crate::formats) fn write_extended(network: &Network) -> Result<Written, S
                 _ => loses_marking = true,
             }
         }
-        let blocks =
-            part.guarded.iter().map(|(transition, clause)| Ok((*transition, block(&expressions, clause)?)));
-        let guarded = blocks.collect::<Result<_, String>>()?;
+        let mut guarded = Vec::new();
+        for (transition, clause) in &part.guarded {
+            guarded.extend(blocks(&expressions, clause)?.into_iter().map(|block| (*transition, block)));
+        }
         components.push(WrittenComponent { automaton: &part.automaton, name, guarded });
     }
     let variables =
@@ -118,22 +124,55 @@ fn variable(expressions: &Expressions, at: usize, markings: Vec<Condition>) -> R
     Ok(text + "    </VariableComponent>\n")
 }
 
-/// The `GuardActionBlock` of a clause. A range in a module has no gaps, so a guard keeps values out of them.
-fn block(expressions: &Expressions, clause: &Clause) -> Result<String, String> {
-    let (mut guards, mut actions) = (vec![clause.guard.clone()], String::new());
-    for (variable, value) in &clause.assignments {
-        let values = &expressions.model.network.variables[*variable].values;
-        if !values.holds_symbols()
-            && values.len() < ValueSet::Range(values.bounds().0, values.bounds().1).len()
-        {
-            guards.push(membership(value, values));
+/// The `GuardActionBlock`s of a clause. A module assigns only variables that it names, so there is one for each way in
+/// which the indices of the targets can pick them.
+fn blocks(expressions: &Expressions, clause: &Clause) -> Result<Vec<String>, String> {
+    let mut ways = vec![(vec![clause.defined.clone(), clause.guard.clone()], Vec::new())];
+    for Assignment { target, values } in &clause.assignments {
+        let cases = target.cases();
+        if ways.len() * cases.len() > MOST_EDGES {
+            return Err("a module has no variable indices, and a transition would need too many edges".into());
         }
-        actions += &expressions.assignment(*variable, value)?.text;
+        let longer = ways.iter().flat_map(|(guards, writes)| {
+            cases.iter().map(move |(is_picked, variable)| {
+                (
+                    [&guards[..], std::slice::from_ref(is_picked)].concat(),
+                    [&writes[..], &[(*variable, values)]].concat(),
+                )
+            })
+        });
+        ways = longer.collect();
     }
-    guards.retain(|guard| *guard != Condition::TRUE);
+    ways.into_iter().map(|(guards, writes)| block(expressions, guards, &writes)).collect()
+}
+
+/// A range in a module has no gaps, so a guard keeps values out of them. A choice of values is a guard with a prime.
+fn block(
+    expressions: &Expressions,
+    mut guards: Vec<Condition>,
+    writes: &[(usize, &NewValues)],
+) -> Result<String, String> {
+    let (mut choices, mut actions) = (Vec::new(), String::new());
+    for &(variable, new) in writes {
+        let values = &expressions.model.network.variables[variable].values;
+        match new {
+            NewValues::One(value) => {
+                let has_gaps = values.len() < ValueSet::Range(values.bounds().0, values.bounds().1).len();
+                guards.extend((has_gaps && !values.holds_symbols()).then(|| membership(value, values)));
+                actions += &expressions.assignment(variable, value)?.text;
+            }
+            NewValues::Among(offered) => {
+                choices.push(expressions.choice(variable, &values.intersection(offered))?)
+            }
+            NewValues::Any => choices.push(expressions.choice(variable, values)?),
+        }
+    }
+    let guard = Some(Junction::all(guards)).filter(|guard| *guard != Condition::TRUE);
+    let guard = guard.map(|guard| expressions.condition(&guard)).transpose()?;
+    let guards: Vec<_> = guard.into_iter().chain(choices).collect();
     let mut text = String::from("<GuardActionBlock>");
     if !guards.is_empty() {
-        text += &format!("<Guards>{}</Guards>", expressions.condition(&Condition::All(guards))?.text);
+        text += &format!("<Guards>{}</Guards>", expressions.all(guards)?.text);
     }
     if !actions.is_empty() {
         text += &format!("<Actions>{actions}</Actions>");

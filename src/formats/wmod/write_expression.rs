@@ -4,16 +4,17 @@ use std::collections::HashMap;
 
 use super::conventions::fits;
 use super::identifiers::Identifier;
-use crate::automaton::ValueSet;
+use crate::automaton::{ValueKind, ValueSet};
 use crate::budget::limits;
 use crate::formats::extended::{Extended, comparison_sign, membership, operation_sign};
 use crate::formats::xml::escape;
-use crate::network::{Arithmetic, Condition, Term};
+use crate::network::{Arithmetic, Comparison, Condition, Lookup, Term};
 
 /// The elements round an expression in a module, which count towards the depth that desc reads back.
 const ENCLOSING: usize = 10;
 
 const TOO_WIDE: &str = "a value may not fit in Supremica's 32 bits";
+const NO_XOR: &str = "Supremica has no `xor` for numbers that may be negative";
 
 /// An expression as XML, or why Supremica has no way to say it.
 type Wrote = Result<Xml, String>;
@@ -56,8 +57,7 @@ fn binary(left: Xml, operator: &str, right: Xml) -> Wrote {
 
 /// The operation as it stands, so a division must have no negative operand.
 fn plain(left: Xml, operation: Arithmetic, right: Xml) -> Wrote {
-    let shape = Term::Chain(Box::new(Term::Variable(0)), vec![(operation, Term::Variable(1))]);
-    let bounds = shape.bounds(&|side| [left.bounds, right.bounds][side]);
+    let bounds = operation.bounds(left.bounds, right.bounds);
     match (operation, operation_sign(operation)) {
         (Arithmetic::Minimum | Arithmetic::Maximum, name) => {
             node("FunctionCallExpression", &format!("FunctionName=\"\\{name}\""), &[left, right], bounds)
@@ -72,10 +72,17 @@ fn negative(operand: Xml) -> Wrote {
 
 /// desc's division rounds down and Supremica's towards zero, so both operands are first made non-negative.
 fn arithmetic(left: Xml, operation: Arithmetic, right: Xml) -> Wrote {
-    if !matches!(operation, Arithmetic::Divide | Arithmetic::Remainder) {
+    let is_natural = left.bounds.0 >= 0 && right.bounds.0 >= 0;
+    if operation == Arithmetic::Xor {
+        return if is_natural { exclusive_or(&left, &right) } else { Err(NO_XOR.into()) };
+    }
+    if !operation.divides() || is_natural {
         return plain(left, operation, right);
     }
     let divisor = right.bounds.0;
+    if divisor != right.bounds.1 || divisor == 0 {
+        return Err("Supremica rounds otherwise where a variable divides and a side may be negative".into());
+    }
     if divisor < 0 {
         let result = arithmetic(negative(left)?, operation, number(-divisor)?)?;
         return if operation == Arithmetic::Divide { Ok(result) } else { negative(result) };
@@ -92,6 +99,23 @@ fn arithmetic(left: Xml, operation: Arithmetic, right: Xml) -> Wrote {
     }
 }
 
+/// Supremica has no such operator, so each bit of two numbers that are not negative is added on its own, modulo 2.
+fn exclusive_or(left: &Xml, right: &Xml) -> Wrote {
+    let bit = |weight: i64| {
+        let shifted = |side: &Xml| plain(side.clone(), Arithmetic::Divide, number(weight)?);
+        let sum = plain(shifted(left)?, Arithmetic::Add, shifted(right)?)?;
+        plain(plain(sum, Arithmetic::Remainder, number(2)?)?, Arithmetic::Multiply, number(weight)?)
+    };
+    let highest = left.bounds.1.max(right.bounds.1).max(1).ilog2();
+    let bits = (0..=highest).map(|place| bit(1 << place)).collect::<Result<_, _>>()?;
+    balanced(bits, &|left, right| plain(left, Arithmetic::Add, right))
+}
+
+fn if_then_else(test: Xml, then: Xml, otherwise: Xml) -> Wrote {
+    let bounds = (then.bounds.0.min(otherwise.bounds.0), then.bounds.1.max(otherwise.bounds.1));
+    node("FunctionCallExpression", "FunctionName=\"\\ite\"", &[test, then, otherwise], Some(bounds))
+}
+
 /// Joins one or more operands in a tree of logarithmic depth, for an operator that is associative.
 fn balanced(mut operands: Vec<Xml>, join: &impl Fn(Xml, Xml) -> Wrote) -> Wrote {
     if operands.len() == 1 {
@@ -106,8 +130,10 @@ pub(super) struct Expressions<'m> {
     pub model: &'m Extended<'m>,
     /// By variable.
     pub names: Vec<Identifier>,
-    /// By the name of the symbol.
-    pub symbols: HashMap<String, Identifier>,
+    /// By part.
+    pub parts: Vec<Identifier>,
+    /// By the number of the symbol. Only those that some variable can hold are here.
+    pub symbols: HashMap<i64, Identifier>,
 }
 
 impl Expressions<'_> {
@@ -115,17 +141,49 @@ impl Expressions<'_> {
         if !values.holds_symbols() {
             return Ok(binary(number(values.bounds().0)?, "..", number(values.bounds().1)?)?.text);
         }
-        let members = (0..values.len())
-            .map(|position| Ok(identifier(&self.symbols[&*values.name(position)], (0, 0))?.text));
+        let members = values.members().map(|symbol| Ok(self.symbol(symbol)?.text));
         Ok(format!("<EnumSetExpression>{}</EnumSetExpression>", members.collect::<Result<String, String>>()?))
+    }
+
+    fn symbol(&self, symbol: i64) -> Wrote {
+        identifier(
+            self.symbols.get(&symbol).ok_or("a module has only the symbols that its variables can hold")?,
+            (0, 0),
+        )
+    }
+
+    fn holds_symbols(&self, term: &Term) -> bool {
+        self.model.kind(term) == ValueKind::Symbol
     }
 
     pub(super) fn assignment(&self, variable: usize, value: &Term) -> Wrote {
         let target = Term::Variable(variable);
-        binary(self.term(&target)?, "=", self.beside(value, &target)?)
+        binary(self.term(&target, false)?, "=", self.term(value, self.holds_symbols(&target))?)
     }
 
-    /// A condition that names no state.
+    /// The guard that lets a variable take any of `values`, which are members of its set.
+    pub(super) fn choice(&self, variable: usize, values: &ValueSet) -> Wrote {
+        let target = Term::Variable(variable);
+        let old = self.term(&target, false)?;
+        let new = node("UnaryExpression", "Operator=\"'\"", std::slice::from_ref(&old), Some(old.bounds))?;
+        let compared = |sign, value| {
+            binary(new.clone(), sign, self.term(&Term::Constant(value), self.holds_symbols(&target))?)
+        };
+        match *values {
+            _ if values.is_empty() => number(0),
+            ValueSet::Range(low, high) => binary(compared(">=", low)?, "&", compared("<=", high)?),
+            _ => {
+                let each = values.members().map(|value| compared("==", value)).collect::<Result<_, _>>()?;
+                balanced(each, &|left, right| binary(left, "|", right))
+            }
+        }
+    }
+
+    /// One or more guards as one.
+    pub(super) fn all(&self, guards: Vec<Xml>) -> Wrote {
+        balanced(guards, &|left, right| binary(left, "&", right))
+    }
+
     pub(super) fn condition(&self, condition: &Condition) -> Wrote {
         let joined = |inner: &[Condition], operator| {
             let operands = inner.iter().map(|inner| self.condition(inner)).collect::<Result<_, _>>()?;
@@ -134,8 +192,15 @@ impl Expressions<'_> {
         match condition {
             _ if let Some(holds) = condition.as_constant() => number(holds.into()),
             Condition::Compare(comparison, terms) => {
-                let [left, right] = &**terms;
-                binary(self.beside(left, right)?, comparison_sign(*comparison), self.beside(right, left)?)
+                let is_symbol = terms.iter().any(|term| self.holds_symbols(term));
+                binary(
+                    self.term(&terms[0], is_symbol)?,
+                    comparison_sign(*comparison),
+                    self.term(&terms[1], is_symbol)?,
+                )
+            }
+            Condition::Member(term, values) if self.holds_symbols(term) => {
+                self.condition(&membership(term, &ValueSet::integers(values.members())))
             }
             Condition::Member(term, values) => self.condition(&membership(term, values)),
             Condition::Not(inner) => {
@@ -143,37 +208,65 @@ impl Expressions<'_> {
             }
             Condition::All(inner) => joined(inner, "&"),
             Condition::Any(inner) => joined(inner, "|"),
-            Condition::In(..) | Condition::At(..) => {
-                Err("an expression of a module cannot name a state".into())
+            Condition::In(part, states) => self
+                .condition(&Condition::Any(states.iter().map(|state| Condition::At(*part, state)).collect())),
+            Condition::At(part, state) => {
+                let name = self.model.network.parts[*part].state_name(*state);
+                let is_free = |state: &Identifier| !self.names.contains(state) && !self.parts.contains(state);
+                let state = Identifier::of(&name).filter(|state| state.indices.is_empty() && is_free(state));
+                let state =
+                    state.ok_or("a guard reads a state whose name a module cannot have in a guard")?;
+                let sign = comparison_sign(Comparison::Equal);
+                binary(identifier(&self.parts[*part], (0, 0))?, sign, identifier(&state, (0, 0))?)
             }
         }
     }
 
-    /// A term that is compared with `other`, or assigned to it. That tells a symbol from a number.
-    fn beside(&self, term: &Term, other: &Term) -> Wrote {
-        self.model
-            .symbol(term, other)
-            .map_or_else(|| self.term(term), |name| identifier(&self.symbols[&*name], (0, 0)))
+    /// The item among `entries` that `lookup` picks, by a binary search. A guard makes sure that there is one.
+    fn picked(&self, lookup: &Lookup<Term>, entries: &[(&[i64], &Term)], is_symbol: bool) -> Wrote {
+        if entries.len() < 2 {
+            return self.term(entries.first().map_or(lookup.filler(), |entry| entry.1), is_symbol);
+        }
+        let (lower, upper) = entries.split_at(entries.len() / 2);
+        let is_lower = match (&lookup.indices[..], upper[0].0) {
+            ([index], &[first]) if !self.holds_symbols(index) => {
+                Condition::comparing(index.clone(), Comparison::Less, Term::Constant(first))
+            }
+            _ => Condition::Any(lower.iter().map(|entry| lookup.picks(entry.0)).collect()),
+        };
+        let is_lower = self.condition(&self.model.folded(&is_lower))?;
+        if_then_else(is_lower, self.picked(lookup, lower, is_symbol)?, self.picked(lookup, upper, is_symbol)?)
     }
 
-    fn term(&self, term: &Term) -> Wrote {
+    /// Its constants are symbols if `is_symbol`.
+    fn term(&self, term: &Term, is_symbol: bool) -> Wrote {
         match term {
-            Term::Constant(value) => number(*value),
+            Term::Constant(value) | Term::Symbol(value, _) if is_symbol => self.symbol(*value),
+            Term::Constant(value) | Term::Symbol(value, _) => number(*value),
             Term::Variable(variable) => {
                 identifier(&self.names[*variable], self.model.network.variables[*variable].values.bounds())
             }
             Term::Absolute(inner) => {
-                let inner = self.term(inner)?;
+                let inner = self.term(inner, false)?;
                 plain(inner.clone(), Arithmetic::Maximum, negative(inner)?)
             }
             Term::Indicator(condition) => self.condition(condition),
+            Term::Conditional(branches, otherwise) => {
+                branches.iter().try_rfold(self.term(otherwise, is_symbol)?, |rest, (test, term)| {
+                    if_then_else(self.condition(test)?, self.term(term, is_symbol)?, rest)
+                })
+            }
+            Term::Lookup(lookup) => {
+                self.picked(lookup, &lookup.array.entries().collect::<Vec<_>>(), is_symbol)
+            }
             Term::Chain(first, rest) => {
                 let sum = |summands| balanced(summands, &|left, right| plain(left, Arithmetic::Add, right));
-                let mut summands = vec![self.term(first)?];
+                let mut summands = vec![self.term(first, false)?];
                 for (operation, operand) in rest {
+                    let operand = self.term(operand, false)?;
                     match operation {
-                        Arithmetic::Add => summands.push(self.term(operand)?),
-                        _ => summands = vec![arithmetic(sum(summands)?, *operation, self.term(operand)?)?],
+                        Arithmetic::Add => summands.push(operand),
+                        _ => summands = vec![arithmetic(sum(summands)?, *operation, operand)?],
                     }
                 }
                 sum(summands)

@@ -1,7 +1,8 @@
 //! Splits the components of a network into groups, and builds the product of each group alone.
 //!
 //! An estimate of the network is the product of the estimates of its groups if no two groups share a variable, an
-//! unobservable event, or a look of different events (Masopust and Yin, 2017). Those three are the *ties*.
+//! unobservable event, or a look of different events (Masopust and Yin, 2017), and none reads the state of another.
+//! Those are the *ties*.
 
 use std::borrow::Cow;
 
@@ -76,6 +77,8 @@ pub(crate) enum Tie {
     /// The look of this event, which other events have too.
     Look(EventId),
     Variable(usize),
+    /// The state of this part, which others read.
+    State(usize),
 }
 
 /// Each unobservable event and each look of several events, with its parts, if it has more than one.
@@ -108,20 +111,15 @@ pub(crate) struct Tangle {
 
 /// The largest set of parts that are tied together, if any two are.
 pub(crate) fn largest_tangle(network: &Network) -> Option<Tangle> {
-    let mut users = vec![Vec::new(); network.variables.len()];
-    for (part, other) in network.dependences() {
-        if let Some(variable) = other.checked_sub(network.parts.len()) {
-            users[variable].push(part);
-        }
-    }
+    let mut users = vec![Vec::new(); network.component_count()];
+    (0..network.parts.len()).for_each(|part| users[part].push(part));
+    network.dependences().into_iter().for_each(|(part, other)| users[other].push(part));
+    let tie = |component: usize| {
+        component.checked_sub(network.parts.len()).map_or(Tie::State(component), Tie::Variable)
+    };
     let mut ties = event_ties(network, &Wiring::of(network));
-    ties.extend(
-        users
-            .into_iter()
-            .enumerate()
-            .filter(|(_, parts)| parts.len() > 1)
-            .map(|(variable, parts)| (Tie::Variable(variable), parts)),
-    );
+    let shared = users.into_iter().enumerate().filter(|(_, parts)| parts.len() > 1);
+    ties.extend(shared.map(|(component, parts)| (tie(component), parts)));
     ties.sort_by_key(|(_, parts)| std::cmp::Reverse(parts.len()));
 
     let mut partition = GroupForest::by_variables(network);

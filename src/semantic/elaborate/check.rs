@@ -258,7 +258,8 @@ impl<'a> Elaborator<'a> {
                 .clauses()
                 .iter()
                 .flat_map(|clause| &clause.assignments)
-                .map(|(own, _)| &network.variables[effects.variables[*own]])
+                .flat_map(|assignment| assignment.target.variables())
+                .map(|own| &network.variables[effects.variables[*own]])
         });
         if let Some(variable) =
             assigned.into_iter().find(|variable| matches!(variable.owner, Owner::Shared(_)))

@@ -5,45 +5,9 @@
 
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::network::{Comparison, Condition, Term};
+use crate::network::{Comparison, Condition, Junction, Term};
 use crate::semantic::symbols::{Function, Role};
 use crate::syntax::{Expression, Loops, Name, Operator, Precedence, Shape};
-
-/// Collects the operands of an `&` or an `|`.
-struct Junction {
-    is_or: bool,
-    operands: Vec<Condition>,
-    /// Whether a known operand has settled the result.
-    is_settled: bool,
-}
-
-impl Junction {
-    fn new(is_or: bool) -> Junction {
-        Junction { is_or, operands: Vec::new(), is_settled: false }
-    }
-
-    fn add(&mut self, operand: Condition) {
-        match operand.as_constant() {
-            Some(holds) => self.is_settled |= holds == self.is_or,
-            None => self.operands.push(operand),
-        }
-    }
-
-    fn finish(mut self) -> Condition {
-        match self.operands.len() {
-            _ if self.is_settled => Condition::constant(self.is_or),
-            1 => self.operands.swap_remove(0),
-            _ if self.is_or => Condition::Any(self.operands),
-            _ => Condition::All(self.operands),
-        }
-    }
-
-    fn of(is_or: bool, operands: impl IntoIterator<Item = Condition>) -> Condition {
-        let mut junction = Junction::new(is_or);
-        operands.into_iter().for_each(|operand| junction.add(operand));
-        junction.finish()
-    }
-}
 
 impl<'a> Elaborator<'a> {
     /// A condition that must be known when the file is read.
@@ -79,7 +43,8 @@ impl<'a> Elaborator<'a> {
             Some(Shape::Tuple(..)) => {
                 self.fail(Code::InvalidSecret, span, "only an `initial_final` check takes pairs")
             }
-            Some(Shape::Table(_) | Shape::Conditional(..)) => self.gap(),
+            Some(Shape::Table(_)) => self.gap(),
+            Some(Shape::Conditional(..)) => self.mismatch(span, "a value", "a condition"),
             Some(Shape::Call(name, _)) if self.role(*name) == Role::Unknown => self.gap(),
             Some(Shape::Call(..) | Shape::Set(_) | Shape::Negative(_) | Shape::Everything) => {
                 self.mismatch(span, "a value", "a condition")
@@ -107,7 +72,7 @@ impl<'a> Elaborator<'a> {
                 Some(condition) => junction.add(condition),
                 None => is_whole = false,
             }
-            if junction.is_settled {
+            if junction.is_settled() {
                 break;
             }
         }

@@ -137,7 +137,14 @@ impl<'a> Elaborator<'a> {
             },
             Shape::Not(_) => return self.mismatch(span, "a condition", "a value"),
             Shape::Tuple(..) => return self.mismatch(span, "a pair", "a value"),
-            Shape::Table(_) | Shape::Conditional(..) => return self.gap(),
+            Shape::Table(_) => return self.gap(),
+            Shape::Conditional(cases, otherwise) => {
+                let case = |(test, value): &'a (Expression, Expression)| {
+                    self.condition(test).zip(self.typed(value, false))
+                };
+                let branches = cases.iter().map(case).collect::<Option<_>>()?;
+                Term::Conditional(branches, Box::new(self.typed(otherwise, false)?))
+            }
             Shape::Everything => {
                 return self.fail(
                     Code::InvalidExpression,

@@ -7,7 +7,7 @@ use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use crate::automaton::{StateId, ValueSet};
 use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Span, thousands};
-use crate::network::{Clause, Condition, Mention, Owner, Term, Valuation, Variable};
+use crate::network::{Assignment, Clause, Condition, Mention, Owner, Term, Valuation, Variable};
 use crate::semantic::symbols::Role;
 use crate::semantic::values::{Value, set_text};
 use crate::syntax::{self, Effect, Expression, Shape, show};
@@ -112,7 +112,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn clause(&mut self, effect: &'a Effect) -> Option<Clause> {
         let guard = effect.guard.as_ref().map_or(Some(Condition::TRUE), |guard| self.condition(guard));
         if guard.as_ref().and_then(Condition::as_constant) == Some(false) {
-            return guard.map(|guard| Clause { guard, assignments: Vec::new() });
+            return guard.map(|guard| Clause::new(guard, Vec::new()));
         }
         let assignments: Vec<_> = effect
             .actions
@@ -125,11 +125,11 @@ impl<'a> Elaborator<'a> {
             })
             .collect();
         let assignments = assignments.into_iter().collect::<Option<Vec<_>>>()?.concat();
-        Some(Clause { guard: guard?, assignments })
+        Some(Clause::new(guard?, assignments))
     }
 
     /// `target := value`, for each variable that `target` stands for.
-    fn assignments(&mut self, target: &'a Expression, value: &'a Expression) -> Option<Vec<(usize, Term)>> {
+    fn assignments(&mut self, target: &'a Expression, value: &'a Expression) -> Option<Vec<Assignment>> {
         let (name, span) = (target.as_indexed()?.0, target.span());
         let family = match self.role(name) {
             Role::Variable(family) => family,
@@ -151,7 +151,7 @@ impl<'a> Elaborator<'a> {
             if !self.may_fit(&term, &values) {
                 self.never_fits(&name, &values, span.to(value.span()));
             }
-            assignments.push((variable, term));
+            assignments.push(Assignment::of(variable, term));
         }
         Some(assignments)
     }

@@ -112,7 +112,14 @@ impl Resolver<'_> {
                 rest.iter().for_each(|(_, operand)| self.value(operand, states));
             }
             Shape::Chain(..) | Shape::Not(_) | Shape::Tuple(..) => self.condition(expression, states),
-            Shape::Table(_) | Shape::Conditional(..) => self.unsupported(expression.span()),
+            Shape::Table(_) => self.unsupported(expression.span()),
+            Shape::Conditional(cases, otherwise) => {
+                for (test, value) in cases {
+                    self.condition(test, states);
+                    self.value(value, states);
+                }
+                self.value(otherwise, states);
+            }
             Shape::Everything => {}
         }
     }

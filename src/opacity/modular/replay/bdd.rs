@@ -11,7 +11,7 @@ use super::super::problem::NetworkProblem;
 use super::covers::PossibleStates;
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Lease, Meter, Stop};
-use crate::network::{Clause, Condition, Effects, Network, Term};
+use crate::network::{Assignment, Clause, Condition, Effects, Network, NewValues, Term};
 use crate::symbolic::LevelOrder;
 
 /// The ways to take an event, by the components that they write.
@@ -121,11 +121,12 @@ impl<'p> Diagrams<'p> {
         Ok(())
     }
 
-    /// `effects` are those of the part whose numbers for variables the condition has, if it is a guard.
+    /// `effects` are those of the part whose numbers the condition has, if it is a guard.
     fn condition(&mut self, condition: &Condition, effects: Option<&Effects>) -> Result<Bdd, Stop> {
+        let in_network = |own: &usize| effects.map_or(*own, |effects| effects.parts[*own]);
         match condition {
-            Condition::In(part, states) => self.any_of(*part, states.iter().map(|state| state.0)),
-            Condition::At(part, state) => Ok(self.is(*part, state.0, NOW)),
+            Condition::In(part, states) => self.any_of(in_network(part), states.iter().map(|state| state.0)),
+            Condition::At(part, state) => Ok(self.is(in_network(part), state.0, NOW)),
             Condition::Not(inner) => Ok(self.condition(inner, effects)?.not()),
             Condition::All(inner) | Condition::Any(inner) => {
                 let each =
@@ -168,7 +169,16 @@ impl<'p> Diagrams<'p> {
     fn term(&mut self, term: &Term, effects: Option<&Effects>) -> Result<TermCases, Stop> {
         let constant = |value| TermCases::from([(value, self.variables.mk_true())]);
         match term {
-            Term::Constant(value) => Ok(constant(*value)),
+            Term::Constant(value) | Term::Symbol(value, _) => Ok(constant(*value)),
+            Term::Conditional(branches, otherwise) => {
+                let tests = branches.iter().map(|(test, term)| Ok((self.condition(test, effects)?, term)));
+                let tests = tests.collect::<Result<_, Stop>>()?;
+                self.first_of(tests, otherwise, effects)
+            }
+            Term::Lookup(lookup) => {
+                let picks = self.picks(&lookup.indices, lookup.array.keys(), effects)?;
+                self.first_of(picks.into_iter().zip(lookup.array.items()).collect(), lookup.filler(), effects)
+            }
             Term::Variable(own) => {
                 let variable = effects.map_or(*own, |effects| effects.variables[*own]);
                 let (values, component) =
@@ -196,23 +206,91 @@ impl<'p> Diagrams<'p> {
         }
     }
 
-    /// The variables that a clause writes, and what it demands of them now and next.
-    fn clause(&mut self, clause: &Clause, effects: &Effects) -> Result<(Vec<usize>, Bdd), Stop> {
-        let (mut written, mut demands) = (Vec::new(), vec![self.condition(&clause.guard, Some(effects))?]);
-        for (own, term) in &clause.assignments {
-            let variable = effects.variables[*own];
-            let (values, component) =
-                (&self.network().variables[variable].values, self.network().parts.len() + variable);
-            let cases = self.term(term, Some(effects))?.into_iter();
-            let cases = cases
-                .filter_map(|(value, states)| {
-                    Some(states.and(&self.is(component, values.position(value)? as u32, NEXT)))
-                })
-                .collect();
-            demands.push(self.joined(cases, false)?);
-            written.push(component);
+    /// The term beside the first test that holds, or else `otherwise`.
+    fn first_of(
+        &mut self,
+        tests: Vec<(Bdd, &Term)>,
+        otherwise: &Term,
+        effects: Option<&Effects>,
+    ) -> Result<TermCases, Stop> {
+        let (mut cases, mut left) = (TermCases::new(), self.variables.mk_true());
+        for (test, term) in tests.into_iter().chain([(left.clone(), otherwise)]) {
+            let here = left.and(&test);
+            for (value, states) in self.term(term, effects)? {
+                self.add(&mut cases, value, states.and(&here))?;
+            }
+            left = self.counted(left.and_not(&test))?;
         }
-        Ok((written, self.joined(demands, true)?))
+        Ok(cases)
+    }
+
+    /// For each key, the states in which the indices are that key.
+    fn picks(
+        &mut self,
+        indices: &[Term],
+        keys: &[Box<[i64]>],
+        effects: Option<&Effects>,
+    ) -> Result<Vec<Bdd>, Stop> {
+        let indices = indices.iter().map(|index| self.term(index, effects)).collect::<Result<Vec<_>, _>>()?;
+        let picks = keys.iter().map(|key| {
+            let each = indices.iter().zip(key).map(|(cases, value)| cases.get(value).cloned());
+            match each.collect() {
+                Some(each) => self.joined(each, true),
+                None => Ok(self.variables.mk_false()),
+            }
+        });
+        picks.collect()
+    }
+
+    /// The ways to take a clause, with what each demands of the components now and next.
+    fn clause(&mut self, clause: &Clause, effects: &Effects) -> Result<Ways, Stop> {
+        let guard = self.condition(&clause.guard, Some(effects))?;
+        let mut ways =
+            Ways::from([(Vec::new(), guard.and(&self.condition(&clause.defined, Some(effects))?))]);
+        for assignment in &clause.assignments {
+            let own = self.assignment(assignment, effects)?;
+            ways = self.together(&ways, &own)?;
+        }
+        Ok(ways)
+    }
+
+    /// One way for each variable that the target can be.
+    fn assignment(&mut self, assignment: &Assignment, effects: &Effects) -> Result<Ways, Stop> {
+        let (network, mut ways) = (self.network(), Ways::new());
+        for (is_picked, own) in assignment.target.cases() {
+            let variable = effects.variables[own];
+            let (set, component) = (&network.variables[variable].values, network.parts.len() + variable);
+            let anywhere = self.variables.mk_true();
+            let cases: Box<dyn Iterator<Item = (i64, Bdd)>> = match &assignment.values {
+                NewValues::One(term) => Box::new(self.term(term, Some(effects))?.into_iter()),
+                NewValues::Among(offered) => Box::new(
+                    set.members().filter(|&value| offered.contains(value)).zip(std::iter::repeat(anywhere)),
+                ),
+                NewValues::Any => Box::new(set.members().zip(std::iter::repeat(anywhere))),
+            };
+            let mut steps = Vec::new();
+            for (position, states) in cases.filter_map(|(value, states)| Some((set.position(value)?, states)))
+            {
+                self.lease.resize(steps.len().saturating_mul(512))?;
+                steps.push(self.counted(states.and(&self.is(component, position as u32, NEXT)))?);
+            }
+            let steps = self.joined(steps, false)?.and(&self.condition(&is_picked, Some(effects))?);
+            self.add(&mut ways, vec![component], steps)?;
+        }
+        Ok(ways)
+    }
+
+    /// One of `first` and one of `second` at once.
+    fn together(&mut self, first: &Ways, second: &Ways) -> Result<Ways, Stop> {
+        let mut ways = Ways::new();
+        for (first, second) in first.iter().flat_map(|first| second.iter().map(move |second| (first, second)))
+        {
+            let mut written = [&first.0[..], second.0].concat();
+            written.sort_unstable();
+            written.dedup();
+            self.add(&mut ways, written, first.1.and(second.1))?;
+        }
+        Ok(ways)
     }
 
     fn part_ways(&mut self, part: usize, event: EventId) -> Result<Ways, Stop> {
@@ -226,8 +304,9 @@ impl<'p> Diagrams<'p> {
                 continue;
             };
             for (_, clause) in effects.clauses_at(position) {
-                let (written, demands) = self.clause(clause, effects)?;
-                self.add(&mut ways, [written, vec![part]].concat(), moves.and(&demands))?;
+                for (written, demands) in self.clause(clause, effects)? {
+                    self.add(&mut ways, [written, vec![part]].concat(), moves.and(&demands))?;
+                }
             }
         }
         Ok(ways)
@@ -236,15 +315,8 @@ impl<'p> Diagrams<'p> {
     fn relations_of(&mut self, event: EventId) -> Result<Vec<BddRelation>, Stop> {
         let mut ways = Ways::from([(Vec::new(), self.variables.mk_true())]);
         for &(part, own) in self.problem.wiring.movers(event) {
-            let (earlier, own) = (std::mem::take(&mut ways), self.part_ways(part, own)?);
-            for (first, second) in
-                earlier.iter().flat_map(|first| own.iter().map(move |second| (first, second)))
-            {
-                let mut written = [&first.0[..], second.0].concat();
-                written.sort_unstable();
-                written.dedup();
-                self.add(&mut ways, written, first.1.and(second.1))?;
-            }
+            let own = self.part_ways(part, own)?;
+            ways = self.together(&ways, &own)?;
         }
         let relation = |(written, steps): (Vec<usize>, Bdd)| {
             let bits: Vec<[BddVariable; 2]> =

@@ -2,7 +2,7 @@
 
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Lease, Stop};
-use crate::network::{Changes, Network, Run, Valuation, Wiring, apply};
+use crate::network::{Changes, Clause, Effects, Network, NewValues, Run, Valuation, Wiring, apply};
 
 /// A state, as the number of each component.
 pub(super) struct Reading<'n, F>(pub &'n Network, pub F);
@@ -28,10 +28,7 @@ pub(super) fn outcomes(
     let mut all = vec![Changes::new()];
     for &(part, event) in movers {
         let mut combined = Vec::new();
-        for own in own_outcomes(before, part, event)
-            .iter()
-            .filter(|own| own.iter().all(|write| allows(write.0, write.1)))
-        {
+        for own in &own_outcomes(before, part, event, &allows, lease)? {
             for earlier in &all {
                 let mut writes: Changes = earlier.iter().chain(own).copied().collect();
                 writes.sort_unstable();
@@ -50,32 +47,65 @@ pub(super) fn outcomes(
     Ok(all)
 }
 
-fn own_outcomes(before: &Reading<impl Fn(usize) -> u32>, part: usize, event: EventId) -> Vec<Changes> {
-    let (network, source, mut all) = (before.0, before.state(part), Vec::new());
-    for target in network.parts[part].graph.targets(source, event) {
-        let moved = (part, target.0);
+fn own_outcomes(
+    before: &Reading<impl Fn(usize) -> u32>,
+    part: usize,
+    event: EventId,
+    allows: &impl Fn(usize, u32) -> bool,
+    lease: &mut Lease,
+) -> Result<Vec<Changes>, Stop> {
+    let (network, source) = (before.0, before.state(part));
+    let graph = &network.parts[part].graph;
+    let mut all = Vec::new();
+    for target in graph.targets(source, event).filter(|target| allows(part, target.0)) {
+        let moved = Changes::from_slice(&[(part, target.0)]);
         let Some(effects) = &network.effects[part] else {
-            all.push(Changes::from_slice(&[moved]));
+            all.push(moved);
             continue;
         };
-        let (values, position) =
-            (effects.reading(before), network.parts[part].graph.position((source, event, target)));
-        for (_, clause) in position
-            .into_iter()
-            .flat_map(|at| effects.clauses_at(at))
-            .filter(|(_, clause)| clause.guard.holds(&values))
+        for (_, clause) in
+            graph.position((source, event, target)).into_iter().flat_map(|at| effects.clauses_at(at))
         {
-            let assigned = clause.assignments.iter().map(|(own, term)| {
-                let variable = effects.variables[*own];
-                Some((
-                    network.parts.len() + variable,
-                    network.variables[variable].values.position(term.value(&values))? as u32,
-                ))
-            });
-            all.extend(assigned.chain([Some(moved)]).collect::<Option<Changes>>());
+            if clause.is_enabled(&effects.reading(before)) {
+                all.extend(clause_outcomes(before, (effects, clause), moved.clone(), allows, lease)?);
+            }
         }
     }
-    all
+    Ok(all)
+}
+
+/// Each way to add one write for each assignment of an enabled clause to `moved`. The writes may disagree.
+fn clause_outcomes(
+    before: &Reading<impl Fn(usize) -> u32>,
+    (effects, clause): (&Effects, &Clause),
+    moved: Changes,
+    allows: &impl Fn(usize, u32) -> bool,
+    lease: &mut Lease,
+) -> Result<Vec<Changes>, Stop> {
+    let (network, old) = (before.0, effects.reading(before));
+    let mut ways = vec![moved];
+    for assignment in &clause.assignments {
+        let variable = effects.variables[assignment.target.variable(&old).ok_or(Stop::Fault)?];
+        let (set, component) = (&network.variables[variable].values, network.parts.len() + variable);
+        let tried = match &assignment.values {
+            NewValues::One(term) => {
+                set.position(term.value(&old)).map_or(0..0, |position| position..position + 1)
+            }
+            NewValues::Among(_) | NewValues::Any => 0..set.len(),
+        };
+        let mut longer = Vec::new();
+        for position in tried {
+            let write = (component, position as u32);
+            if allows(write.0, write.1) && assignment.values.allows(set.get(position), &old) {
+                longer.extend(ways.iter().map(|way| way.iter().copied().chain([write]).collect::<Changes>()));
+            }
+            let held = lease.bytes();
+            lease
+                .tick(ways.len().max(1), || held.max(longer.len() * (48 + 16 * clause.assignments.len())))?;
+        }
+        ways = longer;
+    }
+    Ok(ways)
 }
 
 /// Whether the run starts in an initial state, and each of its steps is a step of the network.
