@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::composition::Network;
 use super::condition::{Condition, Valuation};
 use super::variable::Owner;
-use crate::automaton::{Automaton, EventId, StateId, tuple_name};
+use crate::automaton::{Alphabet, Automaton, EventId, StateId, ValueSet, tuple_name};
 
 /// Components, each with its new number.
 pub(crate) type Changes = SmallVec<[(usize, u32); 2]>;
@@ -64,6 +64,11 @@ impl Run {
         }
     }
 
+    /// Its observable events.
+    pub(crate) fn observed<'r>(&'r self, alphabet: &'r Alphabet) -> impl Iterator<Item = EventId> + 'r {
+        self.steps.iter().map(|step| step.0).filter(|&event| alphabet.is_observable(event))
+    }
+
     pub(crate) fn state_after(&self, steps: usize) -> Vec<u32> {
         let mut state = self.start.clone();
         self.steps[..steps].iter().for_each(|(_, changes)| apply(&mut state, changes));
@@ -108,6 +113,18 @@ impl Network {
         let positions =
             (0..variable.initial.len()).filter_map(|at| variable.values.position(variable.initial.get(at)));
         Box::new(positions.map(|position| position as u32))
+    }
+
+    /// The same network, with `state` as its only initial state.
+    pub(crate) fn starting_in(&self, state: &[u32]) -> Network {
+        let mut network = self.clone();
+        for (part, &number) in network.parts.iter_mut().zip(state) {
+            part.initial = vec![StateId(number)];
+        }
+        for (variable, &number) in network.variables.iter_mut().zip(&state[self.parts.len()..]) {
+            variable.initial = ValueSet::integers([variable.values.get(number.into())]);
+        }
+        network
     }
 
     /// The binary logarithm of the number of its states, reachable or not.

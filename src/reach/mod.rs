@@ -1,15 +1,18 @@
 //! What a network can reach, found without building its product. This module knows no opacity.
 //!
 //! [`listed`] makes states one by one, and so finds at once what is near the start. [`saturated`] holds all reachable
-//! states in a decision diagram, and so can also show that a vast network never reaches something.
+//! states in a decision diagram, and so can also show that a vast network never reaches something. [`run`] finds a
+//! whole run, in the same two ways.
 
 mod listed;
+mod run;
 mod saturated;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use listed::has_at_most;
+pub(crate) use run::{Itinerary, Leg, find_run};
 pub(crate) use saturated::find_state;
 
 use crate::automaton::EventId;

@@ -144,6 +144,11 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
         self.order.levels.iter().map(|level| by_levels[level.index()]).collect()
     }
 
+    /// A state with a number for each level, from one with a number for each component.
+    pub(crate) fn by_levels(&self, state: &[u32]) -> Vec<u32> {
+        self.order.components.iter().map(|&component| state[component]).collect()
+    }
+
     /// The run of the network that a trace has found.
     pub(crate) fn run(&self, trace: Trace) -> Run {
         let steps = trace.steps.iter().rev().map(|(event, by_levels)| {

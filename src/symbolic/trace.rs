@@ -47,12 +47,23 @@ impl Trace {
         event: EventId,
         relation: RelationId,
     ) -> Result<(), Stop> {
-        self.undo_rest(sets, set, event, relation, LevelChanges::new())
+        self.undo_rest::<true>(sets, set, event, relation, LevelChanges::new())
+    }
+
+    /// Goes back from a state of the image of `set` under `event` to one of `set`.
+    pub(crate) fn undo_image(
+        &mut self,
+        sets: &mut Sets,
+        set: SetId,
+        event: EventId,
+        relation: RelationId,
+    ) -> Result<(), Stop> {
+        self.undo_rest::<false>(sets, set, event, relation, LevelChanges::new())
     }
 
     /// Undoes the part of an event that lies at the level of `set` and below. `changes` has what the event did above.
-    /// The steps that closed the lower levels came after the event, so they are undone before it.
-    fn undo_rest(
+    /// If the event `CLOSES`, steps that closed the lower levels came after it, so they are undone before it.
+    fn undo_rest<const CLOSES: bool>(
         &mut self,
         sets: &mut Sets,
         mut set: SetId,
@@ -62,8 +73,11 @@ impl Trace {
     ) -> Result<(), Stop> {
         let relations = sets.relations;
         while relation != RelationId::IDENTITY {
-            let (level, row) = (sets.level(set), sets.stepped::<true>(set, relation)?);
-            self.undo_row(sets, level, row)?;
+            let level = sets.level(set);
+            if CLOSES {
+                let row = sets.stepped::<true>(set, relation)?;
+                self.undo_row(sets, level, row)?;
+            }
             let number = self.state[level.index()];
             if relations.level(relation) > level {
                 set = sets.child(set, number);
@@ -72,7 +86,8 @@ impl Trace {
             let mut taken = None;
             for step in relations.moves(relation).iter().filter(|step| step.target() == number) {
                 let source = sets.child(set, step.from);
-                let added = sets.fire(source, step.rest)?;
+                let added =
+                    if CLOSES { sets.fire(source, step.rest)? } else { sets.image(source, step.rest)? };
                 if sets.contains(added, &self.state) {
                     taken = Some((step, source));
                     break;
@@ -110,7 +125,7 @@ impl Trace {
             let changes =
                 (step.from != step.target()).then_some((level, step.target())).into_iter().collect();
             self.state[level.index()] = step.from;
-            self.undo_rest(sets, source, event, step.rest, changes)?;
+            self.undo_rest::<true>(sets, source, event, step.rest, changes)?;
             if was_there(sets, &self.state) {
                 return Ok(());
             }
