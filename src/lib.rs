@@ -59,8 +59,9 @@ mod testing;
 pub mod transform;
 
 pub use api::{
-    EnforcementReport, EstimateReport, FileCheck, FileModel, Hiding, LeakReport, LoadError, LoadOptions,
-    ModelCheck, ModelError, ModelFile, Moment, Notice, Report, RunStep, Value, VerifyOptions, load, load_str,
+    CoverReport, EnforcementReport, EstimateReport, FileCheck, FileModel, Hiding, LeakReport, LoadError,
+    LoadOptions, ModelCheck, ModelError, ModelFile, Moment, Notice, Report, RunReport, RunStep, Value,
+    VerifyOptions, load, load_str,
 };
 pub use automaton::{Automaton, AutomatonBuilder, EventId, Secrecy, StateId};
 pub use budget::{Budget, Monitor, Stop};

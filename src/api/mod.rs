@@ -20,7 +20,7 @@ pub use loading::{load, load_str};
 pub use model::FileModel;
 pub use options::LoadOptions;
 pub use remedy::{EnforcementReport, Hiding};
-pub use report::{LeakReport, Report, RunStep};
+pub use report::{CoverReport, LeakReport, Report, RunReport, RunStep};
 pub use value::Value;
 
 pub use crate::app::check::VerifyOptions;

@@ -11,9 +11,11 @@ use crate::app::check::explain_later;
 use crate::app::draw::{DrawError, draw};
 use crate::app::json::{JsonCheck, to_text};
 use crate::budget::{Budget, Stop};
-use crate::explain::{Answer, Leak, Outcome, leak_table, outcome_notices};
+use crate::explain::{
+    Answer, CoverStory, Leak, Outcome, ToldRun, cover_table, leak_table, outcome_notices, why_sentences,
+};
 use crate::formats::Format;
-use crate::opacity::{Engine, FoundLeak, Margin, Vacuity};
+use crate::opacity::{Engine, FoundLeak, Margin, SecretOnTheWay, Vacuity};
 use crate::semantic::{Check, Program};
 
 /// The verdict of a check, with its witnesses.
@@ -57,6 +59,23 @@ impl Report {
     /// The engine that gave the verdict.
     pub fn engine(&self) -> Engine {
         self.outcome.engine
+    }
+
+    /// The name of the method that gave the verdict. It is for people, and may change between releases.
+    pub fn method(&self) -> Option<&'static str> {
+        self.outcome.provenance.method.filter(|_| self.outcome.has_verdict())
+    }
+
+    /// An example of why the check holds, if [`VerifyOptions::why`](crate::VerifyOptions::why) asked for one. It has been
+    /// replayed against the definition. There is none if the check is vacuous, for anonymity, or if the budget ended first.
+    pub fn cover(&self) -> Option<CoverReport> {
+        self.outcome.cover().map(|story| CoverReport::of(&self.program, &self.check, story))
+    }
+
+    /// The sentences of `desc check --why`: what the cover shows, which method decided, and how large the model is.
+    /// There are none unless [`VerifyOptions::why`](crate::VerifyOptions::why) asked for them.
+    pub fn why(&self) -> Vec<String> {
+        self.outcome.cover.iter().flat_map(|_| why_sentences(&self.check.query, &self.outcome)).collect()
     }
 
     /// The margin, if it was asked for and the check has a verdict and a notion with a margin.
@@ -115,14 +134,17 @@ impl Report {
         all.iter().map(|diagnostic| Notice::of(program, diagnostic)).collect()
     }
 
-    /// A picture of the model as the check sees it, with the run of the first witness if there is one.
+    /// A picture of the model as the check sees it, with the run of the first witness if there is one, or the two
+    /// runs of the [cover](Report::cover).
     pub fn draw(&self, format: Format) -> Result<String, ModelError> {
-        let answer = self.explained_outcome()?.answer;
-        draw(&self.program, &self.check, &answer, format, &self.budget.start()).map_err(|error| match error {
-            DrawError::NoVerdict(stop) => ModelError::Refused(format!("the verdict is unknown: {stop}")),
-            DrawError::NotBuilt(error) => model_error(error),
-            DrawError::Refused(why) => ModelError::Refused(why),
-        })
+        let outcome = self.explained_outcome()?;
+        draw(&self.program, &self.check, &outcome, format, &self.budget.start()).map_err(
+            |error| match error {
+                DrawError::NoVerdict(stop) => ModelError::Refused(format!("the verdict is unknown: {stop}")),
+                DrawError::NotBuilt(error) => model_error(error),
+                DrawError::Refused(why) => ModelError::Refused(why),
+            },
+        )
     }
 }
 
@@ -148,6 +170,38 @@ pub struct LeakReport {
     pub explanation: Vec<String>,
 }
 
+/// Two runs with one observation: a run through the secret, and its cover. It is one example, and no proof.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct CoverReport {
+    /// The looks that the intruder sees of either run.
+    pub observation: Vec<String>,
+    /// How many of them it had seen when the first run was in the secret, and the second in a non-secret state. It is
+    /// `None` for a notion with no such moment.
+    pub secret_at: Option<usize>,
+    /// The run through the secret.
+    pub secret_run: RunReport,
+    /// The run that hides it.
+    pub cover_run: RunReport,
+    /// Whether the cover is itself in the secret at another moment between the same two observed events, which only the
+    /// strong notions forbid. desc shows such a cover only if it finds no other.
+    pub passes_secret: bool,
+    /// The table that `desc check --why` prints, with its heading first.
+    pub table: Vec<Vec<String>>,
+}
+
+/// One of the two runs of a [`CoverReport`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct RunReport {
+    /// The state in which it starts.
+    pub start: Vec<Value>,
+    /// Its steps, unobservable ones included.
+    pub steps: Vec<RunStep>,
+    /// How many of them lead up to the state that makes it secret, or a cover.
+    pub key_step: usize,
+}
+
 /// One step of a run.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -158,24 +212,46 @@ pub struct RunStep {
     pub changes: Vec<(usize, Value)>,
 }
 
-impl LeakReport {
-    fn of(program: &Program, check: &Check, leak: &Leak) -> LeakReport {
-        let (network, witness) = (&*leak.network, &leak.witness);
-        let steps = witness.run.steps.iter().map(|(event, changes)| RunStep {
+impl RunReport {
+    fn of(ToldRun { naming, run, key_step, .. }: ToldRun) -> RunReport {
+        let network = &*naming.network;
+        let steps = run.steps.iter().map(|(event, changes)| RunStep {
             event: network.alphabet.name(*event).to_owned(),
             changes: changes
                 .iter()
                 .map(|&(component, number)| (component, Value::of(network, component, number)))
                 .collect(),
         });
+        RunReport { start: Value::all(network, &run.start), steps: steps.collect(), key_step }
+    }
+}
+
+impl CoverReport {
+    fn of(program: &Program, check: &Check, story: &CoverStory) -> CoverReport {
+        let [secret_run, cover_run] = story.runs().map(RunReport::of);
+        let table = cover_table::table(&cover_table::cover_rows(program, check, story));
+        CoverReport {
+            observation: story.looks().into_iter().map(str::to_owned).collect(),
+            secret_at: story.example.secret_at,
+            secret_run,
+            cover_run,
+            passes_secret: story.example.secret_on_the_way != SecretOnTheWay::No,
+            table: table.into_iter().map(|row| row.cells).collect(),
+        }
+    }
+}
+
+impl LeakReport {
+    fn of(program: &Program, check: &Check, leak: &Leak) -> LeakReport {
+        let RunReport { start, steps, key_step } = RunReport::of(leak.told());
         let shown = leak_table::shown_steps(program, check, leak);
         LeakReport {
             observation: leak.looks().map(str::to_owned).collect(),
             secret_at: leak.secret_at,
-            secret_step: witness.secret_step,
-            is_shortest: witness.shortest,
-            start: Value::all(network, &witness.run.start),
-            steps: steps.collect(),
+            secret_step: key_step,
+            is_shortest: leak.witness.shortest,
+            start,
+            steps,
             table: leak_table::rows(check, leak, &shown).into_iter().map(|row| row.cells).collect(),
             explanation: leak_table::explanation(leak),
         }

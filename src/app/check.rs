@@ -1,10 +1,13 @@
-//! Decides a check, and finds what more is asked about it: its margin, and a leak for each secret state.
+//! Decides a check, and finds what more is asked about it: its margin, a leak for each secret state, and a cover.
 
 use std::sync::Arc;
 
 use crate::budget::{Meter, Stop};
-use crate::explain::{Answer, Leak, Outcome};
-use crate::opacity::{Decision, Effort, Engine, FoundLeak, Obstacles, Query, Verifier, Why, guarded};
+use crate::explain::{Answer, CoverStory, Leak, NoCover, Outcome};
+use crate::opacity::{
+    CoverFinding, Decision, Effort, Engine, FoundLeak, Obstacles, Query, SecretKind, Vacuity, Verifier, Why,
+    guarded,
+};
 
 /// How a check is decided, and what more is looked for within the same budget.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +19,8 @@ pub struct VerifyOptions {
     pub margin: bool,
     /// Finds a witness for each secret state that leaks. For a system that takes its product.
     pub all_leaks: bool,
+    /// If the check holds, also finds a cover: a run through the secret, beside one that looks the same and avoids it.
+    pub why: bool,
 }
 
 /// Decides `query`, and finds all that `options` ask for.
@@ -26,6 +31,9 @@ pub(crate) fn check(query: &Query, options: VerifyOptions, meter: &Meter) -> Out
     }
     while options.all_leaks && checking.outcome.all_leaks.is_none() {
         checking.find_next_leak(meter);
+    }
+    if options.why {
+        checking.find_cover(meter);
     }
     checking.outcome
 }
@@ -42,7 +50,7 @@ pub(crate) fn check_without_explaining(
     options: VerifyOptions,
     meter: &Meter,
 ) -> (Outcome, Option<FoundLeak>) {
-    if options.margin || options.all_leaks {
+    if options.margin || options.all_leaks || options.why {
         return (check(query, options, meter), None);
     }
     let mut unexplained = None;
@@ -91,6 +99,7 @@ impl<'q> Checking<'q> {
     ) -> Checking<'q> {
         let mut verifier = Verifier::new(query, engine);
         let mut obstacles = Obstacles::default();
+        let mut grounds = None;
         let decided = guarded(|| {
             let decision = verifier.decide(Effort::Shortest, meter);
             let elapsed = meter.elapsed();
@@ -99,7 +108,10 @@ impl<'q> Checking<'q> {
                     Some(found) => Answer::Leaks(vec![explain(&mut verifier, found, meter)?]),
                     None => Answer::Leaks(Vec::new()),
                 },
-                Decision::Opaque(_) => Answer::Holds { vacuity: verifier.vacuity(meter) },
+                Decision::Opaque(proof) => {
+                    grounds = Some(proof.grounds);
+                    Answer::Holds { vacuity: verifier.vacuity(meter) }
+                }
                 Decision::Undecided(Why::Conflict(name)) => Answer::Conflict(name),
                 Decision::Undecided(Why::Stopped(stop, met)) => {
                     obstacles = met;
@@ -111,6 +123,7 @@ impl<'q> Checking<'q> {
         let mut outcome = decided.unwrap_or_else(|stop| Outcome::new(Answer::Unknown(stop), meter.elapsed()));
         outcome.engine = verifier.engine;
         outcome.provenance = verifier.provenance.clone();
+        outcome.grounds = grounds;
         outcome.obstacles = obstacles;
         Checking { verifier, outcome }
     }
@@ -122,6 +135,37 @@ impl<'q> Checking<'q> {
             let delay = outcome.leaks().first().map(|leak| leak.delay());
             verifier.engine = outcome.engine;
             outcome.margin = Some(guarded(|| verifier.margin(delay, meter)));
+        }
+    }
+
+    /// Sets the cover of the outcome. The search also settles whether the check is vacuous, and tests the verdict on one
+    /// observation.
+    pub(crate) fn find_cover(&mut self, meter: &Meter) {
+        let Checking { verifier, outcome } = self;
+        outcome.cover = Some(Err(NoCover::NotApplicable));
+        let may_have_secret_run =
+            matches!(outcome.answer, Answer::Holds { vacuity } if vacuity != Vacuity::Vacuous);
+        if !may_have_secret_run || verifier.query.notion.entry().secret == SecretKind::None {
+            return;
+        }
+        match guarded(|| verifier.cover(meter)) {
+            Ok(CoverFinding::Covered(example)) => {
+                outcome.answer = Answer::Holds { vacuity: Vacuity::NotVacuous };
+                outcome.cover = Some(Ok(Arc::new(CoverStory::new(verifier.query, example))));
+            }
+            Ok(CoverFinding::NoSecretRun) => outcome.answer = Answer::Holds { vacuity: Vacuity::Vacuous },
+            Ok(CoverFinding::Uncovered) => {
+                outcome.answer = Answer::Unknown(Stop::Fault);
+                outcome.margin = None;
+                outcome.provenance.fault =
+                    Some("it found the check opaque, and then a secret with no cover".into());
+            }
+            Err(stop) => {
+                outcome.cover = Some(Err(NoCover::Stopped(stop)));
+                if stop == Stop::Fault {
+                    outcome.provenance.fault = Some("the search for a cover failed".into());
+                }
+            }
         }
     }
 

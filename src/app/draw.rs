@@ -1,7 +1,7 @@
-//! Draws the model of a check as that check sees it, with the run of its witness.
+//! Draws the model of a check as that check sees it, with the run of its witness or the two of its cover.
 
 use crate::budget::{Meter, Stop};
-use crate::explain::{Answer, illustration};
+use crate::explain::{Answer, Outcome, illustration};
 use crate::formats::{self, Format};
 use crate::network::BuildError;
 use crate::semantic::{Check, Program};
@@ -16,18 +16,21 @@ pub(crate) enum DrawError {
     Refused(String),
 }
 
-/// The text of the picture of a check that has this answer.
+/// The text of the picture of a check that has this outcome.
 pub(crate) fn draw(
     program: &Program,
     check: &Check,
-    answer: &Answer,
+    outcome: &Outcome,
     format: Format,
     meter: &Meter,
 ) -> Result<String, DrawError> {
     // Graphviz lays out a DOT file itself, at any size.
     let must_fit = format != Format::Dot;
-    let figure = match answer {
+    let figure = match &outcome.answer {
         Answer::Leaks(leaks) => illustration::of_leak(program, check, &leaks[0], must_fit, meter),
+        Answer::Holds { .. } if let Some(story) = outcome.cover() => {
+            illustration::of_cover(program, check, story, must_fit, meter)
+        }
         Answer::Holds { .. } => illustration::of_model(program, check.model, &check.query.network, meter),
         Answer::Unknown(stop) => return Err(DrawError::NoVerdict(*stop)),
         Answer::Conflict(state) => Err(BuildError::Conflict(state.clone())),

@@ -28,6 +28,9 @@ pub(super) struct Arguments {
     /// Give a witness for each leaking secret state, not only the first
     #[arg(long)]
     all_leaks: bool,
+    /// For each check that holds, show a run through the secret beside a run that looks the same and avoids it
+    #[arg(long)]
+    why: bool,
     /// Exit with 2 if there is any warning besides the verdicts
     #[arg(long)]
     deny_warnings: bool,
@@ -100,6 +103,7 @@ fn check_file(
         engine: arguments.engine.engine(),
         margin: arguments.margin,
         all_leaks: arguments.all_leaks,
+        why: arguments.why,
     };
     for check in &program.checks {
         let meter = activity.start(format!("checking {}", program.check_subject(check)), &budget).start();

@@ -36,7 +36,7 @@ pub(super) struct ConvertArguments {
     /// Write only this model
     #[arg(long, value_name = "M")]
     model: Option<String>,
-    /// For a picture: draw the model as this check sees it, with its witness; checks count from 1
+    /// For a picture: draw the model as this check sees it, with its witness or cover; checks count from 1
     #[arg(long, value_name = "N")]
     check: Option<usize>,
     #[command(flatten)]

@@ -1,10 +1,10 @@
-//! `desc convert --check`: a picture of a check's model, with its witness.
+//! `desc convert --check`: a picture of a check's model, with its witness or its cover.
 
 use std::path::Path;
 
 use super::{Ending, Exit, Failure, progress, snippet, terminal};
-use crate::app::check::verify;
 use crate::app::draw::{DrawError, draw};
+use crate::app::{self, check::VerifyOptions};
 use crate::budget::Budget;
 use crate::explain::{Answer, outcome_diagnostics, vacuity_remark};
 use crate::formats::Format;
@@ -20,7 +20,12 @@ pub(super) fn witness(
 ) -> Ending {
     let subject = program.check_subject(check);
     let outcome = progress::single(|activity| {
-        verify(&check.query, &activity.start(format!("checking {subject}"), budget).start())
+        let options = VerifyOptions { why: true, ..VerifyOptions::default() };
+        app::check::check(
+            &check.query,
+            options,
+            &activity.start(format!("checking {subject}"), budget).start(),
+        )
     });
     let show_diagnostics = || {
         for diagnostic in outcome_diagnostics(program, check, &outcome, budget) {
@@ -29,9 +34,10 @@ pub(super) fn witness(
     };
     if let Answer::Holds { vacuity } = outcome.answer {
         let how = vacuity_remark(vacuity);
-        terminal::aside(&format!("{subject} holds{how}, so the picture has no witness.\n"));
+        let instead = if outcome.cover().is_some() { " It shows a cover." } else { "" };
+        terminal::aside(&format!("{subject} holds{how}, so the picture has no witness.{instead}\n"));
     }
-    match draw(program, check, &outcome.answer, format, &budget.start()) {
+    match draw(program, check, &outcome, format, &budget.start()) {
         Ok(text) => terminal::product(text.as_bytes(), output).map(|()| Exit::Fine),
         Err(DrawError::NoVerdict(_)) => {
             show_diagnostics();

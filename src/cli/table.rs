@@ -1,6 +1,6 @@
 //! Prints a table so that it fits the terminal.
 
-use super::terminal::{BAD, FAINT, paint};
+use super::terminal::{BAD, FAINT, GOOD, paint};
 use crate::explain::{RowKind, TableRow, table_lines};
 
 const INDENT: &str = "    ";
@@ -20,6 +20,7 @@ pub(super) fn render(rows: &[TableRow]) -> String {
             RowKind::Remark => FAINT,
             RowKind::Step => anstyle::Style::new(),
             RowKind::Secret => BAD,
+            RowKind::Covered => GOOD,
         };
         format!("{INDENT}{}\n", paint(style, text))
     };

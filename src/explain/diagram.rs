@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Leak;
+use super::naming::ToldRun;
 use crate::automaton::{Automaton, AutomatonBuilder, StateId};
 use crate::budget::Budget;
 use crate::diagnostic::{Location, count, printable, thousands};
@@ -52,33 +52,29 @@ pub(crate) fn automaton(
     (AutomatonBuilder::new(&model.name).build(), Some(notice))
 }
 
-/// All of a small automaton. Of a large one, the neighbourhood of the leak or the start, with a notice.
-pub(crate) fn picture(automaton: &Automaton, leak: Option<&Leak>) -> (Picture, Option<String>) {
+/// All of a small automaton. Of a large one, the neighbourhood of some runs or else of the start, with a notice.
+/// `runs` has that of a leak, or a run through the secret and its cover.
+pub(crate) fn picture(automaton: &Automaton, runs: &[ToldRun]) -> (Picture, Option<String>) {
     if automaton.state_count() <= MOST.0 && automaton.transition_count() <= MOST.1 {
         return (Picture::whole(automaton), None);
     }
-    let (picture, centre) = match leak
-        .and_then(|leak| Some((&leak.witness, leak.witness.run.states_in(&leak.network, automaton)?)))
-    {
-        Some((witness, states)) => {
-            // Of a long run, the steps nearest to its start, its secret and its end.
-            let mut run: Vec<_> = witness
-                .run
-                .steps
-                .iter()
-                .enumerate()
-                .map(|(at, step)| (at, (states[at], step.0, states[at + 1])))
-                .collect();
-            run.sort_by_key(|&(at, _)| {
-                at.min(at.abs_diff(witness.secret_step)).min(witness.run.steps.len() - at)
-            });
-            let start = [states[witness.secret_step], states[0]];
-            (Picture::around(automaton, &start, run.into_iter().map(|step| step.1), MOST), "the witness")
-        }
-        None => {
-            (Picture::around(automaton, &automaton.initial, std::iter::empty(), MOST), "the initial states")
-        }
+    let mut start = Vec::new();
+    let mut transitions = Vec::new();
+    for &ToldRun { naming, run, key_step, .. } in runs {
+        let Some(states) = run.states_in(&naming.network, automaton) else { continue };
+        start.extend([states[key_step], states[0]]);
+        // Of a long run, the steps nearest to its start, its secret and its end come first.
+        let distance = |at: usize| at.min(at.abs_diff(key_step)).min(run.steps.len() - at);
+        let steps = run.steps.iter().enumerate();
+        transitions.extend(steps.map(|(at, step)| (distance(at), (states[at], step.0, states[at + 1]))));
+    }
+    transitions.sort_by_key(|&(distance, _)| distance);
+    let (start, centre) = match runs.len() {
+        _ if start.is_empty() => (&automaton.initial, "the initial states"),
+        1 => (&start, "the witness"),
+        _ => (&start, "the two runs"),
     };
+    let picture = Picture::around(automaton, start, transitions.into_iter().map(|step| step.1), MOST);
     let (shown, all) = (thousands(picture.states.len()), count(automaton.state_count(), "state"));
     (
         picture,

@@ -156,7 +156,7 @@ fn rulings<'s>(
     };
     let sentence = |(&event, covers): (&usize, &mut Vec<Vec<u32>>)| {
         covers.sort_by_cached_key(|state| (differences(&secret_state, state).len(), state.clone()));
-        let (look, step) = (leak.look(leak.observation[event - 1]), steps[event - 1]);
+        let (look, step) = (leak.naming.look(leak.observation[event - 1]), steps[event - 1]);
         let noun = if covers.len() == 1 { "cover" } else { "covers" };
         format!(
             "`{look}` at step {step} rules out the {noun} {}.",

@@ -1,7 +1,9 @@
-//! The figure of a model or of a check: a system as its parts, and a leak as a run on the model.
+//! The figure of a model or of a check: a system as its parts, and a leak or a cover as runs on the model.
 
+use super::cover::CoverStory;
 use super::diagram;
 use super::leak::Leak;
+use super::naming::ToldRun;
 use super::steps::taken_clause;
 use crate::automaton::{Automaton, StateId};
 use crate::budget::Meter;
@@ -33,11 +35,15 @@ pub(crate) fn of_leak(
     must_fit: bool,
     meter: &Meter,
 ) -> Result<Figure, BuildError> {
-    let network = &*leak.network;
-    let (mut figure, notice) = match network.is_system {
-        true => on_parts(of_model(program, check.model, network, meter)?, leak, must_fit),
-        false => on_automaton(&network.build(meter)?, leak, must_fit),
+    let culprits: Vec<usize> = leak.culprits().into_iter().map(|culprit| culprit.0).collect();
+    let markings = Markings {
+        runs: &[leak.told()],
+        culprits: &culprits,
+        // Where the secret is a string or a pair of states, no one state is given away.
+        gives_state_away: leak.notion.is_about_states(),
+        must_fit,
     };
+    let (mut figure, notice) = markings.on_model(program, check, meter)?;
     let sight = match leak.observation() {
         nothing if nothing.is_empty() => "before any event, the intruder".into(),
         events => format!("the intruder sees {}, and", shorten(&events, 300)),
@@ -53,58 +59,119 @@ pub(crate) fn of_leak(
     Ok(figure)
 }
 
-fn on_automaton(automaton: &Automaton, leak: &Leak, must_fit: bool) -> (Figure, Option<String>) {
-    let run = &leak.witness.run;
-    let (mut figure, mut notice) = (Figure::from(Picture::whole(automaton)), None);
-    if must_fit && !figure.can_be_laid_out() {
-        let (picture, why) = diagram::picture(automaton, Some(leak));
-        (figure, notice) = (picture.into(), why);
-    }
-    if let Some(states) = run.states_in(&leak.network, automaton) {
-        let steps =
-            (1..).zip(&run.steps).map(|(number, step)| TraceStep { number, event: step.0, clause: None });
-        // Where the secret is a string or a pair of states, no one state is given away.
-        let culprit = leak.notion.is_about_states().then_some(states[leak.witness.secret_step]);
-        figure.pictures[0].show(Trace { culprit, states, steps: steps.collect() });
-    }
-    (figure, notice)
+/// Like [`of_leak`], for a run through the secret and its cover.
+pub(crate) fn of_cover(
+    program: &Program,
+    check: &Check,
+    story: &CoverStory,
+    must_fit: bool,
+    meter: &Meter,
+) -> Result<Figure, BuildError> {
+    let markings =
+        Markings { runs: &story.runs(), culprits: &story.culprits(), gives_state_away: false, must_fit };
+    let (mut figure, notice) = markings.on_model(program, check, meter)?;
+    let explanation = story.explanation().join(" ").replace('`', "");
+    figure.add_caption(&format!("{} holds, and this is one example. {explanation}", check.title()));
+    figure.add_caption(
+        "The run through the secret is blue, its cover is green, and what they share is violet. The numbers of the \
+         cover's steps have a prime.",
+    );
+    notice.iter().for_each(|notice| figure.add_caption(notice));
+    Ok(figure)
 }
 
-fn on_parts(mut figure: Figure, leak: &Leak, must_fit: bool) -> (Figure, Option<String>) {
-    let (run, parts) = (&leak.witness.run, leak.network.parts.len());
+/// What is drawn on a model.
+struct Markings<'m> {
+    /// A run through the secret, and perhaps its cover.
+    runs: &'m [ToldRun<'m>],
+    /// The components that make the first run secret.
+    culprits: &'m [usize],
+    gives_state_away: bool,
+    must_fit: bool,
+}
+
+/// How a picture takes each of the runs.
+const SHOW: [fn(&mut Picture, Trace); 2] = [Picture::show, Picture::show_cover];
+/// The parts that are drawn of a system that is too large.
+const MOST_PARTS: usize = 12;
+
+impl Markings<'_> {
+    /// The figure, with a notice if it leaves something out.
+    fn on_model(
+        &self,
+        program: &Program,
+        check: &Check,
+        meter: &Meter,
+    ) -> Result<(Figure, Option<String>), BuildError> {
+        let network = &*self.runs[0].naming.network;
+        Ok(match network.is_system {
+            true => self.on_parts(of_model(program, check.model, network, meter)?),
+            false => self.on_automaton(&network.build(meter)?),
+        })
+    }
+
+    fn on_automaton(&self, automaton: &Automaton) -> (Figure, Option<String>) {
+        let (mut figure, mut notice) = (Figure::from(Picture::whole(automaton)), None);
+        if self.must_fit && !figure.can_be_laid_out() {
+            let (picture, why) = diagram::picture(automaton, self.runs);
+            (figure, notice) = (picture.into(), why);
+        }
+        for (told, show) in self.runs.iter().zip(SHOW) {
+            let Some(states) = told.run.states_in(&told.naming.network, automaton) else { continue };
+            let steps = (1..).zip(&told.run.steps).map(|(number, step)| TraceStep {
+                number,
+                event: step.0,
+                clause: None,
+            });
+            let culprit = self.gives_state_away.then_some(states[told.key_step]);
+            show(&mut figure.pictures[0], Trace { culprit, states, steps: steps.collect() });
+        }
+        (figure, notice)
+    }
+
+    fn on_parts(&self, mut figure: Figure) -> (Figure, Option<String>) {
+        let parts = figure.pictures.len();
+        let mut last_move = vec![None; parts];
+        for (told, show) in self.runs.iter().zip(SHOW) {
+            let key_state = told.run.state_after(told.key_step);
+            for (part, mut trace) in traces_of_parts(told).into_iter().enumerate() {
+                let is_culprit = self.gives_state_away && self.culprits.contains(&part);
+                trace.culprit = is_culprit.then_some(StateId(key_state[part]));
+                last_move[part] = last_move[part].max(trace.steps.last().map(|step| step.number));
+                show(&mut figure.pictures[part], trace);
+            }
+        }
+        if !self.must_fit || figure.can_be_laid_out() {
+            return (figure, None);
+        }
+        // The parts that hold the secret matter most, and then those that move last.
+        let mut by_interest: Vec<usize> = (0..parts).collect();
+        by_interest.sort_by_key(|part| std::cmp::Reverse((self.culprits.contains(part), last_move[*part])));
+        by_interest.truncate(MOST_PARTS);
+        let mut numbers = 0..;
+        figure.pictures.retain(|_| numbers.next().is_some_and(|part| by_interest.contains(&part)));
+        let (shown, all) = (by_interest.len(), count(parts, "part"));
+        let centre = if self.runs.len() == 1 { "the leak" } else { "the two runs" };
+        let notice = format!(
+            "The system is too large to draw whole. These are the {shown} of its {all} nearest to {centre}."
+        );
+        (figure, Some(notice))
+    }
+}
+
+/// What each part does in a run.
+fn traces_of_parts(ToldRun { naming, wiring, run, .. }: &ToldRun) -> Vec<Trace> {
     let mut state = run.start.clone();
     let start = |&number: &u32| Trace { states: vec![StateId(number)], ..Trace::default() };
-    let mut traces: Vec<Trace> = state[..parts].iter().map(start).collect();
+    let mut traces: Vec<Trace> = state[..naming.network.parts.len()].iter().map(start).collect();
     for (number, (event, changes)) in (1..).zip(&run.steps) {
         let before = state.clone();
         apply(&mut state, changes);
-        for &(part, own) in leak.wiring.movers(*event) {
+        for &(part, own) in wiring.movers(*event) {
             traces[part].states.push(StateId(state[part]));
-            let clause = taken_clause(&leak.network, (part, own), &before, &state);
+            let clause = taken_clause(&naming.network, (part, own), &before, &state);
             traces[part].steps.push(TraceStep { number, event: own, clause });
         }
     }
-    for (part, number) in leak.culprits().into_iter().filter(|culprit| culprit.0 < parts) {
-        traces[part].culprit = Some(StateId(number));
-    }
-    // The parts that hold the secret matter most, and then those that move last.
-    let mut by_interest: Vec<usize> = (0..parts).collect();
-    by_interest.sort_by_key(|&part| {
-        std::cmp::Reverse((traces[part].culprit.is_some(), traces[part].steps.last().map(|step| step.number)))
-    });
-    figure.pictures.iter_mut().zip(traces).for_each(|(picture, trace)| picture.show(trace));
-    if !must_fit || figure.can_be_laid_out() {
-        return (figure, None);
-    }
-    const MOST_PARTS: usize = 12;
-    by_interest.truncate(MOST_PARTS);
-    let mut numbers = 0..;
-    figure.pictures.retain(|_| numbers.next().is_some_and(|part| by_interest.contains(&part)));
-    let (shown, all) = (by_interest.len(), count(parts, "part"));
-    (
-        figure,
-        Some(format!(
-            "The system is too large to draw whole. These are the {shown} of its {all} nearest to the leak."
-        )),
-    )
+    traces
 }

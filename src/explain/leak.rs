@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::naming::{Naming, fitted};
+use super::naming::{Naming, ToldRun, fitted};
 use super::news::News;
 use crate::automaton::{Automaton, EventId, StateId};
 use crate::budget::{Meter, Stop};
@@ -13,7 +13,6 @@ use crate::opacity::{
     self, Conclusion, CoverRule, FoundLeak, NetworkWitness, Notion, Problem, SecretKind, StateEstimate,
     Verifier, Witness,
 };
-use crate::syntax::{show, spell};
 
 /// The states of an estimate, or the components of one, that are kept for showing.
 pub(super) const MOST_KEPT: usize = 20;
@@ -178,13 +177,9 @@ impl Leak {
         self.witness.run.state_after(self.witness.secret_step)
     }
 
-    pub(crate) fn event(&self, event: EventId) -> String {
-        show(self.network.alphabet.name(event)).into_owned()
-    }
-
-    /// What the intruder sees of an observable event, as messages show it.
-    pub(crate) fn look(&self, event: EventId) -> String {
-        show(self.network.alphabet.look(event).unwrap_or_default()).into_owned()
+    pub(crate) fn told(&self) -> ToldRun<'_> {
+        let NetworkWitness { run, secret_step, .. } = &self.witness;
+        ToldRun { naming: &self.naming, wiring: &self.wiring, run, key_step: *secret_step }
     }
 
     /// The looks of the observed events, with no quotes.
@@ -194,10 +189,7 @@ impl Leak {
 
     /// What the intruder sees, separated by spaces.
     pub(crate) fn observation(&self) -> String {
-        self.looks()
-            .map(|look| if look.contains(' ') { spell(look) } else { show(look) })
-            .collect::<Vec<_>>()
-            .join(" ")
+        self.naming.observation(&self.observation)
     }
 
     /// What an estimate tells of each component that it names.

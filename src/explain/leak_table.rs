@@ -20,7 +20,7 @@ pub(crate) fn shown_steps(program: &Program, check: &Check, leak: &Leak) -> Vec<
     let is_shown = |at: usize| {
         length < WHOLE_STEPS || at <= END_STEPS || length - at < END_STEPS || at.abs_diff(moment) <= 2
     };
-    steps(program, check, leak).enumerate().filter(|(at, _)| is_shown(*at)).collect()
+    steps(program, check, leak.told()).enumerate().filter(|(at, _)| is_shown(*at)).collect()
 }
 
 pub(crate) fn rows(check: &Check, leak: &Leak, shown: &[(usize, Step)]) -> Vec<TableRow> {
@@ -44,14 +44,14 @@ pub(crate) fn rows(check: &Check, leak: &Leak, shown: &[(usize, Step)]) -> Vec<T
         );
         next = at + 1;
         let seen = step.event.map(|event| match step.is_observed {
-            true => shorten(&leak.look(event), CELL / 2).into_owned(),
+            true => shorten(&leak.naming.look(event), CELL / 2).into_owned(),
             false => "(nothing)".into(),
         });
         let [then, later] = [&leak.estimates[..], hindsight].map(|estimates| {
             let estimate = estimates.get(step.seen).filter(|_| step.is_observed || *at == 0);
             estimate.map(|estimate| leak.describe(estimate, width)).unwrap_or_default()
         });
-        let (mark, kind) = match step.is_secret {
+        let (mark, kind) = match step.is_key {
             true if check.query.notion.entry().secret == SecretKind::None => ("  ◀ known", RowKind::Secret),
             true => ("  ◀ secret", RowKind::Secret),
             false => ("", RowKind::Step),
@@ -59,7 +59,7 @@ pub(crate) fn rows(check: &Check, leak: &Leak, shown: &[(usize, Step)]) -> Vec<T
         rows.push(TableRow {
             cells: vec![
                 at.to_string(),
-                step.action(leak, CELL) + mark,
+                step.action(&leak.naming, CELL) + mark,
                 seen.unwrap_or_default(),
                 then,
                 later,

@@ -3,19 +3,30 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use crate::automaton::EventId;
 use crate::diagnostic::{printable, shorten, thousands};
-use crate::network::Network;
-use crate::syntax::show;
+use crate::network::{Network, Run, Wiring};
+use crate::syntax::{show, spell};
 
 /// A state with more components than this is not shown as a tuple.
 const MOST_IN_TUPLE: usize = 4;
 
 #[derive(Debug)]
 pub(crate) struct Naming {
-    network: Arc<Network>,
+    pub network: Arc<Network>,
     /// The name of each component, and what the name of a state calls each variable.
     pub components: Vec<String>,
     labels: Vec<String>,
+}
+
+/// The run of a leak or of a cover, with all that is needed to tell it.
+#[derive(Clone, Copy)]
+pub(crate) struct ToldRun<'r> {
+    pub naming: &'r Naming,
+    pub wiring: &'r Wiring,
+    pub run: &'r Run,
+    /// How many steps lead up to the state that makes the run secret, or a cover.
+    pub key_step: usize,
 }
 
 impl Naming {
@@ -37,6 +48,24 @@ impl Naming {
     pub(super) fn shown(&self, name: &str) -> String {
         let name = shorten(name, 200);
         if self.network.is_flat() { show(&name).into_owned() } else { printable(&name).into_owned() }
+    }
+
+    pub(crate) fn event(&self, event: EventId) -> String {
+        show(self.network.alphabet.name(event)).into_owned()
+    }
+
+    /// What the intruder sees of an observable event, as messages show it.
+    pub(crate) fn look(&self, event: EventId) -> String {
+        show(self.network.alphabet.look(event).unwrap_or_default()).into_owned()
+    }
+
+    /// What the intruder sees of these events, separated by spaces.
+    pub(crate) fn observation(&self, events: &[EventId]) -> String {
+        let looks = events.iter().filter_map(|&event| self.network.alphabet.look(event));
+        looks
+            .map(|look| if look.contains(' ') { spell(look) } else { show(look) })
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// As in `Door: open` or `battery = 2 or 3`. One automaton needs no name.

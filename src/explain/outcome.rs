@@ -6,6 +6,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::cover::{CoverStory, NoCover};
 use super::leak::Leak;
 use crate::budget::Stop;
 use crate::opacity::{Engine, Margin, Obstacles, Provenance, Query, Vacuity};
@@ -29,12 +30,16 @@ pub(crate) struct Outcome {
     pub elapsed: Duration,
     pub engine: Engine,
     pub provenance: Provenance,
+    /// What the method established, if the check holds, as a clause.
+    pub grounds: Option<&'static str>,
     /// What grew too large, if the answer is unknown.
     pub obstacles: Obstacles,
     /// This is `None` until the margin has been looked for.
     pub margin: Option<Result<Margin, Stop>>,
     /// This is `None` until the search for further leaks has ended.
     pub all_leaks: Option<Result<(), Stop>>,
+    /// This is `None` until a cover has been asked for.
+    pub cover: Option<Result<Arc<CoverStory>, NoCover>>,
 }
 
 impl Outcome {
@@ -44,9 +49,11 @@ impl Outcome {
             elapsed,
             engine: Engine::Product,
             provenance: Provenance::default(),
+            grounds: None,
             obstacles: Obstacles::default(),
             margin: None,
             all_leaks: None,
+            cover: None,
         }
     }
 
@@ -54,8 +61,20 @@ impl Outcome {
         if let Answer::Leaks(leaks) = &self.answer { leaks } else { &[] }
     }
 
+    pub(crate) fn cover(&self) -> Option<&CoverStory> {
+        self.cover.as_ref()?.as_deref().ok()
+    }
+
+    pub(crate) fn holds(&self) -> bool {
+        matches!(self.answer, Answer::Holds { .. })
+    }
+
+    pub(crate) fn has_verdict(&self) -> bool {
+        matches!(self.answer, Answer::Holds { .. } | Answer::Leaks(_))
+    }
+
     /// Whether it has a verdict for a notion that has a margin.
     pub(crate) fn has_margin(&self, query: &Query) -> bool {
-        matches!(self.answer, Answer::Holds { .. } | Answer::Leaks(_)) && query.notion.is_k_step()
+        self.has_verdict() && query.notion.is_k_step()
     }
 }

@@ -40,7 +40,7 @@ pub(crate) fn leak_diagnostic(program: &Program, check: &Check, leak: &Leak) -> 
     let message =
         format!("{model} leaks under {}: {when} the intruder knows that {}", check.title(), leak.conclusion);
     let mut diagnostic = Diagnostic::new(Code::NotOpaque, site, message);
-    let moves = steps(program, check, leak).enumerate().skip(1).flat_map(|(number, step)| {
+    let moves = steps(program, check, leak.told()).enumerate().skip(1).flat_map(|(number, step)| {
         let remark = step.remark();
         step.sites.into_iter().map(move |(site, text)| (site, format!("step {number}: {text}{remark}")))
     });

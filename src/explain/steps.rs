@@ -1,14 +1,16 @@
-//! The steps of a leak's run, each with the places in the text that it takes.
+//! The steps of a run, each with the places in the text that it takes.
 
-use super::leak::Leak;
+use super::naming::{Naming, ToldRun};
 use crate::automaton::{EventId, StateId};
 use crate::diagnostic::{Location, Span, shorten};
 use crate::network::{Assignment, Changes, Clause, Network, Valuation, apply};
 use crate::semantic::{Check, Leaf, Program};
 use crate::syntax::show;
 
-/// The start of a leak's run, or one of its events.
+/// The start of a run, or one of its events.
 pub(crate) struct Step {
+    /// How many events lead up to its state.
+    pub number: usize,
     pub event: Option<EventId>,
     pub is_observed: bool,
     /// The number of each component, before and after it.
@@ -18,45 +20,46 @@ pub(crate) struct Step {
     changes: Changes,
     /// How many events the intruder has seen once it is taken.
     pub seen: usize,
-    /// Whether it leads to the moment of the secret.
-    pub is_secret: bool,
+    /// Whether it leads to the state that makes the run secret, or a cover.
+    pub is_key: bool,
     /// For each part that moves, its transition and where that is written.
     pub sites: Vec<(Location, String)>,
 }
 
 impl Step {
     /// As in "hall -badge-> vault (the secret)", or for a system "-badge-> Office: vault".
-    pub(crate) fn text(&self, leak: &Leak) -> String {
+    pub(crate) fn text(&self, naming: &Naming) -> String {
         let source = match self.event {
-            Some(_) if leak.network.is_flat() => leak.naming.several(&[(0, self.from[0])], 0) + " ",
+            Some(_) if naming.network.is_flat() => naming.several(&[(0, self.from[0])], 0) + " ",
             _ => String::new(),
         };
-        format!("{source}{}{}", self.action(leak, 200), self.remark())
+        format!("{source}{}{}", self.action(naming, 200), self.remark())
     }
 
     /// Its event and what that leads to, in about `width` characters.
-    pub(crate) fn action(&self, leak: &Leak, width: usize) -> String {
+    pub(crate) fn action(&self, naming: &Naming, width: usize) -> String {
         match self.event {
             Some(event) => {
-                format!("-{}-> {}", shorten(&leak.event(event), width / 2), self.result(leak, width))
+                format!("-{}-> {}", shorten(&naming.event(event), width / 2), self.result(naming, width))
             }
-            None => format!("starts in {}", self.result(leak, width)),
+            None => format!("starts in {}", self.result(naming, width)),
         }
     }
 
     /// The state that it leads to; or in a network, what it changes.
-    pub(crate) fn result(&self, leak: &Leak, width: usize) -> String {
+    pub(crate) fn result(&self, naming: &Naming, width: usize) -> String {
         match &self.changes[..] {
-            _ if leak.network.is_flat() => {
-                shorten(&leak.naming.several(&[(0, self.to[0])], width), width).into_owned()
+            _ if naming.network.is_flat() => {
+                shorten(&naming.several(&[(0, self.to[0])], width), width).into_owned()
             }
             [] => "(no change)".into(),
-            changes => leak.naming.several(changes, width),
+            changes => naming.several(changes, width),
         }
     }
 
+    /// What follows a step of a run through the secret.
     pub(crate) fn remark(&self) -> &'static str {
-        match (self.event.is_some() && !self.is_observed, self.is_secret) {
+        match (self.event.is_some() && !self.is_observed, self.is_key) {
             (true, true) => " (unseen; the secret)",
             (true, false) => " (unseen)",
             (false, true) => " (the secret)",
@@ -68,7 +71,7 @@ impl Step {
     fn site(
         &self,
         program: &Program,
-        leak: &Leak,
+        naming: &Naming,
         (part, own): (usize, Option<EventId>),
         leaves: &[Leaf],
     ) -> Option<(Location, String)> {
@@ -83,13 +86,13 @@ impl Step {
         let Some((event, own)) = self.event.zip(own) else {
             return Some((file.at(located.states[to.index()]), format!("{owner}starts in {}", name(to))));
         };
-        let clause = taken_clause(&leak.network, (part, own), &self.from, &self.to)
+        let clause = taken_clause(&naming.network, (part, own), &self.from, &self.to)
             .and_then(|clause| program.model(leaves[part].defined).clause_sites.get(clause));
         let written = || {
-            located.transition((from, located.automaton.find_event(leak.network.alphabet.name(event))?, to))
+            located.transition((from, located.automaton.find_event(naming.network.alphabet.name(event))?, to))
         };
         let span = clause.copied().filter(|&span| span != Span::default()).or_else(written)?;
-        Some((file.at(span), format!("{owner}{} -{}-> {}", name(from), leak.event(event), name(to))))
+        Some((file.at(span), format!("{owner}{} -{}-> {}", name(from), naming.event(event), name(to))))
     }
 }
 
@@ -122,26 +125,36 @@ pub(super) fn taken_clause(
 pub(crate) fn steps<'a>(
     program: &'a Program,
     check: &'a Check,
-    leak: &'a Leak,
+    ToldRun { naming, wiring, run, key_step }: ToldRun<'a>,
 ) -> impl Iterator<Item = Step> + 'a {
-    let (run, leaves) = (&leak.witness.run, &program.model(check.model).leaves);
+    let leaves = &program.model(check.model).leaves;
     let (mut state, mut seen) = (run.start.clone(), 0);
     let start = (None, run.start.iter().copied().enumerate().collect());
     let all = std::iter::once(start)
         .chain(run.steps.iter().map(|(event, changes)| (Some(*event), changes.clone())));
     all.enumerate().map(move |(taken, (event, changes))| {
         let (from, is_observed) =
-            (state.clone(), event.is_some_and(|event| leak.network.alphabet.is_observable(event)));
+            (state.clone(), event.is_some_and(|event| naming.network.alphabet.is_observable(event)));
         apply(&mut state, &changes);
         seen += usize::from(is_observed);
-        let is_secret = taken == leak.witness.secret_step;
-        let mut step =
-            Step { event, is_observed, from, to: state.clone(), changes, seen, is_secret, sites: Vec::new() };
+        let is_key = taken == key_step;
+        let mut step = Step {
+            number: taken,
+            event,
+            is_observed,
+            from,
+            to: state.clone(),
+            changes,
+            seen,
+            is_key,
+            sites: Vec::new(),
+        };
         let movers: Vec<_> = match event {
-            Some(event) => leak.wiring.movers(event).iter().map(|&(part, own)| (part, Some(own))).collect(),
+            Some(event) => wiring.movers(event).iter().map(|&(part, own)| (part, Some(own))).collect(),
             None => (0..leaves.len()).map(|part| (part, None)).collect(),
         };
-        step.sites = movers.into_iter().filter_map(|mover| step.site(program, leak, mover, leaves)).collect();
+        step.sites =
+            movers.into_iter().filter_map(|mover| step.site(program, naming, mover, leaves)).collect();
         step
     })
 }

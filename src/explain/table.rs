@@ -14,6 +14,8 @@ pub(crate) enum RowKind {
     Step,
     /// The row of the moment of the secret.
     Secret,
+    /// The row of a secret that has a cover, or of that cover.
+    Covered,
 }
 
 #[derive(Debug)]

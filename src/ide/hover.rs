@@ -4,7 +4,9 @@ use super::describe::{describe, documentation};
 use super::markdown::{cell, code, plain};
 use crate::automaton::EventId;
 use crate::diagnostic::Span;
-use crate::explain::{CheckStatus, Estimate, Leak, leak_site, steps};
+use crate::explain::{
+    CheckStatus, CoverStory, Estimate, Leak, RowKind, cover_table, leak_site, steps, why_sentences,
+};
 use crate::opacity::NotionEntry;
 use crate::semantic::{Check, Program, Role};
 
@@ -33,6 +35,15 @@ pub(crate) fn hover(program: &Program, statuses: &[CheckStatus], offset: u32) ->
             );
             sections.push(about + &documentation(program, check.site));
         }
+        // A check that is not written stands at its secret.
+        if let Some(outcome) = status
+            .outcome()
+            .filter(|outcome| outcome.holds() && outcome.cover.is_some() && check.site.span.touches(offset))
+        {
+            let sentences = why_sentences(&check.query, outcome).join(" ").replace('`', "");
+            let table = outcome.cover().map(|story| cover(program, check, story)).unwrap_or_default();
+            sections.push(table + &plain(&sentences));
+        }
         let leaks = status.outcome().map_or(&[][..], |outcome| outcome.leaks());
         let leak = leaks.iter().find(|leak| is_here || leak_site(check, leak).span.touches(offset));
         sections.extend(leak.map(|leak| witness(program, check, leak)));
@@ -52,22 +63,22 @@ pub(crate) fn hover(program: &Program, statuses: &[CheckStatus], offset: u32) ->
 
 /// The look of an event, with the event beside it if that has another name.
 fn sight(leak: &Leak, event: EventId) -> String {
-    let (look, name) = (leak.look(event), leak.event(event));
+    let (look, name) = (leak.naming.look(event), leak.naming.event(event));
     if look == name { cell(&look) } else { format!("{} (really {})", cell(&look), cell(&name)) }
 }
 
 /// A row for each observed event, under the number of its step, with the run's state and the intruder's estimate after it.
 fn witness(program: &Program, check: &Check, leak: &Leak) -> String {
     let mut rows = vec![(None, Vec::new(), false); leak.observation.len() + 1];
-    for (number, step) in steps(program, check, leak).enumerate() {
+    for (number, step) in steps(program, check, leak.told()).enumerate() {
         let row = &mut rows[step.seen];
         row.0 = row.0.or(step.event.filter(|_| step.is_observed).map(|event| (number, event)));
         // The row of one automaton shows one state. That of a network shows all that changed on the way there.
         if !row.2 {
             row.1.truncate(if leak.network.is_flat() { 0 } else { 3 });
-            row.1.push(step.result(leak, 60));
+            row.1.push(step.result(&leak.naming, 60));
         }
-        row.2 |= step.is_secret;
+        row.2 |= step.is_key;
     }
     let (hindsight, rulings) = leak.hindsight().map_or((&[][..], &[][..]), |it| (&it.estimates, &it.rulings));
     let columns = [&leak.estimates[..], hindsight];
@@ -98,4 +109,19 @@ fn witness(program: &Program, check: &Check, leak: &Leak) -> String {
     }
     text.extend(rulings.iter().map(|ruling| format!("\n{}\n", plain(&ruling.replace('`', "")))));
     text + &format!("\nThe intruder knows that {}.", plain(&leak.conclusion.replace('`', "")))
+}
+
+/// A run through the secret beside its cover.
+fn cover(program: &Program, check: &Check, story: &CoverStory) -> String {
+    let mut text = format!("**Cover** under {}\n\n", code(&check.title()));
+    text += "| | Intruder sees | A run through the secret | Its cover |\n|--:|---|---|---|\n";
+    for row in &cover_table::table(&cover_table::cover_rows(program, check, story))[1..] {
+        let written = |content: &String| match content.is_empty() || row.kind == RowKind::Remark {
+            true => plain(content),
+            false => cell(content),
+        };
+        let cells: Vec<String> = row.cells[1..].iter().map(written).collect();
+        text += &format!("| {} | {} |\n", row.cells[0], cells.join(" | "));
+    }
+    text + "\n"
 }

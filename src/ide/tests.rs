@@ -17,7 +17,7 @@ pub(super) fn fixture(text: &str) -> (Program, u32) {
 /// Each check verified, with all its leaks and its margin.
 pub(super) fn statuses(program: &Program) -> Vec<CheckStatus> {
     let done = program.checks.iter().map(|check| {
-        let options = crate::VerifyOptions { margin: true, all_leaks: true, ..Default::default() };
+        let options = crate::VerifyOptions { margin: true, all_leaks: true, why: true, ..Default::default() };
         CheckStatus::Done(crate::app::check::check(&check.query, options, &meter()).into())
     });
     done.chain(std::iter::repeat(CheckStatus::OutOfDate)).take(program.all_checks().len()).collect()
@@ -105,11 +105,22 @@ fn hover_on_a_leaking_state_shows_its_status_moves_comment_and_witness() {
 fn hover_on_an_event_a_model_and_a_notion() {
     assert_snapshot!(hover_at(&OFFICE.replace("-stairs", "-$0stairs")), @r"event `stairs` of `Office`: unobservable, on 1 transition");
     assert_snapshot!(hover_at(&OFFICE.replace("Office", "$0Office")), @r"automaton `Office`: 3 states, 4 transitions, 3 events (2 observable)");
-    assert_snapshot!(hover_at(&OFFICE.replace("k_step(1)", "current$0_state")), @r"
+    assert_snapshot!(hover_at(&OFFICE.replace("k_step(1)", "current$0_state")), @r#"
     `current_state`: **holds up to K = 0**
 
     The intruder can never be sure that the system is in a secret state at that moment.
-    ");
+
+    ---
+
+    **Cover** under `current_state`
+
+    | | Intruder sees | A run through the secret | Its cover |
+    |--:|---|---|---|
+    | 0 |  | `starts in hall` | `starts in hall` |
+    | 1 | `badge` | `-badge-> vault  ◀ secret` | `-badge-> lab  ◀ not secret` |
+
+    After badge the intruder cannot tell whether the system is in vault or in lab. This is one example, and no proof. The method "explicit search" decided the check: no observation of the product gives the secret away. The model has 3 states and 4 transitions.
+    "#);
 }
 
 #[test]
@@ -298,7 +309,7 @@ fn a_large_model_is_drawn_around_its_witness() {
     let program = load(&crate::testing::print(&problem));
     let statuses = statuses(&program);
     let leak = &statuses[0].outcome().unwrap().leaks()[0];
-    let (picture, notice) = diagram::picture(&leak.network.parts[0], Some(leak));
+    let (picture, notice) = diagram::picture(&leak.network.parts[0], &[leak.told()]);
     assert!(picture.node_id(crate::StateId(leak.secret_state()[0])).is_some() && picture.states.len() == 150);
     assert!(notice.unwrap().ends_with("the neighbourhood of the witness: 150 of 401 states."));
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use tower_lsp::lsp_types::Position;
 
 use super::convert::{self, LocationConverter};
+use super::covers;
 use super::document::DocumentView;
 use super::protocol::{
     DrawnStep, EstimateReply, GraphReply, LeakReply, MomentReply, NodeReply, StateList, StepReply,
@@ -45,9 +46,14 @@ pub(super) fn graph(view: &DocumentView, at: Option<Position>, chosen: Option<us
     let (id, check) = diagram::subject(program, at.map_or(0, |at| convert::offset(program.root(), at)))?;
     let leaks: Vec<(&Check, &Leak)> = leaks(view, &statuses).filter(|(check, _)| check.model == id).collect();
     let own = || leaks.iter().find(|leak| check.is_none_or(|check| std::ptr::eq(check, leak.0)));
-    let centre = chosen.and_then(|chosen| leaks.get(chosen)).or_else(own);
+    let covered = covers::to_show(program, &statuses, id, check, !leaks.is_empty());
+    let centre = chosen.and_then(|chosen| leaks.get(chosen)).or_else(own).filter(|_| covered.is_none());
     let (automaton, problem) = diagram::automaton(program, id, centre.map(|leak| leak.0).or(check));
-    let (picture, cut) = diagram::picture(&automaton, centre.map(|leak| leak.1));
+    let runs = match &covered {
+        Some(covered) => covered.story.runs().to_vec(),
+        None => centre.iter().map(|leak| leak.1.told()).collect(),
+    };
+    let (picture, cut) = diagram::picture(&automaton, &runs);
 
     let figure = Figure::from(picture);
     let picture = &figure.pictures[0];
@@ -66,6 +72,7 @@ pub(super) fn graph(view: &DocumentView, at: Option<Position>, chosen: Option<us
             .iter()
             .map(|(check, leak)| describe(view, &converter, check, leak, Some((picture, &automaton))))
             .collect(),
+        cover: covered.map(|covered| covered.describe(program, &converter, picture, &automaton)),
     })
 }
 
@@ -85,6 +92,8 @@ pub(super) fn estimate(
     if program.has_errors() {
         return Err("the file has errors, so its estimates could mislead".into());
     }
+    // A check that shows its cover is drawn in its own view, whichever leak is chosen.
+    let chosen = chosen.filter(|_| covers::to_show(program, &statuses, id, check, true).is_none());
     let leaking =
         chosen.and_then(|chosen| leaks(view, &statuses).filter(|(check, _)| check.model == id).nth(chosen));
     let (model, check) = (program.model(id), leaking.map(|leak| leak.0).or(check));
@@ -153,8 +162,8 @@ fn describe(
             event: step.event.map(|event| leak.network.alphabet.name(event).to_string()),
             observed: step.is_observed,
             state: leak.naming.state(&step.to),
-            secret: step.is_secret,
-            text: step.text(leak),
+            secret: step.is_key,
+            text: step.text(&leak.naming),
             location: step.sites.first().map(|site| converter.location(site.0)),
             estimate_size: then.size,
             estimate: then.names,
@@ -171,7 +180,7 @@ fn describe(
         observation: leak.looks().map(str::to_owned).collect(),
         rulings: leak.hindsight().map(|hindsight| hindsight.rulings.clone()).unwrap_or_default(),
         conclusion: format!("The intruder knows that {}.", leak.conclusion),
-        steps: steps(program, check, leak).map(describe_step).collect(),
+        steps: steps(program, check, leak.told()).map(describe_step).collect(),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Verifies a document's checks on a blocking thread: verdicts first, then further leaks, margins and repairs.
+//! Verifies a document's checks on a blocking thread: verdicts first, then further leaks, margins, covers and repairs.
 //!
 //! It goes over all of that twice, the first time with a short time limit. So a check that cannot finish does
 //! not keep the others waiting.
@@ -135,6 +135,7 @@ impl RunningJob<'_> {
                 RunningJob::decide,
                 RunningJob::find_leaks,
                 RunningJob::find_margin,
+                RunningJob::find_cover,
                 RunningJob::find_repairs,
             ] {
                 self.wanted().into_iter().try_for_each(|at| phase(self, at))?;
@@ -219,6 +220,20 @@ impl RunningJob<'_> {
         let meter = self.start(at, "finding the margin of");
         let mut checking = Checking::resume(&query, outcome);
         checking.find_margin(&meter);
+        if self.counts(&meter)? {
+            self.update(at, checking.outcome);
+        }
+        Ok(())
+    }
+
+    fn find_cover(&mut self, at: usize) -> Result<(), Stop> {
+        let Some(outcome) = self.outcome(at, |outcome| outcome.holds() && outcome.cover.is_none()) else {
+            return Ok(());
+        };
+        let query = Arc::clone(&self.records[at].query);
+        let meter = self.start(at, "finding a cover under");
+        let mut checking = Checking::resume(&query, outcome);
+        checking.find_cover(&meter);
         if self.counts(&meter)? {
             self.update(at, checking.outcome);
         }

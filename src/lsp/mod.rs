@@ -9,6 +9,7 @@ mod actions;
 mod capabilities;
 mod commands;
 mod convert;
+mod covers;
 mod document;
 mod features;
 mod job;

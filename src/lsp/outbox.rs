@@ -49,6 +49,8 @@ pub(super) struct Publication {
     version: i32,
     diagnostics: Vec<lsp::Diagnostic>,
     status: StatusParams,
+    /// How many checks have a cover. A preview asks for the cover when it hears of a status.
+    covers: usize,
     support: ClientSupport,
 }
 
@@ -87,6 +89,7 @@ impl Publication {
                 has_errors,
                 checks: checks.collect(),
             },
+            covers: view.records.iter().filter_map(|record| record.outcome.as_ref()?.cover()).count(),
             support: view.support,
         }
     }
@@ -99,7 +102,11 @@ impl Publication {
         outbox: &UnboundedSender<OutgoingMessage>,
     ) {
         if is_new_job
-            || last.is_none_or(|last| last.status != self.status || last.diagnostics != self.diagnostics)
+            || last.is_none_or(|last| {
+                last.status != self.status
+                    || last.covers != self.covers
+                    || last.diagnostics != self.diagnostics
+            })
         {
             _ = outbox.send(OutgoingMessage::Diagnostics(
                 self.uri.clone(),

@@ -48,6 +48,33 @@ pub(super) struct GraphReply {
     pub notice: Option<String>,
     pub nodes: Vec<NodeReply>,
     pub leaks: Vec<LeakReply>,
+    pub cover: Option<CoverReply>,
+}
+
+/// A run through the secret beside its cover.
+#[derive(Serialize)]
+pub(super) struct CoverReply {
+    pub check: String,
+    pub observation: Vec<String>,
+    pub rows: Vec<CoverRowReply>,
+    pub remarks: Vec<String>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct CoverRowReply {
+    pub look: Option<String>,
+    pub secret_run: Option<CoverStepReply>,
+    pub cover_run: Option<CoverStepReply>,
+}
+
+#[derive(Serialize)]
+pub(super) struct CoverStepReply {
+    pub text: String,
+    pub key: bool,
+    pub location: Option<Location>,
+    pub node: Option<String>,
+    pub edge: Option<String>,
 }
 
 #[derive(Serialize)]

@@ -5,8 +5,10 @@
 //!
 //! A network has several methods: those of `explicit.rs` build its product, and those of `modular/` do not. Each takes
 //! a `Task` and gives a `Decision`. `engine/` has the table of the methods, and runs them side by side.
+//! `cover/` finds an example of why a check holds.
 
 mod all_leaks;
+mod cover;
 mod decide;
 mod decision;
 mod engine;
@@ -28,6 +30,7 @@ mod witness;
 mod tests;
 
 pub use all_leaks::{AllLeaks, find_all_leaks};
+pub(crate) use cover::{CoverExample, CoverFinding, SecretOnTheWay};
 pub use decide::{Verdict, check};
 pub(crate) use decide::{conclusion, find_leak, guarded};
 pub(crate) use decision::{Decision, FoundLeak, Obstacles, Why};

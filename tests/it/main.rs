@@ -22,3 +22,4 @@ mod slips;
 mod systems;
 mod templates;
 mod tutorial;
+mod why;

@@ -50,8 +50,11 @@ fn a_witness_is_drawn_on_the_model() {
 fn a_check_with_no_witness_says_why() {
     let sandbox = Sandbox::new(&[("office.des", OFFICE), ("huge.des", &endless())]);
     let holds = sandbox.run("convert office.des --check 1 --to svg");
-    assert_eq!(holds.stderr, "current_state of Office holds, so the picture has no witness.\n");
-    assert_eq!(holds.ok(), sandbox.run("convert office.des --to svg").ok());
+    assert_eq!(
+        holds.stderr,
+        "current_state of Office holds, so the picture has no witness. It shows a cover.\n"
+    );
+    assert!(holds.ok().contains("current_state holds, and this is one example."));
 
     let unknown = sandbox.run("convert huge.des --check 1 --timeout 0 -o huge.svg");
     assert!(unknown.code == 3 && !sandbox.path("huge.svg").exists(), "{unknown}");

@@ -1,12 +1,12 @@
-//! The verdict of one check, with its witnesses.
+//! The verdict of one check, with its witnesses or its cover.
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
-use super::value::{JsonBindings, JsonValue};
+use super::run::JsonRun;
+use super::value::JsonBindings;
 use crate::budget::Stop;
-use crate::explain::{Answer, Leak, Outcome};
-use crate::network::{Changes, apply};
-use crate::opacity::{Engine, EpochType, Margin, Vacuity};
+use crate::explain::{Answer, CoverStory, Leak, Outcome, why_sentences};
+use crate::opacity::{Engine, EpochType, Margin, SecretOnTheWay, Vacuity};
 use crate::semantic::{Check, Program};
 
 #[derive(Serialize)]
@@ -33,6 +33,11 @@ pub(crate) struct JsonCheck<'a> {
     witnesses: Option<Vec<JsonWitness<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     least_leaking_k: Option<JsonMargin>,
+    /// It is there if it was asked for, and is null if there is none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cover: Option<Option<JsonCover<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<Vec<String>>,
 }
 
 #[derive(Serialize)]
@@ -75,53 +80,14 @@ struct JsonWitness<'a> {
 }
 
 #[derive(Serialize)]
-struct JsonRun<'a> {
-    start: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    start_values: Option<JsonValues<'a>>,
-    #[serde(serialize_with = "steps")]
-    steps: &'a Leak,
-}
-
-#[derive(Serialize)]
-struct JsonStep<'a> {
-    event: &'a str,
-    to: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    changes: Option<JsonValues<'a>>,
-}
-
-/// A map from automata to their states, and from variables to their values.
-struct JsonValues<'a>(&'a Leak, Changes);
-
-impl<'a> JsonValues<'a> {
-    /// One automaton with no variables has none.
-    fn of(leak: &'a Leak, numbers: impl IntoIterator<Item = (usize, u32)>) -> Option<JsonValues<'a>> {
-        (!leak.network.is_flat()).then(|| JsonValues(leak, numbers.into_iter().collect()))
-    }
-}
-
-impl Serialize for JsonValues<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Leak { network, naming, .. } = self.0;
-        let entry = |&(component, number): &(usize, u32)| {
-            (&naming.components[component], JsonValue::of(network, component, number))
-        };
-        serializer.collect_map(self.1.iter().map(entry))
-    }
-}
-
-/// The name of a state is as long as the system is large, so each is made only when it is written.
-fn steps<S: Serializer>(leak: &&Leak, serializer: S) -> Result<S::Ok, S::Error> {
-    let mut state = leak.witness.run.start.clone();
-    serializer.collect_seq(leak.witness.run.steps.iter().map(|(event, changes)| {
-        apply(&mut state, changes);
-        JsonStep {
-            event: leak.network.alphabet.name(*event),
-            to: leak.naming.state(&state),
-            changes: JsonValues::of(leak, changes.iter().copied()),
-        }
-    }))
+struct JsonCover<'a> {
+    observation: Vec<&'a str>,
+    secret_at: Option<usize>,
+    secret_step: usize,
+    cover_step: usize,
+    passes_secret: bool,
+    secret_run: JsonRun<'a>,
+    cover_run: JsonRun<'a>,
 }
 
 impl<'a> JsonCheck<'a> {
@@ -135,6 +101,8 @@ impl<'a> JsonCheck<'a> {
         JsonCheck {
             witness: outcome.leaks().first().map(|leak| witness(leak)),
             witnesses: outcome.all_leaks.map(|_| outcome.leaks().iter().map(|leak| witness(leak)).collect()),
+            cover: outcome.cover.as_ref().map(|_| outcome.cover().map(cover)),
+            why: outcome.cover.as_ref().map(|_| why_sentences(&check.query, outcome)),
             ..JsonCheck::without_witnesses(program, check, outcome, with_margin)
         }
     }
@@ -179,22 +147,32 @@ impl<'a> JsonCheck<'a> {
             witness: None,
             witnesses: None,
             least_leaking_k: (with_margin && check.query.notion.is_k_step()).then_some(margin),
+            cover: None,
+            why: None,
         }
     }
 }
 
 fn witness(leak: &Leak) -> JsonWitness<'_> {
-    let start = &leak.witness.run.start;
     JsonWitness {
         observation: leak.looks().collect(),
         secret_at: leak.secret_at,
         secret_state: leak.naming.state(&leak.secret_state()),
         secret_step: leak.witness.secret_step,
         shortest: leak.witness.shortest,
-        run: JsonRun {
-            start: leak.naming.state(start),
-            start_values: JsonValues::of(leak, start.iter().copied().enumerate()),
-            steps: leak,
-        },
+        run: JsonRun::new(leak.told()),
+    }
+}
+
+fn cover(story: &CoverStory) -> JsonCover<'_> {
+    let [secret_run, cover_run] = story.runs().map(JsonRun::new);
+    JsonCover {
+        observation: story.looks(),
+        secret_at: story.example.secret_at,
+        secret_step: story.example.secret_step,
+        cover_step: story.example.cover_step,
+        passes_secret: story.example.secret_on_the_way != SecretOnTheWay::No,
+        secret_run,
+        cover_run,
     }
 }

@@ -4,6 +4,7 @@
 mod check;
 mod estimate;
 mod remedy;
+mod run;
 mod value;
 
 pub(crate) use check::JsonCheck;

@@ -1,6 +1,6 @@
 //! The report for people: a line for each check, and each leak with its snippet and its story.
 
-use super::{Checked, Tally, story};
+use super::{Checked, Tally, story, why};
 use crate::cli::snippet;
 use crate::cli::terminal::{BAD, FAINT, GOOD, STRONG, UNSURE, paint};
 use crate::diagnostic::{count, printable, thousands};
@@ -15,9 +15,13 @@ pub(super) fn file(checked: &Checked) -> String {
         checked.general.iter().map(|diagnostic| snippet::render(program, diagnostic)).collect();
     for (check, outcome, diagnostics) in checked.checks() {
         text += &verdict(program, check, outcome);
-        text += if diagnostics.is_empty() { "" } else { "\n" };
+        let is_why_asked = outcome.cover.is_some();
+        text += if diagnostics.is_empty() && !is_why_asked { "" } else { "\n" };
         for (leak, diagnostic) in outcome.leaks().iter().zip(diagnostics) {
             text += &story::tell(program, check, leak, diagnostic);
+        }
+        if is_why_asked {
+            text += &why::tell(program, check, outcome);
         }
         for diagnostic in &diagnostics[outcome.leaks().len()..] {
             text += &snippet::render(program, diagnostic);

@@ -5,11 +5,12 @@ mod human;
 mod json;
 mod sarif;
 mod story;
+mod why;
 
 use super::input::Gaps;
 use super::{Exit, Failure, terminal};
 use crate::diagnostic::{Code, Diagnostic, printable};
-use crate::explain::{Answer, CheckStatus, Outcome};
+use crate::explain::{Answer, CheckStatus, Outcome, why_sentences};
 use crate::opacity::Vacuity;
 use crate::semantic::{Check, Program};
 
@@ -72,19 +73,22 @@ impl Checked {
             .map(|diagnostic| self.program.one_line(diagnostic) + "\n")
             .collect();
         for (check, outcome, _) in self.checks() {
-            let topic = match (&outcome.answer, outcome.margin) {
-                (_, Some(Ok(_))) => "margin",
-                (Answer::Holds { vacuity: Vacuity::NotExamined }, _) => "vacuity",
-                _ => continue,
+            let source = self.program.root();
+            let mut note = |topic: &str, remark: String| {
+                let (line, column) = source.line_column(check.site.span.start);
+                let place = format!("{}:{line}:{column}", source.path.display());
+                text += &printable(&format!("{place}: note[{topic}]: {}: {remark}", check.title()));
+                text.push('\n');
             };
-            let (source, status) = (self.program.root(), CheckStatus::Done(outcome.clone().into()).text());
-            let (line, column) = source.line_column(check.site.span.start);
-            text += &printable(&format!(
-                "{}:{line}:{column}: note[{topic}]: {}: {status}",
-                source.path.display(),
-                check.title()
-            ));
-            text.push('\n');
+            let status = || CheckStatus::Done(outcome.clone().into()).text();
+            match (&outcome.answer, outcome.margin) {
+                (_, Some(Ok(_))) => note("margin", status()),
+                (Answer::Holds { vacuity: Vacuity::NotExamined }, _) => note("vacuity", status()),
+                _ => {}
+            }
+            if outcome.cover.is_some() && outcome.has_verdict() {
+                note("why", why_sentences(&check.query, outcome).join(" "));
+            }
         }
         text
     }

@@ -49,7 +49,7 @@ pub(super) fn tell(program: &Program, check: &Check, leak: &Leak, warning: &Diag
 
 fn sight(leak: &Leak) -> String {
     let events: Vec<String> =
-        leak.observation.iter().map(|&event| shorten(&leak.look(event), CELL).into_owned()).collect();
+        leak.observation.iter().map(|&event| shorten(&leak.naming.look(event), CELL).into_owned()).collect();
     let whole = events.join(" ");
     match events.len() {
         0 => "The intruder need not see anything.".into(),

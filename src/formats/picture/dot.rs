@@ -1,6 +1,6 @@
 //! Graphviz's DOT. Ids and classes let the editor's preview style it and light up a witness.
 
-use super::{CULPRIT, Figure, Picture, RUN, SECRET_FILL};
+use super::{CULPRIT, Figure, Picture, SECRET_FILL, Traffic};
 use crate::automaton::Secrecy;
 
 /// Lines of text as one DOT string. Graphviz reads backslashes and `&` in labels, and older versions take no
@@ -51,7 +51,7 @@ pub(crate) fn dot(figure: &Figure) -> String {
 /// The nodes and the edges of one picture. Each id starts with `part`.
 fn statements(picture: &Picture, part: &str, indent: &str) -> String {
     let (automaton, mut text) = (&picture.automaton, String::new());
-    let in_run = format!(", color=\"{RUN}\", penwidth=2");
+    let pen = |traffic: Traffic| format!(", color=\"{}\", penwidth=2", traffic.colour());
     for &state in &picture.states {
         let (mut class, mut look) = match automaton.secrecy(state) {
             Secrecy::Secret => {
@@ -69,9 +69,9 @@ fn statements(picture: &Picture, part: &str, indent: &str) -> String {
         if picture.trace.culprit == Some(state) {
             class += " run culprit";
             look += &format!(", color=\"{CULPRIT}\", penwidth=3");
-        } else if picture.trace.states.contains(&state) {
-            class += " run";
-            look += &in_run;
+        } else if let Some(traffic) = picture.traffic(state) {
+            class += &format!(" {}", traffic.style());
+            look += &pen(traffic);
         }
         let (id, label) = (format!("{part}s{}", state.0), string(&[picture.state_label(state)]));
         text += &format!("{indent}{id} [id={id}, class=\"{class}\", label={label}{look}]\n");
@@ -84,9 +84,12 @@ fn statements(picture: &Picture, part: &str, indent: &str) -> String {
     for (at, arrow) in picture.arrows.iter().enumerate() {
         let (kind, dashes) =
             if arrow.observable { ("observable", "") } else { ("unobservable", ", style=dashed") };
-        let look = match arrow.is_in_run() {
-            true => format!("\"{kind} run\"{dashes}{in_run}, fontcolor=\"{RUN}\""),
-            false => format!("{kind}{dashes}"),
+        let look = match arrow.traffic() {
+            Some(traffic) => {
+                let (style, colour) = (traffic.style(), traffic.colour());
+                format!("\"{kind} {style}\"{dashes}{}, fontcolor=\"{colour}\"", pen(traffic))
+            }
+            None => format!("{kind}{dashes}"),
         };
         let (source, target, label) = (arrow.source.0, arrow.target.0, string(&picture.arrow_label(arrow)));
         text += &format!(

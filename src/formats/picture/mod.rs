@@ -28,6 +28,9 @@ use crate::syntax::quote;
 const SECRET_FILL: &str = "#fde2e0";
 const RUN: &str = "#1558b8";
 const CULPRIT: &str = "#c5221f";
+/// The colours of a cover, and of what it shares with the run through the secret.
+const COVER: &str = "#12803c";
+const SHARED: &str = "#8a36b8";
 
 /// The part of an automaton that is drawn.
 pub(crate) struct Picture {
@@ -42,10 +45,48 @@ pub(crate) struct Picture {
     arrows: Vec<Arrow>,
     /// For a part with guards or assignments: the text of each of its clauses, by their numbers.
     clauses: Vec<Option<String>>,
+    /// The run through the secret, and its cover.
     trace: Trace,
+    cover: Trace,
 }
 
-/// The run of a witness in one picture.
+/// Which of the runs that are shown pass a state or take an arrow.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Traffic {
+    SecretRun,
+    CoverRun,
+    BothRuns,
+}
+
+impl Traffic {
+    fn of(in_secret_run: bool, in_cover: bool) -> Option<Traffic> {
+        match (in_secret_run, in_cover) {
+            (true, false) => Some(Traffic::SecretRun),
+            (false, true) => Some(Traffic::CoverRun),
+            (true, true) => Some(Traffic::BothRuns),
+            (false, false) => None,
+        }
+    }
+
+    fn colour(self) -> &'static str {
+        match self {
+            Traffic::SecretRun => RUN,
+            Traffic::CoverRun => COVER,
+            Traffic::BothRuns => SHARED,
+        }
+    }
+
+    /// Its class in DOT, and its style in TikZ.
+    fn style(self) -> &'static str {
+        match self {
+            Traffic::SecretRun => "run",
+            Traffic::CoverRun => "cover",
+            Traffic::BothRuns => "both",
+        }
+    }
+}
+
+/// The run of a witness or of a cover in one picture.
 #[derive(Debug, Default)]
 pub(crate) struct Trace {
     /// The states that it passes, its start first.
@@ -80,11 +121,15 @@ struct Entry {
     effect: String,
     /// The numbers of the steps of the witness that take it.
     steps: Vec<usize>,
+    /// The same for the cover.
+    cover_steps: Vec<usize>,
 }
 
 impl Arrow {
-    fn is_in_run(&self) -> bool {
-        self.entries.iter().any(|entry| !entry.steps.is_empty())
+    fn traffic(&self) -> Option<Traffic> {
+        let has =
+            |steps: fn(&Entry) -> &Vec<usize>| self.entries.iter().any(|entry| !steps(entry).is_empty());
+        Traffic::of(has(|entry| &entry.steps), has(|entry| &entry.cover_steps))
     }
 }
 
@@ -143,6 +188,7 @@ impl Picture {
                 event,
                 effect,
                 steps: Vec::new(),
+                cover_steps: Vec::new(),
             });
             *drawn.entry(source).or_default() += 1;
         }
@@ -164,21 +210,36 @@ impl Picture {
             arrows,
             clauses: Vec::new(),
             trace: Trace::default(),
+            cover: Trace::default(),
         }
     }
 
-    /// Marks the run of a witness, as far as it is drawn.
+    /// Marks a run through the secret, as far as it is drawn.
     pub(crate) fn show(&mut self, trace: Trace) {
+        self.number_steps(&trace, |entry| &mut entry.steps);
+        self.trace = trace;
+    }
+
+    /// Marks the cover of that run. The numbers of its steps have a prime.
+    pub(crate) fn show_cover(&mut self, trace: Trace) {
+        self.number_steps(&trace, |entry| &mut entry.cover_steps);
+        self.cover = trace;
+    }
+
+    fn number_steps(&mut self, trace: &Trace, numbers: fn(&mut Entry) -> &mut Vec<usize>) {
         for (ends, step) in trace.states.windows(2).zip(&trace.steps) {
             let Some(arrow) = self.arrow_of((ends[0], step.event, ends[1])) else { continue };
             let effect = step.clause.and_then(|clause| self.clauses.get(clause)?.as_ref());
             let is_taken =
                 |entry: &&mut Entry| entry.event == step.event && effect.is_none_or(|it| *it == entry.effect);
             if let Some(entry) = self.arrows[arrow].entries.iter_mut().find(is_taken) {
-                entry.steps.push(step.number);
+                numbers(entry).push(step.number);
             }
         }
-        self.trace = trace;
+    }
+
+    fn traffic(&self, state: StateId) -> Option<Traffic> {
+        Traffic::of(self.trace.states.contains(&state), self.cover.states.contains(&state))
     }
 
     /// Whether it draws a state with the thick red border of one that gives the secret away.
@@ -215,8 +276,9 @@ impl Picture {
 
     /// The lines of an arrow's label. A transition that has a guard, or is in the run, has lines of its own.
     fn arrow_label(&self, arrow: &Arrow) -> Vec<String> {
-        let (simple, others): (Vec<&Entry>, Vec<&Entry>) =
-            arrow.entries.iter().partition(|entry| entry.effect.is_empty() && entry.steps.is_empty());
+        let (simple, others): (Vec<&Entry>, Vec<&Entry>) = arrow.entries.iter().partition(|entry| {
+            entry.effect.is_empty() && entry.steps.is_empty() && entry.cover_steps.is_empty()
+        });
         let mut lines: Vec<String> = Vec::new();
         for name in simple.iter().map(|entry| self.event_label(entry.event)) {
             match lines.last_mut() {
@@ -230,10 +292,13 @@ impl Picture {
                 None => lines.push(name),
             }
         }
-        for Entry { event, effect, steps } in others {
-            let mut numbers: Vec<String> = steps.iter().take(MOST_STEPS).map(usize::to_string).collect();
-            numbers.extend((steps.len() > MOST_STEPS).then(|| "…".into()));
-            let lead = if steps.is_empty() { String::new() } else { numbers.join(", ") + ": " };
+        for Entry { event, effect, steps, cover_steps } in others {
+            let mut numbers = Vec::new();
+            for (steps, prime) in [(steps, ""), (cover_steps, "'")] {
+                numbers.extend(steps.iter().take(MOST_STEPS).map(|number| format!("{number}{prime}")));
+                numbers.extend((steps.len() > MOST_STEPS).then(|| "…".into()));
+            }
+            let lead = if numbers.is_empty() { String::new() } else { numbers.join(", ") + ": " };
             lines.push(lead + &self.event_label(*event));
             // A long effect starts a new line at `when` and at `do`.
             let (guard, assignments) = effect.split_at(effect.find(" do ").unwrap_or(effect.len()));

@@ -2,7 +2,7 @@
 
 use super::geometry::{FONT_SIZE, LINE_HEIGHT, Outline, Point, Rectangle, text_size};
 use super::layout::{Panel, START, layout};
-use super::{CULPRIT, Figure, Picture, RUN, SECRET_FILL};
+use super::{CULPRIT, Figure, Picture, SECRET_FILL, Traffic};
 use crate::automaton::Secrecy;
 use crate::formats::xml::escape;
 
@@ -44,17 +44,18 @@ pub(in crate::formats) fn svg(figure: &Figure) -> Result<String, String> {
 fn diagram(picture: &Picture, panel: &Panel) -> String {
     let (automaton, mut text) = (&picture.automaton, String::new());
     for (arrow, curve) in picture.arrows.iter().zip(&panel.curves) {
-        text += &stroke(&curve.points(&panel.shapes), arrow.observable, arrow.is_in_run());
+        text += &stroke(&curve.points(&panel.shapes), arrow.observable, arrow.traffic());
         let Rectangle { centre, radius } = curve.label_bounds();
-        let colour = if arrow.is_in_run() { format!(" fill=\"{RUN}\"") } else { String::new() };
+        let colour =
+            arrow.traffic().map(|traffic| format!(" fill=\"{}\"", traffic.colour())).unwrap_or_default();
         text += &lines(&curve.label, centre.moved(0.0, -radius.y), &colour);
     }
     for shape in &panel.shapes {
         let (Rectangle { centre, radius }, secrecy) = (shape.outline.bounds, automaton.secrecy(shape.state));
-        let (colour, width) = match picture.trace.culprit == Some(shape.state) {
-            true => (CULPRIT, 2.4),
-            false if picture.trace.states.contains(&shape.state) => (RUN, 1.6),
-            false => (INK, 0.8),
+        let (colour, width) = match picture.traffic(shape.state) {
+            _ if picture.trace.culprit == Some(shape.state) => (CULPRIT, 2.4),
+            Some(traffic) => (traffic.colour(), 1.6),
+            None => (INK, 0.8),
         };
         let fill = if secrecy == Secrecy::Secret { SECRET_FILL } else { "white" };
         let dots = if secrecy == Secrecy::Neutral { " stroke-dasharray=\"1 2\"" } else { "" };
@@ -68,7 +69,9 @@ fn diagram(picture: &Picture, panel: &Panel) -> String {
         }
         if automaton.is_initial(shape.state) {
             let [from, to] = [START, 0.0].map(|length| centre.moved(-radius.x - length, 0.0));
-            text += &stroke(&[from, from, to, to], true, picture.trace.states.first() == Some(&shape.state));
+            let [run, cover] =
+                [&picture.trace, &picture.cover].map(|it| it.states.first() == Some(&shape.state));
+            text += &stroke(&[from, from, to, to], true, Traffic::of(run, cover));
         }
         text += &lines(std::slice::from_ref(&shape.label), centre.moved(0.0, -LINE_HEIGHT / 2.0), "");
     }
@@ -76,8 +79,8 @@ fn diagram(picture: &Picture, panel: &Panel) -> String {
 }
 
 /// A curve with an arrowhead at its end.
-fn stroke(points: &[Point], is_observable: bool, is_in_run: bool) -> String {
-    let (colour, width, head) = if is_in_run { (RUN, 1.6, 8.0) } else { (INK, 0.8, 6.5) };
+fn stroke(points: &[Point], is_observable: bool, traffic: Option<Traffic>) -> String {
+    let (colour, width, head) = traffic.map_or((INK, 0.8, 6.5), |traffic| (traffic.colour(), 1.6, 8.0));
     let tip = points[points.len() - 1];
     let behind = points.iter().rev().find(|point| point.distance(tip) > 0.5).unwrap_or(&points[0]);
     let (sine, cosine) = tip.bearing(*behind).sin_cos();

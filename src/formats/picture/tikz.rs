@@ -7,10 +7,14 @@ use std::f64::consts::PI;
 
 use super::geometry::{FONT_SIZE, LINE_HEIGHT, Piece, Point, Rectangle};
 use super::layout::{Course, Curve, LOOP_REACH, Panel, START, Shape, layout};
-use super::{Arrow, Figure, Picture};
+use super::{Arrow, Figure, Picture, Traffic};
 use crate::automaton::Secrecy;
 use crate::formats::des::free_name;
 use crate::formats::writing::require_names;
+
+/// The styles of a cover, and of what it shares with the run through the secret.
+const COVER_STYLES: &str = "cover/.style={draw=green!50!black, line width=1.1pt}, in cover/.style={text=green!50!black},\n    \
+    both/.style={draw=violet, line width=1.1pt}, in both/.style={text=violet},\n    ";
 
 /// TeX has no length past 16,383 points.
 const LARGEST: f64 = 16_000.0;
@@ -64,6 +68,10 @@ pub(in crate::formats) fn tikz(figure: &Figure) -> Result<String, String> {
     if layout.size.x.max(layout.size.y) > LARGEST {
         return Err("the picture is larger than TeX can measure; write `svg` or `dot` instead".into());
     }
+    let cover_styles = match figure.pictures.iter().any(|picture| !picture.cover.states.is_empty()) {
+        true => COVER_STYLES,
+        false => "",
+    };
     // An author writes the caption of a figure, so desc's is only a comment.
     let mut text: String = figure.caption.iter().map(|line| format!("% {line}\n")).collect();
     text += &format!(
@@ -79,7 +87,7 @@ pub(in crate::formats) fn tikz(figure: &Figure) -> Result<String, String> {
          secret/.style={{rectangle, fill=red!12}}, nonsecret/.style={{}}, neutral/.style={{dotted}},\n    \
          marked/.style={{accepting}}, observable/.style={{->}}, unobservable/.style={{->, dashed}},\n    \
          run/.style={{draw=blue!70!black, line width=1.1pt}}, in run/.style={{text=blue!70!black}},\n    \
-         culprit/.style={{draw=red!80!black, line width=1.8pt}}, part/.style={{gray!60, rounded corners}}]\n"
+         {cover_styles}culprit/.style={{draw=red!80!black, line width=1.8pt}}, part/.style={{gray!60, rounded corners}}]\n"
     );
     let mut taken = HashSet::new();
     for (picture, panel) in figure.pictures.iter().zip(&layout.panels) {
@@ -135,13 +143,14 @@ fn node(picture: &Picture, panel: &Panel, shape: &Shape, name: &str) -> String {
         Secrecy::Neutral => "neutral",
     };
     let width = if shape.outline.is_box { "minimum width" } else { "wide" };
+    let traffic = picture.traffic(state);
     let options = [
         (true, format!("state, {secrecy}")),
         (automaton.is_initial(state), "initial".into()),
         (automaton.is_marked(state), "marked".into()),
         (radius.y > 13.0, format!("minimum size={:.0}pt", 2.0 * radius.y)),
         (radius.x > radius.y, format!("{width}={:.0}pt", 2.0 * radius.x)),
-        (picture.trace.states.contains(&state), "run".into()),
+        (traffic.is_some(), traffic.map_or("", Traffic::style).into()),
         (picture.trace.culprit == Some(state), "culprit".into()),
     ];
     let options: Vec<String> = options.into_iter().filter(|option| option.0).map(|option| option.1).collect();
@@ -151,7 +160,8 @@ fn node(picture: &Picture, panel: &Panel, shape: &Shape, name: &str) -> String {
 
 fn path(panel: &Panel, names: &[String], arrow: &Arrow, curve: &Curve) -> String {
     let kind = if arrow.observable { "observable" } else { "unobservable" };
-    let (run, in_run) = if arrow.is_in_run() { (", run", ", in run") } else { ("", "") };
+    let [run, in_run] = [", ", ", in "]
+        .map(|lead| arrow.traffic().map(|it| format!("{lead}{}", it.style())).unwrap_or_default());
     let lines = curve.label.iter().map(|line| tex(line)).collect::<Vec<_>>().join("\\\\{}");
     let (route, is_reversed) = match &curve.course {
         Course::Between(route, is_reversed) => (route, *is_reversed),

@@ -223,6 +223,11 @@ impl Inclusion {
         sizes.sum::<usize>() + 2 * self.stages.len() * self.states * size_of::<u32>()
     }
 
+    /// The states in which the right side may end.
+    pub(crate) fn right_goal(&self) -> &StateSet {
+        &self.stages[self.stages.len() - 1].goal.right
+    }
+
     /// Whether the left side cannot reach its goals at all, so that nothing can leak.
     pub(crate) fn is_vacuous(&self) -> bool {
         self.directed(Direction::Forward).left_start().next().is_none()

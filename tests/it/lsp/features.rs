@@ -168,6 +168,28 @@ fn the_graph_comes_with_the_steps_of_its_leaks() {
     );
 }
 
+#[test]
+fn the_graph_has_the_cover_of_the_check_at_the_cursor() {
+    let mut client = office();
+    let at = |client: &mut Client, word| {
+        client.execute("desc.graph", json!([client.uri("m.des"), position(OFFICE, word), 0]))
+    };
+    // The cover comes after the verdict, and a status says that it has.
+    let graph = loop {
+        match at(&mut client, "current_state") {
+            graph if graph["cover"].is_null() => {
+                _ = client.wait(|message| message["method"] == "desc/status")
+            }
+            graph => break graph,
+        }
+    };
+    let row = &graph["cover"]["rows"][1];
+    assert_eq!((&row["look"], &row["secretRun"]["key"]), (&json!("badge"), &json!(true)));
+    assert_eq!(row["secretRun"]["node"], graph["nodes"][2]["id"]);
+    assert_eq!(row["coverRun"]["node"], graph["nodes"][1]["id"]);
+    assert!(at(&mut client, "k_step")["cover"].is_null());
+}
+
 const DOOR: &str = "automaton Door { observable open; initial shut; shut -open-> ajar, stuck }";
 const HOME: &str = "import \"door.des\"\nsystem Home = Door { secret Door.ajar }";
 

@@ -18,3 +18,4 @@ pub(super) use confirm::confirms_by;
 pub(super) use confirm::each_opinion;
 pub(in crate::opacity) use confirm::{Thoroughness, confirms};
 pub(crate) use estimates::{each_local_estimate, tied_to};
+pub(in crate::opacity) use steps::is_real;

@@ -109,7 +109,7 @@ fn clause_outcomes(
 }
 
 /// Whether the run starts in an initial state, and each of its steps is a step of the network.
-pub(super) fn is_real(
+pub(in crate::opacity) fn is_real(
     network: &Network,
     wiring: &Wiring,
     run: &Run,
