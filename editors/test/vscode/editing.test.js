@@ -156,6 +156,9 @@ describe("the preview", () => {
     await eventually(states(""), ["hall", "lab", "vault"]);
     await eventually(inPreview("#checks li"), /^k_step\(1\) holds/);
     assert.equal(await inPreview("#witness")(), "");
+    await eventually(inPreview("#cover-remarks"), /cannot tell whether the system was in vault or in lab/);
+    await eventually(states(".in-secret-run"), ["hall", "vault"]);
+    await eventually(states(".in-cover"), ["hall", "lab"]);
 
     await code.deleteLine(COVER_LINE);
     await eventually(inPreview("#checks li"), "k_step(1) out of date");

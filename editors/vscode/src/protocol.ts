@@ -65,6 +65,21 @@ export interface Leak {
   steps: Step[];
 }
 
+export interface CoverStep {
+  text: string;
+  /** Whether it leads to the state that makes its run secret, or a cover. */
+  key: boolean;
+  location: Location | null;
+  node: string | null;
+  edge: string | null;
+}
+
+export interface Cover {
+  check: string;
+  rows: { look: string | null; secretRun: CoverStep | null; coverRun: CoverStep | null }[];
+  remarks: string[];
+}
+
 export interface Graph {
   version: number;
   model: string;
@@ -72,4 +87,5 @@ export interface Graph {
   notice: string | null;
   nodes: { id: string; name: string; location: Location | null }[];
   leaks: Leak[];
+  cover?: Cover | null;
 }

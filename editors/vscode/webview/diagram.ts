@@ -1,11 +1,11 @@
-// The drawing of the model, and the lights that a witness or the explorer switches on in it.
+// The drawing of the model, and the lights that a witness, a cover or the explorer switches on in it.
 
 import type { Drawing } from "../src/preview/messages";
-import type { Moment, Step } from "../src/protocol";
+import type { Cover, Moment, Step } from "../src/protocol";
 import { byId } from "./dom";
 import { Viewport } from "./viewport";
 
-const LIGHTS = ["visited", "current", "estimate", "ruled-out"];
+const LIGHTS = ["visited", "current", "estimate", "ruled-out", "in-secret-run", "in-cover"];
 
 export class Diagram {
   private readonly viewport = new Viewport();
@@ -40,6 +40,14 @@ export class Diagram {
       visited: run.flatMap((step) => [step.node, step.edge]),
       current: [last?.node, last?.edge],
       estimate: last?.estimateNodes ?? [],
+    });
+  }
+
+  /** Lights up a run through the secret, and its cover. */
+  lightCover({ rows }: Cover): void {
+    this.switchOn({
+      "in-secret-run": rows.flatMap(({ secretRun }) => [secretRun?.node, secretRun?.edge]),
+      "in-cover": rows.flatMap(({ coverRun }) => [coverRun?.node, coverRun?.edge]),
     });
   }
 

@@ -2,6 +2,7 @@
 
 import type { Drawing, FromPage, ToPage } from "../src/preview/messages";
 import type { CheckStatus } from "../src/protocol";
+import { showCover } from "./cover";
 import { Diagram } from "./diagram";
 import { byId, element, say } from "./dom";
 import { Explorer } from "./explorer";
@@ -44,14 +45,21 @@ const explorer = new Explorer({
 let drawing: Drawing | undefined;
 let isExploring = false;
 
-/** The explorer and the witness take turns under the drawing. */
+/** The explorer, the cover and the witness take turns under the drawing. */
 function showLowerPart(): void {
   if (!drawing) return;
   byId("explore").ariaPressed = String(isExploring);
   byId("explorer").hidden = !isExploring;
+  byId("cover").hidden = isExploring || !drawing.cover;
   if (isExploring) {
     byId("witness").hidden = true;
     explorer.refresh(drawing.model);
+  } else if (drawing.cover) {
+    byId("witness").hidden = true;
+    diagram.lightCover(drawing.cover);
+    showCover(drawing.cover, (row, run) => {
+      post({ kind: "coverStep", row, run });
+    });
   } else {
     witness.show(drawing.leaks, drawing.leak);
   }

@@ -1,6 +1,6 @@
 // What the extension and the preview's page say to each other.
 
-import type { CheckStatus, Estimate, Leak } from "../protocol";
+import type { CheckStatus, Cover, Estimate, Leak } from "../protocol";
 
 export interface Drawing {
   model: string;
@@ -8,6 +8,8 @@ export interface Drawing {
   notice: string | null;
   nodes: { id: string; name: string; hasSource: boolean }[];
   leaks: Leak[];
+  /** If there is one, it is shown in place of the leaks. */
+  cover: Cover | null;
   /** The index of the leak that the drawing is made for. */
   leak: number;
   /** The number of the last "chooseLeak" that it takes into account. */
@@ -28,5 +30,6 @@ export type FromPage =
   | { kind: "ready" }
   | { kind: "chooseLeak"; leak: number; choice: number }
   | { kind: "step"; step: number }
+  | { kind: "coverStep"; row: number; run: "secretRun" | "coverRun" }
   | { kind: "explore"; observation: string[] }
   | { kind: "goToState"; id: string };

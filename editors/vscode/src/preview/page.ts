@@ -42,6 +42,9 @@ export function page(webview: vscode.Webview, dist: vscode.Uri): string {
       <li data-for=".cut"><i class="key-cut"></i>has more transitions</li>
       <li data-for=".unobservable"><i class="key-unobservable"></i>unobservable</li>
       <li data-for=".current"><i class="key-run"></i>the run</li>
+      <li data-for=".in-secret-run"><i class="key-run"></i>a run through the secret</li>
+      <li data-for=".in-cover"><i class="key-cover"></i>its cover</li>
+      <li data-for=".in-secret-run.in-cover"><i class="key-both"></i>both</li>
       <li data-for=".estimate"><i class="key-estimate"></i>intruder's estimate</li>
       <li data-for=".ruled-out"><i class="key-ruled-out"></i>ruled out later</li>
     </ul>
@@ -59,6 +62,14 @@ export function page(webview: vscode.Webview, dist: vscode.Uri): string {
         <p id="hindsight"></p>
         <p id="conclusion"></p>
       </div>
+    </section>
+    <section id="cover" aria-label="Cover" hidden>
+      <strong>Why <code id="cover-check"></code> holds</strong>
+      <table>
+        <thead><tr><th>Intruder sees</th><th>A run through the secret</th><th>Its cover</th></tr></thead>
+        <tbody id="cover-rows"></tbody>
+      </table>
+      <p id="cover-remarks"></p>
     </section>
     <section id="explorer" aria-label="Explorer" hidden>
       <div class="controls">

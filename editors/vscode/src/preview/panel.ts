@@ -97,6 +97,9 @@ export class Preview {
       case "step":
         this.source.highlight(graph?.leaks[this.leak]?.steps[message.step]?.location);
         break;
+      case "coverStep":
+        this.source.highlight(graph?.cover?.rows[message.row]?.[message.run]?.location);
+        break;
       case "explore":
         this.source.highlight(null);
         void this.explore(message.observation);
@@ -165,13 +168,13 @@ export class Preview {
   }
 
   private showGraph(document: vscode.TextDocument, at: Position, graph: Graph, svg: string): void {
-    const { model, notice, leaks } = graph;
+    const { model, notice, leaks, cover = null } = graph;
     const nodes = graph.nodes.map(({ id, name, location }) => ({ id, name, hasSource: location !== null }));
     this.shown = { document, at, graph };
     this.panel.title = `Preview ${model}`;
     this.post({
       kind: "drawing",
-      drawing: { model, svg, notice, nodes, leaks, leak: this.leak, choice: this.choice },
+      drawing: { model, svg, notice, nodes, leaks, cover, leak: this.leak, choice: this.choice },
       checks: this.checks(),
     });
   }
