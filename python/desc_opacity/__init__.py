@@ -16,6 +16,7 @@ back as they went in. Models, checks and results can be pickled.
 
 from ._automaton import Automaton
 from ._check import Check
+from ._cover import Cover, Run
 from ._enforcement import Editor, Rule, Supervisor, edit, supervise
 from ._errors import CannotEnforce, Diagnostic, ModelError, ModelWarning, UnknownError
 from ._estimate import Estimate, Moment
@@ -45,6 +46,7 @@ __all__ = [
     "Automaton",
     "CannotEnforce",
     "Check",
+    "Cover",
     "Diagnostic",
     "Editor",
     "Estimate",
@@ -56,6 +58,7 @@ __all__ = [
     "Result",
     "Results",
     "Rule",
+    "Run",
     "Step",
     "Supervisor",
     "System",

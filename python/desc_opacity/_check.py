@@ -75,12 +75,14 @@ class Check:
         timeout: float = TIMEOUT,
         max_memory: int = MAX_MEMORY,
         engine: Literal["auto", "product", "parts"] = "auto",
+        why: bool = False,
     ) -> Result:
         """Decides it. If the budget runs out, the verdict is "unknown".
 
-        `engine` is for systems: "product" builds the product, "parts" never does, and "auto" runs both.
+        `engine` is for systems: "product" builds the product, "parts" never does, and "auto" runs both. With `why`,
+        a check that holds also gets a `cover`.
         """
-        return self._result(self._handle.verify(engine, False, False, (timeout, max_memory)))
+        return self._result(self._handle.verify(engine, False, False, why, (timeout, max_memory)))
 
     def margin(self, *, timeout: float = TIMEOUT, max_memory: int = MAX_MEMORY) -> float:
         """The least K at which K-step opacity fails, or `math.inf` if it holds for every K.
@@ -88,7 +90,7 @@ class Check:
         Raises:
             UnknownError: The budget ran out.
         """
-        report = self._handle.verify("auto", True, False, (timeout, max_memory))
+        report = self._handle.verify("auto", True, False, False, (timeout, max_memory))
         self._result(report)
         least = report.margin()
         return math.inf if least is None else least
@@ -99,7 +101,7 @@ class Check:
         Raises:
             UnknownError: The budget ran out. Its `partial` has the witnesses so far.
         """
-        report = self._handle.verify("auto", False, True, (timeout, max_memory))
+        report = self._handle.verify("auto", False, True, False, (timeout, max_memory))
         result = self._result(report)
         if reason := result.reason or report.leaks_stopped():
             raise UnknownError(f"more secret states may leak ({reason})", reason, result._witnesses)
@@ -141,12 +143,12 @@ class Check:
     def draw(
         self, format: Literal["svg", "tikz", "dot"] = "svg", *, timeout: float = TIMEOUT, max_memory: int = MAX_MEMORY
     ) -> str:
-        """The text of a picture of the model as this check sees it, with the run of the witness if it leaks.
+        """The text of a picture of the model as this check sees it, with its witness, or its cover if it holds.
 
         Raises:
             UnknownError: The budget ran out.
         """
-        report = self._handle.verify("auto", False, False, (timeout, max_memory))
+        report = self._handle.verify("auto", False, False, True, (timeout, max_memory))
         bool(self._result(report))
         return report.draw(format)
 

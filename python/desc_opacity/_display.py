@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 
 # A quoted name may hold backticks itself.
 _CODE = re.compile(r'`((?:"(?:[^"\\]|\\.)*"|[^`"])*)`')
+RED = "229,57,53"
+GREEN = "67,160,71"
 _CELL = "text-align:left;white-space:pre;font-family:monospace"
 
 
@@ -14,12 +16,12 @@ def text_table(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
-def html_table(rows: Sequence[Sequence[str]]) -> str:
+def html_table(rows: Sequence[Sequence[str]], colour: str = RED) -> str:
     """The first row is the heading. A column with no heading is left out, and the row of the secret is tinted."""
     columns = [at for at, heading in enumerate(rows[0]) if heading]
 
     def row(cells: Sequence[str], tag: str) -> str:
-        tint = ' style="background:rgba(229,57,53,0.18)"' if any("  ◀ " in cell for cell in cells) else ""
+        tint = f' style="background:rgba({colour},0.18)"' if any("  ◀ " in cell for cell in cells) else ""
         content = "".join(f'<{tag} style="{_CELL}">{html.escape(cells[at])}</{tag}>' for at in columns)
         return f"<tr{tint}>{content}</tr>"
 

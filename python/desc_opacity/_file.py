@@ -67,6 +67,7 @@ class File:
         timeout: float = TIMEOUT,
         max_memory: int = MAX_MEMORY,
         engine: Literal["auto", "product", "parts"] = "auto",
+        why: bool = False,
     ) -> Results:
         """Decides each of its checks, each within `timeout` seconds and `max_memory` MiB.
 
@@ -76,7 +77,7 @@ class File:
         checks = self.checks
         if not checks:
             raise ModelError("nothing to check: the file names no secret; give one with `secret=` as you load it")
-        return Results(check.check(timeout=timeout, max_memory=max_memory, engine=engine) for check in checks)
+        return Results(check.check(timeout=timeout, max_memory=max_memory, engine=engine, why=why) for check in checks)
 
     def __repr__(self) -> str:
         return f"<File of {', '.join(self._source.file.main_models()) or 'no model'}>"

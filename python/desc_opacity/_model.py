@@ -70,9 +70,10 @@ class Model:
         timeout: float = TIMEOUT,
         max_memory: int = MAX_MEMORY,
         engine: Literal["auto", "product", "parts"] = "auto",
+        why: bool = False,
     ) -> Result:
         """Decides whether it is opaque under a notion, within `timeout` seconds and `max_memory` MiB."""
-        return self.under(notion).check(timeout=timeout, max_memory=max_memory, engine=engine)
+        return self.under(notion).check(timeout=timeout, max_memory=max_memory, engine=engine, why=why)
 
     def margin(self, *, timeout: float = TIMEOUT, max_memory: int = MAX_MEMORY) -> float:
         """The least K at which K-step opacity fails, or `math.inf` if it holds for every K."""

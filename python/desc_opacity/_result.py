@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from . import _native
+from ._cover import Cover, read_cover
 from ._display import html_block, html_lines, html_prose
 from ._errors import Diagnostic, UnknownError, read_diagnostics
 from ._source import Source
@@ -30,6 +31,9 @@ class Result:
         bindings: The variables of the loops around a check in a file, with their values.
         engine: "product" or "parts": which gave the verdict.
         method: The name of the method that gave the verdict, for people. It is None if the verdict is unknown.
+        cover: With `why=True`, an example of why it holds. It is None if the check does not hold or is vacuous, for
+            anonymity, or if the budget ended first.
+        why: With `why=True`, sentences on what the cover shows, which method decided, and how large the model is.
         elapsed_ms: The wall time up to the verdict and its witness.
         diagnostics: What must be said besides the verdict: that the check is vacuous, or what grew too large.
     """
@@ -49,6 +53,10 @@ class Result:
         self.vacuity_unknown = summary.get("vacuous", False) is None
         self.model, self.notion, self.label = model, check.notion(), label
         self.diagnostics: list[Diagnostic] = read_diagnostics(report.notices())
+        self.why: list[str] = report.why()
+        self.cover: Cover | None = None
+        if found := report.cover():
+            self.cover = read_cover(json.loads(found[0])["cover"], found[1], source, check.components())
         self._unread = (report, check, source)
 
     @cached_property
@@ -88,14 +96,13 @@ class Result:
         return f"<Result: {self._headline()}>"
 
     def __str__(self) -> str:
-        details = [self.witness] if self.witness else self.diagnostics
-        return "\n\n".join([self._headline() + ".", *map(str, details)])
+        details = [self.witness, self.cover, "\n".join(self.why), *self.diagnostics]
+        return "\n\n".join([self._headline() + ".", *(str(detail) for detail in details if detail)])
 
     def _repr_html_(self) -> str:
-        details = (
-            self.witness._repr_html_() if self.witness else "".join(html_lines([it.message]) for it in self.diagnostics)
-        )
-        return html_block("<strong>", html_prose([self._headline() + "."]), "</strong>", details)
+        runs = [it._repr_html_() for it in (self.witness, self.cover) if it]
+        details = [*runs, html_prose(self.why), *(html_lines([it.message]) for it in self.diagnostics)]
+        return html_block("<strong>", html_prose([self._headline() + "."]), "</strong>", *details)
 
 
 class Results(list[Result]):

@@ -49,10 +49,11 @@ impl Check {
         engine: &str,
         margin: bool,
         all_leaks: bool,
+        why: bool,
         limits: Limits,
     ) -> PyResult<Report> {
         let mut options = VerifyOptions::default();
-        (options.margin, options.all_leaks) = (margin, all_leaks);
+        (options.margin, options.all_leaks, options.why) = (margin, all_leaks, why);
         options.engine = match engine {
             "auto" => Engine::Auto,
             "product" => Engine::Product,
@@ -150,6 +151,16 @@ impl Report {
                 report.leaks()?.into_iter().map(|leak| (leak.table, leak.explanation)).collect();
             Ok((report.to_json()?, json(&words)))
         })
+    }
+
+    fn why(&self) -> Vec<String> {
+        self.0.why()
+    }
+
+    /// The JSON of a check that has a cover, and the table of that cover.
+    fn cover(&self, py: Python<'_>) -> PyResult<Option<(String, Vec<Vec<String>>)>> {
+        let with_json = |cover: desc::CoverReport| Ok((self.0.to_json()?, cover.table));
+        self.0.cover().map(with_json).transpose().map_err(|error| model_error(py, error))
     }
 
     fn leaks_stopped(&self) -> Option<&'static str> {

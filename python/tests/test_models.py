@@ -3,6 +3,7 @@
 import enum
 import itertools
 import math
+import pickle
 import random
 
 import desc_opacity as desc
@@ -275,3 +276,12 @@ def test_what_could_be_a_cover_by_mistake_gets_a_warning(office):
     ):
         with pytest.warns(desc.ModelWarning, match="vacuous"):
             ask("initial_state")
+
+
+def test_a_check_that_holds_gives_a_cover_in_the_users_own_values() -> None:
+    rooms = desc.Automaton(transitions=[(0, "badge", (1, "lab")), (0, "badge", 2)], initial=[0], secret=[2])
+    assert rooms.check().cover is None
+    result = pickle.loads(pickle.dumps(rooms.check(why=True)))
+    assert (result.cover.observation, result.cover.secret_at) == (["badge"], 1)
+    assert (result.cover.secret_run.state, result.cover.cover_run.state) == (2, (1, "lab"))
+    assert "its cover" in str(result) and "one example" in result._repr_html_()
