@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::input::{self, EngineChoice, Limits, Overrides};
+use super::ending::{Ending, Exit};
+use super::input::{self, EngineChoice, Limits, OverrideFlags};
 use super::progress::{self, Activity};
-use super::report::{Checked, Format, Output};
-use super::{Ending, Exit, terminal};
+use super::report::{Checked, Output, ReportFormat};
+use super::terminal;
 use crate::app::{self, check::VerifyOptions};
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::disk::{self, Disk};
@@ -15,13 +16,13 @@ use crate::explain::{Answer, outcome_diagnostics};
 use crate::semantic::{Files, Flags, Program, imported_paths};
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct CheckArguments {
     /// Files, folders (every .des file below, as git ignores), or - for standard input [default: .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// How to report
-    #[arg(long, value_enum, default_value_t = Format::Human)]
-    format: Format,
+    #[arg(long, value_enum, default_value_t = ReportFormat::Human)]
+    format: ReportFormat,
     /// Also find the least K at which each current_state, k_step or infinite_step check leaks
     #[arg(long)]
     margin: bool,
@@ -39,10 +40,10 @@ pub(super) struct Arguments {
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Ending {
+pub(super) fn run(arguments: &CheckArguments) -> Ending {
     let (files, gaps) = input::expand(&arguments.paths);
     let mut complete = !gaps.has_errors;
     let flags = Flags { is_for_several_files: files.len() > 1, ..arguments.overrides.flags() };
@@ -85,7 +86,7 @@ fn imports_of(files: &[PathBuf]) -> HashSet<PathBuf> {
 
 fn check_file(
     path: &Path,
-    arguments: &Arguments,
+    arguments: &CheckArguments,
     flags: &Flags,
     is_imported: &dyn Fn(&Path) -> bool,
     activity: &Activity,

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValue;
 
-use super::input::{self, Limits, Overrides};
-use super::{Ending, Exit, Failure, draw, snippet, terminal};
+use super::ending::{Ending, Exit, Failure};
+use super::input::{self, Limits, OverrideFlags};
+use super::{draw, snippet, terminal};
 use crate::app::convert::{ConvertOptions, convert, is_excused};
 use crate::app::subject;
 use crate::diagnostic::{Code, either};
@@ -42,7 +43,7 @@ pub(super) struct ConvertArguments {
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 pub(super) fn run(arguments: &ConvertArguments) -> Ending {

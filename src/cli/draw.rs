@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Ending, Exit, Failure, progress, snippet, terminal};
+use super::ending::{Ending, Exit, Failure};
+use super::{progress, snippet, terminal};
 use crate::app::draw::{DrawError, draw};
 use crate::app::{self, check::VerifyOptions};
 use crate::budget::Budget;

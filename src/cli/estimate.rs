@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::input::{self, Limits, Overrides};
+use super::ending::{Ending, Exit};
+use super::input::{self, Limits, OverrideFlags};
 use super::terminal::{self, FAINT, STRONG, paint};
-use super::{Ending, Exit, progress, table};
+use super::{progress, table};
 use crate::app::estimate::{EstimateError, Viewpoint, estimate};
 use crate::app::json::{JsonEstimate, to_text};
 use crate::app::subject;
@@ -15,7 +16,7 @@ use crate::semantic::Program;
 use crate::syntax::show;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+enum EstimateFormat {
     /// A table, and what it means
     Human,
     /// Every state of every estimate, for programs
@@ -23,7 +24,7 @@ enum Format {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct EstimateArguments {
     /// The model file, or - for standard input
     file: PathBuf,
     /// What the intruder sees, in order: observable events, or their looks under a mask
@@ -36,15 +37,15 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "M")]
     model: Option<String>,
     /// How to report
-    #[arg(long, value_enum, default_value_t = Format::Human)]
-    format: Format,
+    #[arg(long, value_enum, default_value_t = EstimateFormat::Human)]
+    format: EstimateFormat,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Ending {
+pub(super) fn run(arguments: &EstimateArguments) -> Ending {
     let flags = arguments.overrides.flags();
     let mut program = input::load_sound(&arguments.file, &flags)?;
     let named = subject::chosen_model(&mut program, arguments.model.as_deref(), &flags)?;
@@ -75,11 +76,11 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
         )
     });
     match arguments.format {
-        Format::Json => {
+        EstimateFormat::Json => {
             terminal::data((to_text(&JsonEstimate::by_names(model, &knowledge)) + "\n").as_bytes())?;
             advice.inspect(|advice| terminal::aside(advice));
         }
-        Format::Human => {
+        EstimateFormat::Human => {
             let advice = advice.map(|advice| format!("\n{advice}")).unwrap_or_default();
             terminal::report(&(human(&program, &viewpoint, &knowledge) + &advice))?;
         }

@@ -1,7 +1,7 @@
 //! `desc explain`.
 
+use super::ending::{Ending, Exit};
 use super::terminal::{self, STRONG, paint};
-use super::{Ending, Exit};
 use crate::diagnostic::{Code, suggest};
 
 pub(super) fn run(wanted: Option<&str>) -> Ending {

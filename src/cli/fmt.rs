@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Ending, Exit, Failure, input, snippet, terminal};
+use super::ending::{Ending, Exit, Failure};
+use super::{input, snippet, terminal};
 use crate::diagnostic::{Diagnostic, printable};
 use crate::disk;
 use crate::formats::Format;
@@ -10,7 +11,7 @@ use crate::semantic::Program;
 use crate::syntax;
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct FmtArguments {
     /// Files, folders (every .des file below, as git ignores), or - for standard input and output [default: .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -19,7 +20,7 @@ pub(super) struct Arguments {
     check: bool,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Ending {
+pub(super) fn run(arguments: &FmtArguments) -> Ending {
     let (files, gaps) = input::expand(&arguments.paths);
     let complete = !gaps.has_errors;
     let each = files.iter().map(|path| {

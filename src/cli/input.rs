@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::{Failure, snippet, terminal};
+use super::ending::Failure;
+use super::{snippet, terminal};
 use crate::budget::Budget;
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::disk::{self, Disk};
@@ -16,46 +17,48 @@ use crate::semantic::{self, Flags, Program, Setting, parse_notion, parse_setting
 
 /// The names of one flag. It is a type of its own so that clap takes the list for one value.
 #[derive(Clone)]
-pub(super) struct Names(pub Vec<String>);
+pub(super) struct NameList(pub Vec<String>);
 
-pub(super) fn names(list: &str) -> Result<Names, String> {
-    split_names(list).map(Names)
+pub(super) fn names(list: &str) -> Result<NameList, String> {
+    split_names(list).map(NameList)
 }
 
 /// An empty list is most likely an unset shell variable, and would make every check hold.
-fn some_names(list: &str) -> Result<Names, String> {
+fn some_names(list: &str) -> Result<NameList, String> {
     names(list).and_then(|names| if names.0.is_empty() { Err("it names no state".into()) } else { Ok(names) })
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Overrides (names are comma-separated, and quoted where they hold a comma)")]
-pub(super) struct Overrides {
+#[command(
+    next_help_heading = "OverrideFlags (names are comma-separated, and quoted where they hold a comma)"
+)]
+pub(super) struct OverrideFlags {
     /// Use this notion, such as 'k_step(2)', on each model that has a secret, in place of the file's checks
     #[arg(long, value_parser = parse_notion)]
     notion: Option<Notion>,
     /// The secret states; the others become non-secret
     #[arg(long, value_name = "STATES", value_parser = some_names)]
-    secret: Vec<Names>,
+    secret: Vec<NameList>,
     /// The non-secret states; those in neither list become neutral
     #[arg(long, value_name = "STATES", value_parser = names)]
-    nonsecret: Vec<Names>,
+    nonsecret: Vec<NameList>,
     /// The initial states
     #[arg(long, value_name = "STATES", value_parser = some_names)]
-    initial: Vec<Names>,
+    initial: Vec<NameList>,
     /// Exactly the events that the intruder sees
     #[arg(long, value_name = "EVENTS", value_parser = names)]
-    observable: Vec<Names>,
+    observable: Vec<NameList>,
     /// Events to hide from the intruder, besides those already hidden
     #[arg(long, value_name = "EVENTS", value_parser = names)]
-    unobservable: Vec<Names>,
+    unobservable: Vec<NameList>,
     /// Replace each constant of this name, in imports too, as in N=40; it may repeat
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     set: Vec<(String, Setting)>,
 }
 
-impl Overrides {
+impl OverrideFlags {
     pub(super) fn flags(&self) -> Flags {
-        let all = |lists: &[Names]| {
+        let all = |lists: &[NameList]| {
             (!lists.is_empty()).then(|| lists.iter().flat_map(|names| names.0.clone()).collect())
         };
         Flags {

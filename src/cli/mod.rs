@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod draw;
+mod ending;
 mod enforce;
 mod estimate;
 mod explain;
@@ -20,6 +21,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use ending::{Exit, Failure};
 pub(crate) use snippet::plain_diagnostic;
 #[cfg(test)]
 pub(crate) use snippet::render;
@@ -27,7 +29,7 @@ pub(crate) use snippet::render;
 /// Checks whether an observer of a discrete-event system can work out its secret.
 #[derive(Parser)]
 #[command(name = "desc", version, max_term_width = 100)]
-struct Arguments {
+struct CommandLine {
     #[command(subcommand)]
     command: Command,
 }
@@ -38,28 +40,28 @@ enum Command {
     #[command(
         after_help = "Exit codes: 0 every check holds, 1 a secret leaks, 2 an error, 3 a check ran out of budget."
     )]
-    Check(check::Arguments),
+    Check(check::CheckArguments),
     /// Show what the intruder knows after an observation, then and in hindsight
     #[command(
         after_help = "Exit codes: 0 some run has the observation, 1 none has, 2 an error, 3 the budget ran out."
     )]
-    Estimate(estimate::Arguments),
+    Estimate(estimate::EstimateArguments),
     /// Turn a check into another with the same verdict, and print the result
-    Transform(transform::Arguments),
+    Transform(transform::TransformArguments),
     /// List the smallest sets of events whose hiding makes each failing check hold
     #[command(
         after_help = "Exit codes: 0 every leak has a repair, 1 one has none, 2 an error, 3 the budget ran out."
     )]
-    Repair(repair::Arguments),
+    Repair(repair::RepairArguments),
     /// Make leaking checks hold, with a supervisor or with an edit function
     #[command(
         after_help = "Exit codes: 0 every check can be enforced, 1 one cannot, 2 an error, 3 the budget ran out."
     )]
-    Enforce(enforce::Arguments),
+    Enforce(enforce::EnforceArguments),
     /// Write a model in another format, or draw it
     Convert(convert::ConvertArguments),
     /// Format .des files in place, keeping comments
-    Fmt(fmt::Arguments),
+    Fmt(fmt::FmtArguments),
     /// Explain a diagnostic code, with an example
     Explain {
         /// Such as `not-opaque`; without it, all codes are listed
@@ -76,31 +78,6 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// How a command ended, in rising precedence.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    #[default]
-    Fine,
-    Unknown,
-    Finding,
-    Error,
-}
-
-/// Why a command could not go on.
-enum Failure {
-    Message(String),
-    /// Diagnostics have been shown.
-    Reported,
-}
-
-impl From<String> for Failure {
-    fn from(message: String) -> Failure {
-        Failure::Message(message)
-    }
-}
-
-type Ending = Result<Exit, Failure>;
-
 /// Runs the `desc` command with this process's arguments. It is there for the binary.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
@@ -110,7 +87,7 @@ pub fn run_command_line() -> ExitCode {
 /// Runs the `desc` command with these arguments, the first of which is its name, and gives the exit code. It is there
 /// for a program that carries the command.
 pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let ending = match Arguments::try_parse_from(arguments).map(|arguments| arguments.command) {
+    let ending = match CommandLine::try_parse_from(arguments).map(|arguments| arguments.command) {
         Err(usage) if usage.use_stderr() => {
             terminal::aside(&usage.render().ansi().to_string());
             Err(Failure::Reported)
@@ -131,7 +108,7 @@ pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         },
         Ok(Command::Completions { shell }) => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "desc", &mut script);
+            clap_complete::generate(shell, &mut CommandLine::command(), "desc", &mut script);
             terminal::data(&script).map(|()| Exit::Fine)
         }
     };

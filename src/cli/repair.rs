@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::input::{self, EngineChoice, Limits, Overrides};
+use super::ending::{Ending, Exit, Failure};
+use super::input::{self, EngineChoice, Limits, OverrideFlags};
 use super::terminal::{self, BAD, GOOD, UNSURE, paint};
-use super::{Ending, Exit, Failure, progress, snippet};
+use super::{progress, snippet};
 use crate::app::json::{JsonRemedies, JsonRepair, to_text};
 use crate::app::other_checks::OtherChecks;
 use crate::app::repair::{MOST_VETTED, RepairOutcome, looks_of, repair};
@@ -21,7 +22,7 @@ enum RepairFormat {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct RepairArguments {
     /// The model file, or - for standard input
     file: PathBuf,
     /// How to report
@@ -29,13 +30,13 @@ pub(super) struct Arguments {
     format: RepairFormat,
     /// Events or looks that must stay visible, comma-separated; so do the events that look like them
     #[arg(long, value_name = "EVENTS", value_parser = input::names)]
-    keep: Vec<input::Names>,
+    keep: Vec<input::NameList>,
     #[command(flatten)]
     engine: EngineChoice,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 /// A check that is not known to hold.
@@ -48,7 +49,7 @@ struct FailingCheck<'p> {
 
 /// For each check, the events that `--keep` names. A misspelt name is an error, since it would let the repair hide the
 /// very event that was to stay.
-fn kept_events(program: &mut Program, arguments: &Arguments) -> Result<Vec<Vec<EventId>>, String> {
+fn kept_events(program: &mut Program, arguments: &RepairArguments) -> Result<Vec<Vec<EventId>>, String> {
     let mut kept = vec![Vec::new(); program.checks.len()];
     for name in arguments.keep.iter().flat_map(|names| &names.0) {
         let named: Vec<_> = (0..kept.len()).map(|check| events_named(program, check, name)).collect();
@@ -65,7 +66,7 @@ fn kept_events(program: &mut Program, arguments: &Arguments) -> Result<Vec<Vec<E
     Ok(kept)
 }
 
-pub(super) fn run(arguments: &Arguments) -> Ending {
+pub(super) fn run(arguments: &RepairArguments) -> Ending {
     let mut program = input::load_sound(&arguments.file, &arguments.overrides.flags())?;
     let kept = kept_events(&mut program, arguments)?;
     let budget = arguments.limits.budget();

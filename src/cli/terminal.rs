@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 
-use super::Failure;
+use super::ending::Failure;
 use crate::diagnostic::{Code, Diagnostic, printable};
 use crate::disk;
 use crate::semantic::{Check, Program};

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::input::{self, Limits, Overrides};
-use super::{Ending, Exit, terminal};
+use super::ending::{Ending, Exit};
+use super::input::{self, Limits, OverrideFlags};
+use super::terminal;
 use crate::app::subject;
 use crate::app::transform::{Request, chosen_check, write};
 use crate::budget::limits::RESULT_SIZE;
@@ -39,7 +40,7 @@ fn bound(text: &str) -> Result<Bound, String> {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct TransformArguments {
     /// The transformation
     #[arg(value_parser = name_parser())]
     name: &'static TransformEntry,
@@ -71,10 +72,10 @@ pub(super) struct Arguments {
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Ending {
+pub(super) fn run(arguments: &TransformArguments) -> Ending {
     let transform = transform(arguments)?;
     let format = arguments.output.as_deref().and_then(Format::of_path).unwrap_or(Format::Des);
     // Only `.des` text holds the check, so any other format would lose what most transformations are for.
@@ -97,7 +98,7 @@ pub(super) fn run(arguments: &Arguments) -> Ending {
     Ok(Exit::Fine)
 }
 
-fn transform(arguments: &Arguments) -> Result<Transform, String> {
+fn transform(arguments: &TransformArguments) -> Result<Transform, String> {
     let given = [
         (TransformFlag::K, arguments.k.is_some()),
         (TransformFlag::AllowNeutral, arguments.allow_neutral),

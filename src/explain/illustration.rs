@@ -8,7 +8,7 @@ use super::steps::taken_clause;
 use crate::automaton::{Automaton, StateId};
 use crate::budget::Meter;
 use crate::diagnostic::{count, shorten};
-use crate::formats::{Figure, Picture, Trace, TraceStep};
+use crate::formats::{DrawnRun, Figure, Picture, TraceStep};
 use crate::network::{BuildError, Network, apply};
 use crate::semantic::{Check, ModelId, Program};
 
@@ -91,7 +91,7 @@ struct Markings<'m> {
 }
 
 /// How a picture takes each of the runs.
-const SHOW: [fn(&mut Picture, Trace); 2] = [Picture::show, Picture::show_cover];
+const SHOW: [fn(&mut Picture, DrawnRun); 2] = [Picture::show, Picture::show_cover];
 /// The parts that are drawn of a system that is too large.
 const MOST_PARTS: usize = 12;
 
@@ -124,7 +124,7 @@ impl Markings<'_> {
                 clause: None,
             });
             let culprit = self.gives_state_away.then_some(states[told.key_step]);
-            show(&mut figure.pictures[0], Trace { culprit, states, steps: steps.collect() });
+            show(&mut figure.pictures[0], DrawnRun { culprit, states, steps: steps.collect() });
         }
         (figure, notice)
     }
@@ -160,10 +160,10 @@ impl Markings<'_> {
 }
 
 /// What each part does in a run.
-fn traces_of_parts(ToldRun { naming, wiring, run, .. }: &ToldRun) -> Vec<Trace> {
+fn traces_of_parts(ToldRun { naming, wiring, run, .. }: &ToldRun) -> Vec<DrawnRun> {
     let mut state = run.start.clone();
-    let start = |&number: &u32| Trace { states: vec![StateId(number)], ..Trace::default() };
-    let mut traces: Vec<Trace> = state[..naming.network.parts.len()].iter().map(start).collect();
+    let start = |&number: &u32| DrawnRun { states: vec![StateId(number)], ..DrawnRun::default() };
+    let mut traces: Vec<DrawnRun> = state[..naming.network.parts.len()].iter().map(start).collect();
     for (number, (event, changes)) in (1..).zip(&run.steps) {
         let before = state.clone();
         apply(&mut state, changes);

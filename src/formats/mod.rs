@@ -22,7 +22,7 @@ mod tests;
 
 pub(crate) use encoding::{Encoding, decode};
 pub(crate) use extended::has_secret;
-pub(crate) use picture::{Figure, Picture, Trace, TraceStep, dot};
+pub(crate) use picture::{DrawnRun, Figure, Picture, TraceStep, dot};
 pub(crate) use reading::{Document, Extension, ModuleConstant, Replacement, Surroundings};
 pub(crate) use recognition::{ForeignFile, readable_endings};
 pub(crate) use sites::{Located, Recorder};

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use crate::app::enforce::{Remedy, editing_remedies};
 use crate::app::subject::numbered_check;
 use crate::automaton::normalize;
-use crate::cli::input::{Limits, Overrides};
+use crate::cli::input::{Limits, OverrideFlags};
 use crate::enforce::SupervisorOptions;
 use crate::formats::Format;
 use crate::semantic::{Check, Program, split_names};
@@ -71,7 +71,7 @@ fn look_list(list: &str) -> Result<LookList, String> {
 }
 
 #[derive(clap::Args)]
-pub(in crate::cli) struct Arguments {
+pub(in crate::cli) struct EnforceArguments {
     /// The model file, or - for standard input
     pub(super) file: PathBuf,
     /// How to make the checks hold
@@ -98,10 +98,10 @@ pub(in crate::cli) struct Arguments {
     #[command(flatten)]
     pub(super) limits: Limits,
     #[command(flatten)]
-    pub(super) overrides: Overrides,
+    pub(super) overrides: OverrideFlags,
 }
 
-impl Arguments {
+impl EnforceArguments {
     /// What to write. If there are both, the product goes to a file and the report to standard output.
     pub(super) fn outputs(&self) -> Result<(Option<ReportStyle>, Option<Product>), String> {
         match self.by {

@@ -3,10 +3,11 @@
 mod arguments;
 mod report;
 
-pub(super) use arguments::Arguments;
+pub(super) use arguments::EnforceArguments;
 use arguments::{Product, ReportStyle};
 
-use super::{Ending, Exit, Failure, input, progress, snippet, terminal};
+use super::ending::{Ending, Exit, Failure};
+use super::{input, progress, snippet, terminal};
 use crate::app::enforce::{Attempt, EnforceOutcome, ExportError, enforce, export};
 use crate::app::json::{JsonEnforcement, JsonRemedies, to_text};
 use crate::app::other_checks::OtherChecks;
@@ -15,7 +16,7 @@ use crate::diagnostic::Code;
 use crate::opacity::Engine;
 use crate::semantic::{Check, Program};
 
-pub(super) fn run(arguments: &Arguments) -> Ending {
+pub(super) fn run(arguments: &EnforceArguments) -> Ending {
     let (report, product) = arguments.outputs()?;
     let program = input::load_sound(&arguments.file, &arguments.overrides.flags())?;
     let doubts = program.diagnostics.iter().filter(|warning| {
@@ -87,7 +88,7 @@ fn only_result<'p>(
 /// `is_alone` says that no report follows, so that what must be said goes to standard error.
 fn write_product(
     program: &Program,
-    arguments: &Arguments,
+    arguments: &EnforceArguments,
     Product(format): Product,
     result: &mut (&Check, EnforceOutcome),
     is_alone: bool,

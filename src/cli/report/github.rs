@@ -1,6 +1,6 @@
 //! Workflow commands, which GitHub Actions shows as annotations.
 
-use super::Checked;
+use super::checked::Checked;
 
 /// Users' text must not end the command, or start another.
 fn data(text: &str) -> String {

@@ -1,6 +1,7 @@
 //! The report for people: a line for each check, and each leak with its snippet and its story.
 
-use super::{Checked, Tally, story, why};
+use super::checked::{Checked, VerdictTally};
+use super::{story, why};
 use crate::cli::snippet;
 use crate::cli::terminal::{BAD, FAINT, GOOD, STRONG, UNSURE, paint};
 use crate::diagnostic::{count, printable, thousands};
@@ -48,7 +49,7 @@ fn verdict(program: &Program, check: &Check, outcome: &Outcome) -> String {
     format!("{word} {model} {}{remark}  {}\n", check.title(), paint(FAINT, printable(&place)))
 }
 
-pub(super) fn summary(tally: Tally, complete: bool) -> String {
+pub(super) fn summary(tally: VerdictTally, complete: bool) -> String {
     let verdicts =
         [(tally.opaque, "opaque", GOOD), (tally.leaking, "leaking", BAD), (tally.unknown, "unknown", UNSURE)];
     let verdicts: Vec<String> = verdicts

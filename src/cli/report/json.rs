@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
-use super::Checked;
+use super::checked::Checked;
 use crate::app::json::{JsonCheck, to_text};
 use crate::diagnostic::Diagnostic;
 use crate::semantic::Program;

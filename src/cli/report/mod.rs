@@ -1,5 +1,6 @@
 //! The report of `desc check`, in each format. Files are rendered by the workers and put out in order.
 
+mod checked;
 mod github;
 mod human;
 mod json;
@@ -7,123 +8,15 @@ mod sarif;
 mod story;
 mod why;
 
+pub(super) use checked::Checked;
+use checked::VerdictTally;
+
+use super::ending::Failure;
 use super::input::Gaps;
-use super::{Exit, Failure, terminal};
-use crate::diagnostic::{Code, Diagnostic, printable};
-use crate::explain::{Answer, CheckStatus, Outcome, why_sentences};
-use crate::opacity::Vacuity;
-use crate::semantic::{Check, Program};
-
-/// A file, with all that was found out about it.
-pub(super) struct Checked {
-    pub program: Program,
-    /// The diagnostics that belong to no verdict.
-    pub general: Vec<Diagnostic>,
-    /// One for each check, with its diagnostics.
-    pub outcomes: Vec<(Outcome, Vec<Diagnostic>)>,
-    pub with_margin: bool,
-}
-
-impl Checked {
-    fn checks(&self) -> impl Iterator<Item = (&Check, &Outcome, &[Diagnostic])> {
-        self.program
-            .checks
-            .iter()
-            .zip(&self.outcomes)
-            .map(|(check, (outcome, diagnostics))| (check, outcome, &diagnostics[..]))
-    }
-
-    /// All diagnostics in source order, each with the check whose verdict it belongs to.
-    fn diagnostics_with_checks(&self) -> Vec<(&Diagnostic, Option<&Check>)> {
-        let mut all: Vec<_> = self.general.iter().map(|diagnostic| (diagnostic, None)).collect();
-        for (check, _, diagnostics) in self.checks() {
-            all.extend(diagnostics.iter().map(|diagnostic| (diagnostic, Some(check))));
-        }
-        all.sort_by_key(|(diagnostic, _)| diagnostic.location.span.start);
-        all
-    }
-
-    fn diagnostics(&self) -> Vec<&Diagnostic> {
-        self.diagnostics_with_checks().into_iter().map(|(diagnostic, _)| diagnostic).collect()
-    }
-
-    fn tally(&self) -> Tally {
-        let having = |test: fn(&Answer) -> bool| {
-            self.outcomes.iter().filter(|outcome| test(&outcome.0.answer)).count()
-        };
-        let broken = self.general.iter().any(Diagnostic::is_error);
-        Tally {
-            ignored_folders: 0,
-            opaque: having(|answer| matches!(answer, Answer::Holds { .. })),
-            leaking: having(|answer| matches!(answer, Answer::Leaks(_))),
-            unknown: having(|answer| matches!(answer, Answer::Unknown(_) | Answer::Conflict(_))),
-            warnings: self.diagnostics().into_iter().filter(|diagnostic| diagnostic.is_doubt()).count(),
-            broken_files: broken.into(),
-            idle_files: (!broken
-                && self.outcomes.is_empty()
-                && self.general.iter().any(|it| it.code == Code::NothingToCheck))
-            .into(),
-        }
-    }
-
-    fn short(&self) -> String {
-        let mut text: String = self
-            .diagnostics()
-            .into_iter()
-            .map(|diagnostic| self.program.one_line(diagnostic) + "\n")
-            .collect();
-        for (check, outcome, _) in self.checks() {
-            let source = self.program.root();
-            let mut note = |topic: &str, remark: String| {
-                let (line, column) = source.line_column(check.site.span.start);
-                let place = format!("{}:{line}:{column}", source.path.display());
-                text += &printable(&format!("{place}: note[{topic}]: {}: {remark}", check.title()));
-                text.push('\n');
-            };
-            let status = || CheckStatus::Done(outcome.clone().into()).text();
-            match (&outcome.answer, outcome.margin) {
-                (_, Some(Ok(_))) => note("margin", status()),
-                (Answer::Holds { vacuity: Vacuity::NotExamined }, _) => note("vacuity", status()),
-                _ => {}
-            }
-            if outcome.cover.is_some() && outcome.has_verdict() {
-                note("why", why_sentences(&check.query, outcome).join(" "));
-            }
-        }
-        text
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tally {
-    opaque: usize,
-    leaking: usize,
-    unknown: usize,
-    /// Those that are no verdicts.
-    warnings: usize,
-    broken_files: usize,
-    idle_files: usize,
-    ignored_folders: usize,
-}
-
-impl Tally {
-    pub(super) fn checks(self) -> usize {
-        self.opaque + self.leaking + self.unknown
-    }
-
-    pub(super) fn exit(self, denies_warnings: bool) -> Exit {
-        let found = [
-            (if denies_warnings { self.warnings } else { 0 }, Exit::Error),
-            (self.broken_files, Exit::Error),
-            (self.leaking, Exit::Finding),
-            (self.unknown, Exit::Unknown),
-        ];
-        found.into_iter().find(|found| found.0 > 0).map_or(Exit::Fine, |found| found.1)
-    }
-}
+use super::terminal;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Format {
+pub(super) enum ReportFormat {
     /// Source snippets, and each leak told step by step
     Human,
     #[value(help = "path:line:column: severity[code]: message")]
@@ -140,33 +33,36 @@ pub(super) enum Format {
 pub(super) struct Part {
     /// Text to print; or, for the formats that are one document, items of its list.
     pieces: Vec<String>,
-    tally: Tally,
+    tally: VerdictTally,
 }
 
-impl Format {
+impl ReportFormat {
     pub(super) fn render(self, checked: &Checked) -> Part {
         let pieces = match self {
-            Format::Human => vec![human::file(checked)],
-            Format::Short => vec![checked.short()],
-            Format::Json => vec![json::file(checked)],
-            Format::Sarif => sarif::results(checked),
-            Format::Github => vec![github::annotations(checked)],
+            ReportFormat::Human => vec![human::file(checked)],
+            ReportFormat::Short => vec![checked.short()],
+            ReportFormat::Json => vec![json::file(checked)],
+            ReportFormat::Sarif => sarif::results(checked),
+            ReportFormat::Github => vec![github::annotations(checked)],
         };
         Part { pieces, tally: checked.tally() }
     }
 }
 
 pub(super) struct Output {
-    format: Format,
+    format: ReportFormat,
     items: Vec<String>,
-    tally: Tally,
+    tally: VerdictTally,
     written: Result<(), Failure>,
 }
 
 impl Output {
-    pub(super) fn new(format: Format, gaps: Gaps) -> Output {
-        let tally =
-            Tally { warnings: gaps.warnings, ignored_folders: gaps.ignored_folders, ..Tally::default() };
+    pub(super) fn new(format: ReportFormat, gaps: Gaps) -> Output {
+        let tally = VerdictTally {
+            warnings: gaps.warnings,
+            ignored_folders: gaps.ignored_folders,
+            ..VerdictTally::default()
+        };
         Output { format, items: Vec::new(), tally, written: Ok(()) }
     }
 
@@ -178,24 +74,24 @@ impl Output {
         self.tally.broken_files += tally.broken_files;
         self.tally.idle_files += tally.idle_files;
         match self.format {
-            Format::Json | Format::Sarif => self.items.extend(pieces),
+            ReportFormat::Json | ReportFormat::Sarif => self.items.extend(pieces),
             _ if self.written.is_ok() => self.written = terminal::report(&pieces.concat()),
             _ => {}
         }
     }
 
     /// `complete` is false if some path gave no files.
-    pub(super) fn finish(self, complete: bool) -> Result<Tally, Failure> {
+    pub(super) fn finish(self, complete: bool) -> Result<VerdictTally, Failure> {
         self.written?;
         match self.format {
-            Format::Human => terminal::report(&human::summary(self.tally, complete))?,
-            Format::Json => {
+            ReportFormat::Human => terminal::report(&human::summary(self.tally, complete))?,
+            ReportFormat::Json => {
                 json::document(&self.items).iter().try_for_each(|piece| terminal::data(piece.as_bytes()))?
             }
-            Format::Sarif => terminal::data(
+            ReportFormat::Sarif => terminal::data(
                 sarif::document(&self.items, complete && self.tally.broken_files == 0).as_bytes(),
             )?,
-            Format::Short | Format::Github => {}
+            ReportFormat::Short | ReportFormat::Github => {}
         }
         Ok(self.tally)
     }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::Checked;
+use super::checked::Checked;
 use crate::app::json::{JsonBindings, to_text};
 use crate::diagnostic::{Code, Diagnostic, Location};
 use crate::disk;

@@ -19,7 +19,7 @@ const LOOP_HEIGHT: f64 = 17.0;
 /// The pictures of a system go on in the next row past this width, unless that would make the whole taller than wide.
 const ROW_WIDTH: f64 = 1_200.0;
 
-pub(super) struct Shape {
+pub(super) struct NodeShape {
     pub state: StateId,
     pub outline: Outline,
     pub label: String,
@@ -42,7 +42,7 @@ pub(super) enum Course {
 
 impl Curve {
     /// A start, then two control points and an end for each cubic piece.
-    pub(super) fn points(&self, shapes: &[Shape]) -> Vec<Point> {
+    pub(super) fn points(&self, shapes: &[NodeShape]) -> Vec<Point> {
         match &self.course {
             Course::Loop(side, _) => {
                 let Rectangle { centre, radius } = shapes[self.ends.0].outline.bounds;
@@ -78,7 +78,7 @@ pub(super) struct Panel {
     pub origin: Point,
     pub frame: Rectangle,
     /// They are in the order of the picture's states and arrows.
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<NodeShape>,
     pub curves: Vec<Curve>,
 }
 
@@ -199,13 +199,13 @@ fn add_path(slots: &mut Vec<Slot>, (source, target): (usize, usize), label: &[St
     path
 }
 
-fn shape(picture: &Picture, state: StateId, half_height: f64) -> Shape {
+fn shape(picture: &Picture, state: StateId, half_height: f64) -> NodeShape {
     let label = picture.state_label(state);
     let half_width = text_size(std::slice::from_ref(&label)).x / 2.0;
     // A name that nearly fills a circle still gets one.
     let x = if half_width + 4.0 <= half_height { half_height } else { (half_width + 8.0).max(half_height) };
     let bounds = Rectangle { centre: Point::default(), radius: Point { x, y: half_height } };
-    Shape {
+    NodeShape {
         state,
         outline: Outline { bounds, is_box: picture.automaton.secrecy(state) == Secrecy::Secret },
         label,
@@ -254,7 +254,7 @@ fn corridor(
 }
 
 /// The box around all that is drawn, with room for the heading at its top.
-fn frame(picture: &Picture, shapes: &[Shape], curves: &[Curve], mut boxes: Vec<Rectangle>) -> Rectangle {
+fn frame(picture: &Picture, shapes: &[NodeShape], curves: &[Curve], mut boxes: Vec<Rectangle>) -> Rectangle {
     boxes.extend(
         shapes.iter().map(|shape| shape.outline.bounds).chain(curves.iter().map(Curve::label_bounds)),
     );

@@ -46,8 +46,8 @@ pub(crate) struct Picture {
     /// For a part with guards or assignments: the text of each of its clauses, by their numbers.
     clauses: Vec<Option<String>>,
     /// The run through the secret, and its cover.
-    trace: Trace,
-    cover: Trace,
+    trace: DrawnRun,
+    cover: DrawnRun,
 }
 
 /// Which of the runs that are shown pass a state or take an arrow.
@@ -88,7 +88,7 @@ impl Traffic {
 
 /// The run of a witness or of a cover in one picture.
 #[derive(Debug, Default)]
-pub(crate) struct Trace {
+pub(crate) struct DrawnRun {
     /// The states that it passes, its start first.
     pub states: Vec<StateId>,
     /// Step i leads from state i to state i + 1.
@@ -209,24 +209,24 @@ impl Picture {
             cut,
             arrows,
             clauses: Vec::new(),
-            trace: Trace::default(),
-            cover: Trace::default(),
+            trace: DrawnRun::default(),
+            cover: DrawnRun::default(),
         }
     }
 
     /// Marks a run through the secret, as far as it is drawn.
-    pub(crate) fn show(&mut self, trace: Trace) {
+    pub(crate) fn show(&mut self, trace: DrawnRun) {
         self.number_steps(&trace, |entry| &mut entry.steps);
         self.trace = trace;
     }
 
     /// Marks the cover of that run. The numbers of its steps have a prime.
-    pub(crate) fn show_cover(&mut self, trace: Trace) {
+    pub(crate) fn show_cover(&mut self, trace: DrawnRun) {
         self.number_steps(&trace, |entry| &mut entry.cover_steps);
         self.cover = trace;
     }
 
-    fn number_steps(&mut self, trace: &Trace, numbers: fn(&mut Entry) -> &mut Vec<usize>) {
+    fn number_steps(&mut self, trace: &DrawnRun, numbers: fn(&mut Entry) -> &mut Vec<usize>) {
         for (ends, step) in trace.states.windows(2).zip(&trace.steps) {
             let Some(arrow) = self.arrow_of((ends[0], step.event, ends[1])) else { continue };
             let effect = step.clause.and_then(|clause| self.clauses.get(clause)?.as_ref());

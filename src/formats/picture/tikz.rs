@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::f64::consts::PI;
 
 use super::geometry::{FONT_SIZE, LINE_HEIGHT, Piece, Point, Rectangle};
-use super::layout::{Course, Curve, LOOP_REACH, Panel, START, Shape, layout};
+use super::layout::{Course, Curve, LOOP_REACH, NodeShape, Panel, START, layout};
 use super::{Arrow, Figure, Picture, Traffic};
 use crate::automaton::Secrecy;
 use crate::formats::des::free_name;
@@ -103,7 +103,7 @@ pub(in crate::formats) fn tikz(figure: &Figure) -> Result<String, String> {
             );
         }
         let part = picture.heading.first().map(|name| format!("{name}-")).unwrap_or_default();
-        let name = |shape: &Shape| node_name(&format!("{part}{}", shape.label), &mut taken);
+        let name = |shape: &NodeShape| node_name(&format!("{part}{}", shape.label), &mut taken);
         let names: Vec<String> = panel.shapes.iter().map(name).collect();
         text.extend(panel.shapes.iter().zip(&names).map(|(shape, name)| node(picture, panel, shape, name)));
         text.extend(
@@ -134,7 +134,7 @@ fn node_name(label: &str, taken: &mut HashSet<String>) -> String {
     name
 }
 
-fn node(picture: &Picture, panel: &Panel, shape: &Shape, name: &str) -> String {
+fn node(picture: &Picture, panel: &Panel, shape: &NodeShape, name: &str) -> String {
     let (automaton, state, Rectangle { centre, radius }) =
         (&picture.automaton, shape.state, shape.outline.bounds);
     let secrecy = match automaton.secrecy(state) {
