@@ -7,7 +7,7 @@ use crate::automaton::Automaton;
 use crate::disk::{self, Disk};
 use crate::semantic::{self, Flags};
 use crate::testing::meter;
-use crate::testing::random::{NodeShape, automata, for_all};
+use crate::testing::random::{Shape, automata, for_all};
 use crate::transform;
 
 type Spot = (f64, f64);
@@ -89,6 +89,6 @@ fn no_arrow_crosses_a_state_in_the_examples() {
 
 #[test]
 fn no_arrow_crosses_a_state_in_random_automata() {
-    let shape = NodeShape { most_states: 10, observable: 2, neutral: true };
+    let shape = Shape { most_states: 10, observable: 2, neutral: true };
     for_all(120, automata(shape), |automaton| assert_is_clear(&Figure::of_automaton(&automaton)));
 }
