@@ -3,7 +3,7 @@
 //! Each component is a number in binary, with each bit beside its value after a step. A term is a list of its
 //! values, each with the states in which it has that value.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use biodivine_lib_bdd::{Bdd, BddPartialValuation, BddVariable, BddVariableSet, op_function};
 
@@ -35,7 +35,7 @@ pub(super) struct Diagrams<'p> {
     variables: BddVariableSet,
     /// For each component, its bits.
     bits: Vec<Vec<[BddVariable; 2]>>,
-    /// For each event, once it is needed.
+    /// For each unobservable event and for the first event of each look, once it is needed.
     relations: Vec<Option<Vec<BddRelation>>>,
     /// The unobservable events, from the top of the diagram down.
     hidden: Vec<EventId>,
@@ -312,31 +312,70 @@ impl<'p> Diagrams<'p> {
         Ok(ways)
     }
 
-    fn relations_of(&mut self, event: EventId) -> Result<Vec<BddRelation>, Stop> {
-        let mut ways = Ways::from([(Vec::new(), self.variables.mk_true())]);
-        for &(part, own) in self.problem.wiring.movers(event) {
-            let own = self.part_ways(part, own)?;
-            ways = self.together(&ways, &own)?;
+    /// The steps of all these events. Those that write different components stay apart unless their union is small.
+    fn relations_of(&mut self, events: &[EventId]) -> Result<Vec<BddRelation>, Stop> {
+        let mut pieces: Vec<(Vec<usize>, Bdd)> = Vec::new();
+        for &event in events {
+            let mut ways = Ways::from([(Vec::new(), self.variables.mk_true())]);
+            for &(part, own) in self.problem.wiring.movers(event) {
+                let own = self.part_ways(part, own)?;
+                ways = self.together(&ways, &own)?;
+            }
+            pieces.extend(ways);
+        }
+        loop {
+            let mut fewer = Vec::new();
+            for pair in pieces.chunks(2) {
+                let both = if let [first, second] = pair { self.small_union(first, second)? } else { None };
+                fewer.extend(both.map_or_else(|| pair.to_vec(), |both| vec![both]));
+            }
+            if fewer.len() == pieces.len() {
+                break;
+            }
+            pieces = fewer;
         }
         let relation = |(written, steps): (Vec<usize>, Bdd)| {
-            let bits: Vec<[BddVariable; 2]> =
-                written.iter().flat_map(|&component| self.bits[component].clone()).collect();
-            let same = bits
-                .iter()
-                .map(|bit| self.variables.mk_var(bit[NOW]).iff(&self.variables.mk_var(bit[NEXT])))
-                .collect();
+            let bits = |when: usize| {
+                written.iter().flat_map(|&component| &self.bits[component]).map(|bit| bit[when]).collect()
+            };
             Ok(BddRelation {
                 steps,
-                written: [NOW, NEXT].map(|when| bits.iter().map(|bit| bit[when]).collect()),
-                same: self.joined(same, true)?,
+                written: [NOW, NEXT].map(bits),
+                same: self.unchanged(written.iter().copied())?,
             })
         };
-        ways.into_iter().map(relation).collect()
+        pieces.into_iter().map(relation).collect()
     }
 
-    /// Where `event` leads from the possible states.
-    fn image(&mut self, event: EventId) -> Result<Bdd, Stop> {
-        let relations = self.relations[event.index()].take().map_or_else(|| self.relations_of(event), Ok)?;
+    /// That each of these components is the same now and next.
+    fn unchanged(&mut self, components: impl Iterator<Item = usize>) -> Result<Bdd, Stop> {
+        let same =
+            |bit: &[BddVariable; 2]| self.variables.mk_var(bit[NOW]).iff(&self.variables.mk_var(bit[NEXT]));
+        self.joined(components.flat_map(|component| &self.bits[component]).map(same).collect(), true)
+    }
+
+    /// The steps of two relations, each with the components that it writes, unless their diagram is much larger than both.
+    fn small_union(
+        &mut self,
+        first: &(Vec<usize>, Bdd),
+        second: &(Vec<usize>, Bdd),
+    ) -> Result<Option<(Vec<usize>, Bdd)>, Stop> {
+        let written = BTreeSet::from_iter(first.0.iter().chain(&second.0).copied());
+        let mut union = self.variables.mk_false();
+        let mut size = 0;
+        for (own, steps) in [first, second] {
+            let frame =
+                self.unchanged(written.iter().copied().filter(|component| !own.contains(component)))?;
+            size += steps.size() + frame.size();
+            union = self.counted(union.or(&steps.and(&frame)))?;
+        }
+        Ok((union.size() <= 2 * size).then(|| (written.into_iter().collect(), union)))
+    }
+
+    /// Where these events lead from the possible states. They are one unobservable event, or all events of one look.
+    fn image(&mut self, events: &[EventId]) -> Result<Bdd, Stop> {
+        let known = self.relations[events[0].index()].take();
+        let relations = known.map_or_else(|| self.relations_of(events), Ok)?;
         let mut images = Vec::new();
         for BddRelation { steps, written, same } in &relations {
             let next = Bdd::binary_op_with_exists(&self.possible, steps, op_function::and, &written[NOW]);
@@ -347,15 +386,14 @@ impl<'p> Diagrams<'p> {
                 &written[NEXT],
             ))?);
         }
-        self.relations[event.index()] = Some(relations);
+        self.relations[events[0].index()] = Some(relations);
         self.joined(images, false)
     }
 }
 
 impl PossibleStates for Diagrams<'_> {
     fn observe(&mut self, events: &[EventId]) -> Result<(), Stop> {
-        let images = events.iter().map(|&event| self.image(event)).collect::<Result<_, _>>()?;
-        self.possible = self.joined(images, false)?;
+        self.possible = self.image(events)?;
         Ok(())
     }
 
@@ -364,7 +402,7 @@ impl PossibleStates for Diagrams<'_> {
         loop {
             let before = self.possible.clone();
             for at in 0..self.hidden.len() {
-                let image = self.image(self.hidden[at])?;
+                let image = self.image(&[self.hidden[at]])?;
                 self.possible = self.counted(self.possible.or(&if through_covers {
                     image.and(&self.covers)
                 } else {

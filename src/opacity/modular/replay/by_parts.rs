@@ -130,7 +130,7 @@ impl<'p> ByParts<'p> {
             .collect();
         let ways = outcomes(&reading(network, places, state), &movers, |_, _| true, &mut self.lease)?;
         let bytes = 2 * self.groups[group].states.len() * (32 + 4 * state.len());
-        self.lease.tick(4 + ways.len() * state.len() / 4, || bytes)?;
+        self.lease.tick(16 + ways.len() * state.len(), || bytes)?;
         let after = ways.into_iter().map(|writes| {
             let mut after = state.clone();
             writes.into_iter().for_each(|(component, number)| after[places[component].1] = number);

@@ -76,7 +76,8 @@ pub(in crate::opacity::modular) fn confirms_by(
         }
         if thoroughness == Thoroughness::Exact {
             if turn == 0 {
-                groupings.push(groups(fully_tied(problem), problem));
+                let tied = groups(fully_tied(problem), problem);
+                groupings.extend((!groupings.contains(&tied)).then_some(tied));
                 continue;
             }
             let limit = if groupings.is_empty() { u64::MAX } else { work };
