@@ -20,7 +20,8 @@ pub(crate) fn find_state(
     if condition == FunctionId::FALSE {
         return Ok(None);
     }
-    let mut sets = encoding.sets(network.alphabet.events().filter(|&event| allows(event)), meter);
+    let closing = encoding.closing(network.alphabet.events().filter(|&event| allows(event)))?;
+    let mut sets = encoding.sets(closing, meter);
     let initial = encoding.initial(&mut sets)?;
     let reachable = sets.closure(initial)?;
     let found = sets.keep(reachable, condition, &encoding.functions)?;

@@ -6,6 +6,7 @@
 
 use hashbrown::HashMap;
 
+use super::closing::Closing;
 use super::functions::{FunctionId, Functions, LevelMap};
 use super::order::{Level, LevelOrder};
 use super::relations::{LevelAssignment, RelationId, Relations};
@@ -13,7 +14,7 @@ use super::sets::{SetId, Sets};
 use super::trace::Trace;
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Meter, Stop};
-use crate::network::{Changes, Clause, Condition, Effects, Network, NewValues, Run, Target, Wiring};
+use crate::network::{Changes, Clause, Condition, Effects, Network, NewValues, Run, Target, Term, Wiring};
 
 /// The levels of the components that a condition names. If it is in a clause, `effects` translate its numbers.
 struct ComponentLevels<'a> {
@@ -42,17 +43,26 @@ impl LevelMap for ComponentLevels<'_> {
 }
 
 pub(crate) struct NetworkEncoding<'n, 'm> {
-    network: &'n Network,
-    order: LevelOrder,
+    pub(super) network: &'n Network,
+    pub(super) order: LevelOrder,
     pub functions: Functions<'m>,
-    relations: Relations<'m>,
+    pub(super) relations: Relations<'m>,
     /// The relation of each event.
     events: Vec<RelationId>,
 }
 
 impl<'n, 'm> NetworkEncoding<'n, 'm> {
     pub(crate) fn new(network: &'n Network, wiring: &Wiring, meter: &'m Meter) -> Result<Self, Stop> {
-        let order = LevelOrder::of_network(network, wiring);
+        NetworkEncoding::with_order(network, wiring, LevelOrder::of_network(network, wiring), meter)
+    }
+
+    /// The order may have further levels, which no relation then uses.
+    pub(super) fn with_order(
+        network: &'n Network,
+        wiring: &Wiring,
+        order: LevelOrder,
+        meter: &'m Meter,
+    ) -> Result<Self, Stop> {
         let sizes: Vec<usize> =
             order.components.iter().map(|&component| network.component_size(component)).collect();
         // A node may have a branch for each number of its level.
@@ -65,9 +75,9 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
             events: vec![RelationId::IDENTITY; network.alphabet.len()],
         };
         // The parts are taken from the lowest up, so that each puts its nodes on top of those that an event has.
-        for level in Level::all(network.component_count()).rev() {
+        for level in Level::all(encoding.order.components.len()).rev() {
             let part = encoding.order.components[level.index()];
-            if part < network.parts.len() {
+            if part < network.parts.len() && encoding.order.levels[part] == level {
                 for (own, &event) in encoding.part_relations(part)?.into_iter().zip(wiring.events_of(part)) {
                     encoding.events[event.index()] =
                         encoding.relations.together(own, encoding.relation(event))?;
@@ -125,14 +135,57 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
         )
     }
 
+    pub(crate) fn term(&mut self, term: &Term) -> Result<FunctionId, Stop> {
+        let levels =
+            ComponentLevels { network: self.network, of_component: &self.order.levels, effects: None };
+        self.functions.term(term, &levels)
+    }
+
     pub(crate) fn relation(&self, event: EventId) -> RelationId {
         self.events[event.index()]
     }
 
-    /// An empty store for sets of the network's states, which closes them under the events `closing`.
-    pub(crate) fn sets(&self, closing: impl Iterator<Item = EventId>, meter: &'m Meter) -> Sets<'_, 'm> {
-        let closing = closing.map(|event| (event, self.relation(event)));
-        Sets::new(self.network.component_count(), &self.relations, closing, meter.lease())
+    /// The relation that has the steps of all these events.
+    pub(crate) fn any_of(&mut self, events: &[EventId]) -> Result<RelationId, Stop> {
+        self.relations.any_of(events.iter().map(|&event| self.relation(event)).collect(), &self.functions)
+    }
+
+    /// A key that puts the events of like instances in the order of the instances' levels.
+    pub(crate) fn rank(&self, event: EventId, wiring: &Wiring) -> (usize, EventId) {
+        (wiring.movers(event).iter().map(|&(part, _)| self.order.levels[part].index()).sum(), event)
+    }
+
+    /// Those of `numbers` with which `component` does not make `condition` false on its own.
+    pub(crate) fn numbers_allowed_by(
+        &mut self,
+        condition: FunctionId,
+        component: usize,
+        numbers: &[u32],
+    ) -> Result<Vec<u32>, Stop> {
+        let position = self.functions.of_level(self.order.levels[component], i64::from)?;
+        let mut allowed = Vec::new();
+        for &number in numbers {
+            if self.functions.with_value(condition, position, number.into())? != FunctionId::FALSE {
+                allowed.push(number);
+            }
+        }
+        Ok(allowed)
+    }
+
+    /// Prepares these events for saturation.
+    pub(crate) fn closing(&mut self, events: impl Iterator<Item = EventId>) -> Result<Closing, Stop> {
+        self.closing_of(events.map(|event| (event, self.relation(event))).collect())
+    }
+
+    /// The same for any relations, each of which a trace will call by its event.
+    pub(crate) fn closing_of(&mut self, events: Vec<(EventId, RelationId)>) -> Result<Closing, Stop> {
+        Closing::new(self.order.components.len(), &self.relations, events)
+            .joined(&mut self.relations, &self.functions)
+    }
+
+    /// An empty store for sets of the network's states.
+    pub(crate) fn sets(&self, closing: Closing, meter: &'m Meter) -> Sets<'_, 'm> {
+        Sets::new(&self.relations, closing, meter.lease())
     }
 
     pub(crate) fn initial(&self, sets: &mut Sets) -> Result<SetId, Stop> {

@@ -140,7 +140,7 @@ impl<'m> Functions<'m> {
     }
 
     /// The function that is `child(number)` where `level` has each number.
-    fn branch(
+    pub(super) fn branch(
         &mut self,
         level: Level,
         mut child: impl FnMut(&mut Self, u32) -> Result<FunctionId, Stop>,
@@ -163,7 +163,7 @@ impl<'m> Functions<'m> {
         })))
     }
 
-    fn of_level(&mut self, level: Level, value: impl Fn(u32) -> i64) -> Result<FunctionId, Stop> {
+    pub(super) fn of_level(&mut self, level: Level, value: impl Fn(u32) -> i64) -> Result<FunctionId, Stop> {
         self.branch(level, |this, number| Ok(this.constant(value(number))))
     }
 
@@ -231,6 +231,14 @@ impl<'m> Functions<'m> {
 
     pub(crate) fn both(&mut self, first: FunctionId, second: FunctionId) -> Result<FunctionId, Stop> {
         self.apply(FunctionOperation::And, first, second)
+    }
+
+    /// The condition that two terms have the same value.
+    pub(crate) fn equal(&mut self, first: FunctionId, second: FunctionId) -> Result<FunctionId, Stop> {
+        if first == second {
+            return Ok(FunctionId::TRUE);
+        }
+        self.apply(FunctionOperation::Compare(Comparison::Equal), first, second)
     }
 
     pub(crate) fn negated(&mut self, condition: FunctionId) -> Result<FunctionId, Stop> {

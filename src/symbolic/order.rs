@@ -50,22 +50,38 @@ pub(crate) struct LevelOrder {
 impl LevelOrder {
     /// An order for components that have these numbers of values, and these links.
     pub(crate) fn new(sizes: &[usize], links: Vec<Vec<usize>>) -> LevelOrder {
-        let places = places(sizes, links);
+        LevelOrder::of_places(places(sizes, links, FEW_STATES))
+    }
+
+    fn of_places(places: Vec<usize>) -> LevelOrder {
         LevelOrder {
             components: inverse(&places),
             levels: places.iter().map(|&place| Level(place as u32)).collect(),
         }
     }
 
-    /// An event links the parts that take it, and a clause links all that it reads and writes.
     pub(crate) fn of_network(network: &Network, wiring: &Wiring) -> LevelOrder {
+        LevelOrder::of_links(network, wiring, FEW_STATES)
+    }
+
+    /// An order for a search that takes many single steps. If a hub forbids a step, that then shows at once.
+    pub(super) fn with_hubs_on_top(network: &Network, wiring: &Wiring) -> LevelOrder {
+        LevelOrder::of_links(network, wiring, 0)
+    }
+
+    /// An event links the parts that take it, and a clause links all that it reads and writes.
+    fn of_links(network: &Network, wiring: &Wiring, largest_low_hub: usize) -> LevelOrder {
         let movers = |event| wiring.movers(event).iter().map(|mover| mover.0).collect();
         let footprints = (0..network.parts.len()).flat_map(|part| network.footprints(part));
         let of_clauses = footprints.map(|footprint| footprint.components().collect());
         let sizes: Vec<usize> =
             (0..network.component_count()).map(|component| network.component_size(component)).collect();
-        LevelOrder::new(&sizes, network.alphabet.events().map(movers).chain(of_clauses).collect())
-            .with_indices_first(network)
+        LevelOrder::of_places(places(
+            &sizes,
+            network.alphabet.events().map(movers).chain(of_clauses).collect(),
+            largest_low_hub,
+        ))
+        .with_indices_first(network)
     }
 
     /// Moves what an index reads above the elements among which it picks. Below them, a diagram would have to remember
@@ -93,8 +109,8 @@ impl LevelOrder {
     }
 }
 
-/// The place in the line of each component.
-fn places(sizes: &[usize], links: Vec<Vec<usize>>) -> Vec<usize> {
+/// The place in the line of each component. A hub with at most `largest_low_hub` states may go to the bottom.
+fn places(sizes: &[usize], links: Vec<Vec<usize>>, largest_low_hub: usize) -> Vec<usize> {
     let count = sizes.len();
     let graph = Hypergraph::new(count, links);
     let mut degrees: Vec<usize> = graph.links_of.iter().map(Vec::len).collect();
@@ -108,7 +124,7 @@ fn places(sizes: &[usize], links: Vec<Vec<usize>>) -> Vec<usize> {
             .iter()
             .map(|link| link.iter().copied().filter(|&component| !is_hub(component)).collect());
         for mut order in Hypergraph::new(count, rest.collect()).orders() {
-            order.sort_by_key(|&component| match (is_hub(component), sizes[component] > FEW_STATES) {
+            order.sort_by_key(|&component| match (is_hub(component), sizes[component] > largest_low_hub) {
                 (true, true) => 0,
                 (false, _) => 1,
                 (true, false) => 2,
@@ -255,14 +271,15 @@ mod tests {
     #[test]
     fn a_shuffled_line_is_put_back_in_order() {
         let shuffled = |at: usize| at * 37 % 101;
-        let places = places(&[2; 101], (0..100).map(|at| vec![shuffled(at), shuffled(at + 1)]).collect());
+        let places =
+            places(&[2; 101], (0..100).map(|at| vec![shuffled(at), shuffled(at + 1)]).collect(), FEW_STATES);
         assert!((0..100).all(|at| places[shuffled(at)].abs_diff(places[shuffled(at + 1)]) == 1));
     }
 
     #[test]
     fn a_hub_does_not_tear_a_ring_apart() {
         let ring = (0..40).map(|at| vec![at, (at + 1) % 40]);
-        let places = places(&[2; 41], ring.chain((0..20).map(|at| vec![2 * at, 40])).collect());
+        let places = places(&[2; 41], ring.chain((0..20).map(|at| vec![2 * at, 40])).collect(), FEW_STATES);
         let crossing =
             |cut: usize| (0..40).filter(|&at| (places[at] <= cut) != (places[(at + 1) % 40] <= cut)).count();
         assert!((0..41).all(|cut| crossing(cut) <= 4));

@@ -83,12 +83,12 @@ impl<'m> Relations<'m> {
 
     /// Counts work, and the memory of the store with a node of `unfinished` moves that is being made.
     #[inline]
-    fn spend(&mut self, work: usize, unfinished: usize) -> Result<(), Stop> {
+    pub(super) fn spend(&mut self, work: usize, unfinished: usize) -> Result<(), Stop> {
         self.lease
             .tick(work, || 32 * (self.moves + unfinished) + 64 * self.nodes.len() + 24 * self.joined.len())
     }
 
-    fn node(&mut self, level: Level, mut moves: Vec<LevelMove>) -> Result<RelationId, Stop> {
+    pub(super) fn node(&mut self, level: Level, mut moves: Vec<LevelMove>) -> Result<RelationId, Stop> {
         self.spend(4 + moves.len(), 0)?;
         moves.retain(|one| one.rest != RelationId::NEVER);
         moves.sort_unstable();
@@ -131,7 +131,7 @@ impl<'m> Relations<'m> {
     }
 
     /// The moves of `relation` at `level`, which is not below its top, from the number `from`.
-    fn moves_at(&self, relation: RelationId, level: Level, from: u32) -> Vec<LevelMove> {
+    pub(super) fn moves_at(&self, relation: RelationId, level: Level, from: u32) -> Vec<LevelMove> {
         if self.level(relation) == level {
             self.moves_from(relation, from).to_vec()
         } else {
@@ -167,6 +167,20 @@ impl<'m> Relations<'m> {
         let result = self.node(level, moves)?;
         self.joined.insert((false, first, second), result);
         Ok(result)
+    }
+
+    /// The union of all these relations. They are joined in pairs, so that few unions are of large diagrams.
+    pub(super) fn any_of(
+        &mut self,
+        mut relations: Vec<RelationId>,
+        functions: &Functions,
+    ) -> Result<RelationId, Stop> {
+        relations.sort_by_key(|&relation| self.level(relation));
+        while relations.len() > 1 {
+            let join = |pair: &[RelationId]| self.either(pair[0], pair[pair.len() - 1], functions);
+            relations = relations.chunks(2).map(join).collect::<Result<_, _>>()?;
+        }
+        Ok(relations.pop().unwrap_or(RelationId::NEVER))
     }
 
     /// Two relations at once: both read the same state, and where both write a component they must agree.

@@ -9,25 +9,24 @@
 //! search passes through. The invariant is that the union of closed nodes is closed, and that [`Sets::fire`] takes
 //! and gives only closed ones. The cost has no useful bound, and is nearly linear where events are local.
 
-use std::rc::Rc;
-
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use super::cache::{CacheKey, ClosingId, ResultCache, SetOperation};
+use super::closing::Closing;
 use super::functions::{FunctionId, Functions};
 use super::order::Level;
 use super::relations::{LevelMove, RelationId, Relations};
-use crate::automaton::EventId;
 use crate::automaton::id_table::{IdTable, hash_words};
 use crate::budget::{Lease, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct SetId(u32);
+pub(crate) struct SetId(pub(super) u32);
 
 impl SetId {
     pub(crate) const EMPTY: SetId = SetId(0);
     /// What every path ends in, below the last level.
-    const END: SetId = SetId(1);
+    pub(super) const END: SetId = SetId(1);
 }
 
 /// A number, and the set of what may follow it.
@@ -61,61 +60,68 @@ impl OpenNode {
     }
 }
 
-/// One use of an event in closing a node: it took `source` below `step.from` to `added` below the step's target.
+/// One use of a move in closing a node: it took `source` below `step.from` to `added` below the step's target.
 pub(super) struct Firing {
-    pub event: EventId,
     pub step: LevelMove,
     pub source: SetId,
     pub added: SetId,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum SetOperation {
-    Union,
-    Image,
-    Fire,
-    Close,
-    Keep,
-    Includes,
-}
-
 pub(crate) struct Sets<'r, 'm> {
     pub(super) relations: &'r Relations<'m>,
-    /// For each level, the moves of its events under which sets are closed, in the order of their sources.
-    closing: Rc<[Vec<(LevelMove, EventId)>]>,
+    levels: usize,
+    /// The lists of events under which it can close sets, and the one that is in use.
+    closings: Vec<Closing>,
+    closing: ClosingId,
     /// The level of each node, and where its branches end. They start where those of the node before it end.
-    nodes: Vec<(Level, u32)>,
-    branches: Vec<SetBranch>,
-    table: IdTable,
-    results: HashMap<(SetOperation, u32, u32), SetId>,
+    pub(super) nodes: Vec<(Level, u32)>,
+    pub(super) branches: Vec<SetBranch>,
+    pub(super) table: IdTable,
+    pub(super) results: ResultCache,
+    /// How many nodes the last collection of garbage left.
+    pub(super) survivors: usize,
     lease: Lease<'m>,
 }
 
 impl<'r, 'm> Sets<'r, 'm> {
-    /// A store for sets on this many levels, which closes them under `events`.
-    pub(crate) fn new(
-        levels: usize,
-        relations: &'r Relations<'m>,
-        events: impl IntoIterator<Item = (EventId, RelationId)>,
-        lease: Lease<'m>,
-    ) -> Sets<'r, 'm> {
-        let mut closing = vec![Vec::new(); levels];
-        for (event, relation) in events {
-            if let Some(moves) = closing.get_mut(relations.level(relation).index()) {
-                moves.extend(relations.moves(relation).iter().map(|&step| (step, event)));
-            }
-        }
-        closing.iter_mut().for_each(|moves| moves.sort_unstable());
-        let nodes = vec![(Level(levels as u32), 0); 2];
+    /// A store that closes its sets under the events of `closing`.
+    pub(crate) fn new(relations: &'r Relations<'m>, closing: Closing, lease: Lease<'m>) -> Sets<'r, 'm> {
+        let levels = closing.level_count();
         Sets {
             relations,
-            closing: closing.into(),
-            nodes,
+            levels,
+            closings: vec![closing],
+            closing: ClosingId(0),
+            nodes: vec![(Level(levels as u32), 0); 2],
             branches: Vec::new(),
             table: IdTable::default(),
-            results: HashMap::new(),
+            results: ResultCache::default(),
+            survivors: 0,
             lease,
         }
+    }
+
+    /// Adds other events under which it can close sets.
+    pub(crate) fn add_closing(&mut self, closing: Closing) -> ClosingId {
+        self.closings.push(closing);
+        ClosingId(self.closings.len() as u8 - 1)
+    }
+
+    pub(super) fn closing_events(&self) -> &Closing {
+        &self.closings[usize::from(self.closing.0)]
+    }
+
+    /// The events under which it closes sets now.
+    pub(crate) fn closing(&self) -> ClosingId {
+        self.closing
+    }
+
+    pub(crate) fn use_closing(&mut self, closing: ClosingId) {
+        self.closing = closing;
+    }
+
+    pub(super) fn level_count(&self) -> usize {
+        self.levels
     }
 
     #[inline]
@@ -141,10 +147,10 @@ impl<'r, 'm> Sets<'r, 'm> {
 
     /// The node with these branches, which must be in order and must not be empty sets.
     #[inline]
-    fn node(&mut self, level: Level, branches: &[SetBranch]) -> Result<SetId, Stop> {
+    pub(super) fn node(&mut self, level: Level, branches: &[SetBranch]) -> Result<SetId, Stop> {
         let Sets { nodes, branches: all, table, results, lease, .. } = self;
         lease.tick(4 + branches.len(), || {
-            8 * (nodes.capacity() + all.capacity()) + table.bytes() + 26 * results.capacity()
+            8 * (nodes.capacity() + all.capacity()) + table.bytes() + results.bytes()
         })?;
         if branches.is_empty() {
             return Ok(SetId::EMPTY);
@@ -163,7 +169,7 @@ impl<'r, 'm> Sets<'r, 'm> {
         Ok(SetId(new))
     }
 
-    fn finish(&mut self, level: Level, mut row: OpenNode) -> Result<SetId, Stop> {
+    pub(super) fn finish(&mut self, level: Level, mut row: OpenNode) -> Result<SetId, Stop> {
         row.branches.sort_unstable();
         self.node(level, &row.branches)
     }
@@ -173,7 +179,7 @@ impl<'r, 'm> Sets<'r, 'm> {
         &mut self,
         numbers: impl Fn(Level) -> N,
     ) -> Result<SetId, Stop> {
-        Level::all(self.closing.len()).rev().try_fold(SetId::END, |below, level| {
+        Level::all(self.levels).rev().try_fold(SetId::END, |below, level| {
             let mut row = OpenNode::default();
             for number in numbers(level).into_iter().take_while(|_| below != SetId::EMPTY) {
                 row.branches.push((number, below));
@@ -184,16 +190,16 @@ impl<'r, 'm> Sets<'r, 'm> {
     }
 
     #[inline]
-    fn remembered(
+    pub(super) fn remembered(
         &mut self,
-        key: (SetOperation, u32, u32),
+        key: CacheKey,
         compute: impl FnOnce(&mut Self) -> Result<SetId, Stop>,
     ) -> Result<SetId, Stop> {
-        if let Some(&known) = self.results.get(&key) {
-            return Ok(known);
+        if let Some(known) = self.results.get(&key) {
+            return Ok(SetId(known));
         }
         let result = compute(self)?;
-        self.results.insert(key, result);
+        self.results.insert(key, result.0, self.nodes.len());
         Ok(result)
     }
 
@@ -237,7 +243,7 @@ impl<'r, 'm> Sets<'r, 'm> {
 
     /// The top node of `set`, with the child of each branch replaced by what `change` gives for that branch.
     #[inline]
-    fn mapped(
+    pub(super) fn mapped(
         &mut self,
         set: SetId,
         mut change: impl FnMut(&mut Self, SetBranch) -> Result<SetId, Stop>,
@@ -285,7 +291,7 @@ impl<'r, 'm> Sets<'r, 'm> {
             return Ok(if relation == RelationId::NEVER { SetId::EMPTY } else { set });
         }
         self.remembered(
-            (if CLOSES { SetOperation::Fire } else { SetOperation::Image }, set.0, relation.0),
+            (if CLOSES { SetOperation::Fire(self.closing) } else { SetOperation::Image }, set.0, relation.0),
             |this| {
                 let (level, mut row) = (this.level(set), this.stepped::<CLOSES>(set, relation)?);
                 if CLOSES {
@@ -319,7 +325,12 @@ impl<'r, 'm> Sets<'r, 'm> {
 
     /// Adds `added` below `number`, and gives the place of that branch if it has grown.
     #[inline]
-    fn add(&mut self, row: &mut OpenNode, number: u32, added: SetId) -> Result<Option<usize>, Stop> {
+    pub(super) fn add(
+        &mut self,
+        row: &mut OpenNode,
+        number: u32,
+        added: SetId,
+    ) -> Result<Option<usize>, Stop> {
         if added == SetId::EMPTY {
             return Ok(None);
         }
@@ -337,10 +348,11 @@ impl<'r, 'm> Sets<'r, 'm> {
         row: &mut OpenNode,
         mut note: impl FnMut(Firing),
     ) -> Result<(), Stop> {
-        if self.closing[level.index()].is_empty() {
+        if self.closing_events().moves(level).is_empty() {
             return Ok(());
         }
-        let closing = Rc::clone(&self.closing);
+        let closing = self.closing_events().clone();
+        let moves = closing.moves(level);
         // The places of the branches in the order in which they grew, each with the child that it then had.
         let (mut queue, mut next): (SmallVec<[(usize, SetId); 16]>, _) =
             (row.branches.iter().map(|branch| branch.1).enumerate().collect(), 0);
@@ -350,14 +362,13 @@ impl<'r, 'm> Sets<'r, 'm> {
             if row.branches[place].1 != child {
                 continue;
             }
-            let moves = &closing[level.index()]
-                [closing[level.index()].partition_point(|(step, _)| step.from < number)..];
-            for &(step, event) in moves.iter().take_while(|(step, _)| step.from == number) {
+            let from_here = &moves[moves.partition_point(|step| step.from < number)..];
+            for &step in from_here.iter().take_while(|step| step.from == number) {
                 let source = row.branches[place].1;
                 let added = self.fire(source, step.rest)?;
                 if let Some(grown) = self.add(row, step.target(), added)? {
                     queue.push((grown, row.branches[grown].1));
-                    note(Firing { event, step, source, added });
+                    note(Firing { step, source, added });
                 }
             }
             self.lease.spend(2)?;
@@ -370,7 +381,7 @@ impl<'r, 'm> Sets<'r, 'm> {
         if set <= SetId::END {
             return Ok(set);
         }
-        self.remembered((SetOperation::Close, set.0, 0), |this| {
+        self.remembered((SetOperation::Close(self.closing), set.0, 0), |this| {
             let (level, mut row) = (this.level(set), this.with_closed_children(set)?);
             this.close_row(level, &mut row, |_| {})?;
             this.finish(level, row)
@@ -383,7 +394,7 @@ impl<'r, 'm> Sets<'r, 'm> {
 
     /// Counts the work of this many calls of [`Sets::contains`] from `level`.
     pub(super) fn spend(&mut self, level: Level, calls: usize) -> Result<(), Stop> {
-        self.lease.spend(calls * (self.closing.len() - level.index()) / 4)
+        self.lease.spend(calls * (self.levels - level.index()) / 4)
     }
 
     /// Whether `set` contains `state`, of which only the levels from that of `set` down are read.

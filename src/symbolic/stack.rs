@@ -5,9 +5,9 @@ use std::thread;
 use crate::budget::Stop;
 use crate::network::Network;
 
-/// The stack that is enough for the diagrams of `network`. Only the pages that are used cost memory.
+/// The stack that is enough for the diagrams of two copies of `network`. Only the pages that are used cost memory.
 pub(crate) fn stack_bytes(network: &Network) -> usize {
-    (8 << 20) + (16 << 10) * network.component_count()
+    (8 << 20) + (32 << 10) * network.component_count()
 }
 
 /// Runs work on the decision diagrams of `network` with a stack that is deep enough.

@@ -29,6 +29,16 @@ impl Trace {
         Trace { state, steps: Vec::new() }
     }
 
+    /// The events of some run from a state of `start` to one of `goal`, which is a part of its closure and not empty.
+    pub(crate) fn events_between(sets: &mut Sets, start: SetId, goal: SetId) -> Result<Vec<EventId>, Stop> {
+        let mut state = vec![0; sets.level_count()];
+        sets.pick(start, &mut state);
+        sets.pick(goal, &mut state);
+        let mut trace = Trace::ending_in(state);
+        trace.undo_closure(sets, start)?;
+        Ok(trace.steps.iter().rev().map(|&(event, _)| event).collect())
+    }
+
     /// Goes back from a state of the closure of `set` to one of `set` itself.
     pub(crate) fn undo_closure(&mut self, sets: &mut Sets, mut set: SetId) -> Result<(), Stop> {
         for level in Level::all(self.state.len()) {
@@ -120,8 +130,17 @@ impl Trace {
             };
             let first = firings.iter().position(added_it).ok_or(Stop::Fault)?;
             sets.spend(level, first + 1)?;
-            let Firing { event, step, source, .. } = firings[first];
+            let Firing { step, source, .. } = firings[first];
             firings.truncate(first);
+            let mut taken = None;
+            for (step, event) in sets.closing_events().events_in(level, step) {
+                let added = sets.fire(source, step.rest)?;
+                if sets.contains(added, &self.state) {
+                    taken = Some((step, event));
+                    break;
+                }
+            }
+            let (step, event) = taken.ok_or(Stop::Fault)?;
             let changes =
                 (step.from != step.target()).then_some((level, step.target())).into_iter().collect();
             self.state[level.index()] = step.from;

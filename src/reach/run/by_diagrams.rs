@@ -43,7 +43,8 @@ pub(super) fn follow(
     let conditions = conditions.collect::<Result<Vec<_>, Stop>>()?;
     let free: Vec<EventId> =
         network.alphabet.events().filter(|event| itinerary.is_free[event.index()]).collect();
-    let sets = encoding.sets(free.iter().copied(), meter);
+    let closing = encoding.closing(free.iter().copied())?;
+    let sets = encoding.sets(closing, meter);
     let mut walk = SetWalk { encoding: &encoding, sets, free, log: Vec::new() };
 
     let initial = encoding.initial(&mut walk.sets)?;

@@ -12,7 +12,7 @@ use super::letters::Letter;
 use crate::automaton::EventId;
 use crate::budget::{Lease, Meter, Stop};
 use crate::opacity::finding::Finding;
-use crate::symbolic::{Level, LevelOrder, RelationId, Relations, SetId, Sets, Trace};
+use crate::symbolic::{Closing, Level, LevelOrder, RelationId, Relations, SetId, Sets, Trace};
 
 /// Which combinations of labels are leaks, told one level at a time.
 pub(super) trait Goal {
@@ -78,7 +78,8 @@ pub(super) fn word_to_goal(dfas: &[&Dfa], goal: &impl Goal, meter: &Meter) -> Re
             of_letter[letter.index()] = relations.steps(level, &steps, of_letter[letter.index()])?;
         }
     }
-    let mut sets = Sets::new(dfas.len(), &relations, (0..).map(EventId).zip(of_letter), meter.lease());
+    let closing = Closing::new(dfas.len(), &relations, (0..).map(EventId).zip(of_letter));
+    let mut sets = Sets::new(&relations, closing, meter.lease());
     let initial = sets.product(|_| [0])?;
     let reachable = sets.closure(initial)?;
     let mut search = GoalSearch {
