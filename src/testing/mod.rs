@@ -6,6 +6,8 @@ pub(crate) mod naive;
 #[cfg(test)]
 pub(crate) mod networks;
 #[cfg(test)]
+pub(crate) mod protocols;
+#[cfg(test)]
 pub(crate) mod random;
 #[cfg(test)]
 pub(crate) mod templates;

@@ -3,7 +3,7 @@
 use crate::budget::Meter;
 use crate::opacity::decision::Decision;
 use crate::opacity::explicit;
-use crate::opacity::modular::{local, on_the_fly, symbolic};
+use crate::opacity::modular::{counting, deep_leak, images, local, on_the_fly, simulation, symbolic};
 use crate::opacity::task::{Engine, Task};
 
 /// One way to decide a query.
@@ -68,6 +68,48 @@ pub(super) const METHODS: &[Method] = &[
         role: |task, _| task.suits_parts().then_some(MethodRole::Rival),
         gets_second_try: false,
         decide: symbolic::decide,
+    },
+    Method {
+        name: "symmetry",
+        engine: Engine::Parts,
+        proves: true,
+        refutes: true,
+        role: |task, _| {
+            (task.suits_parts() && task.query.network.has_instances()).then_some(MethodRole::Rival)
+        },
+        gets_second_try: false,
+        decide: images::decide,
+    },
+    Method {
+        name: "two-way simulation",
+        engine: Engine::Parts,
+        proves: true,
+        refutes: true,
+        role: |task, _| task.suits_parts().then_some(MethodRole::Rival),
+        gets_second_try: false,
+        decide: simulation::decide,
+    },
+    Method {
+        name: "search for a deep leak",
+        engine: Engine::Parts,
+        proves: false,
+        refutes: true,
+        role: |task, _| task.suits_parts().then_some(MethodRole::LongShot),
+        gets_second_try: false,
+        decide: deep_leak::decide,
+    },
+    Method {
+        name: "counting of like instances",
+        engine: Engine::Product,
+        proves: true,
+        refutes: true,
+        role: |task, _| {
+            let applies =
+                task.engine == Engine::Auto && task.suits_parts() && task.query.network.has_instances();
+            applies.then_some(MethodRole::LongShot)
+        },
+        gets_second_try: false,
+        decide: counting::decide,
     },
     Method {
         name: "search on the fly",

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::automaton::{Alphabet, Automaton, EventId};
-use crate::network::{Condition, Network, Run, Wiring};
+use crate::network::{Condition, Network, Permutation, Run, Wiring};
 use crate::opacity::notion::{Cover, CoverRule, EpochType};
 use crate::opacity::witness::Witness;
 
@@ -35,6 +35,17 @@ impl<'n> NetworkProblem<'n> {
         let (looks, mut events) = (alphabet.representatives(), vec![Vec::new(); alphabet.len()]);
         alphabet.observable_events().for_each(|event| events[looks[event.index()].index()].push(event));
         events
+    }
+
+    /// Whether one state of a run makes it a cover, and not a whole stretch of it.
+    pub(super) fn has_single_cover_state(&self) -> bool {
+        matches!(self.rule.cover, Cover::AtMoment | Cover::AtStart)
+    }
+
+    /// Whether a permutation takes each event to one that the intruder cannot tell from it.
+    pub(super) fn keeps_looks(&self, permutation: &Permutation) -> bool {
+        let alphabet = &self.network.alphabet;
+        permutation.events.iter().all(|(&event, &image)| alphabet.look(event) == alphabet.look(image))
     }
 
     /// The witness of a run whose observation leaks. For the notions that have a moment of the secret, that comes

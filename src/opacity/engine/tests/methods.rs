@@ -10,6 +10,7 @@ use super::query;
 use crate::budget::{Meter, Stop};
 use crate::network::BuildError;
 use crate::opacity::decide::replays;
+use crate::opacity::modular::symbolic;
 use crate::opacity::modular::tests::{all_features, cases, in_product};
 use crate::opacity::task::Task;
 use crate::opacity::{
@@ -17,6 +18,7 @@ use crate::opacity::{
 };
 use crate::testing::meter;
 use crate::testing::networks::{Features, ModelText, networks};
+use crate::testing::protocols::{Likeness, protocols};
 use crate::testing::random::for_all;
 use crate::testing::templates::systems;
 
@@ -77,22 +79,58 @@ impl SolvedQuery {
     }
 }
 
-/// Each method must also give every kind of verdict that it claims, for a fair share of the cases.
-fn hold_each_method_against_the_product(cases: u32, texts: impl Strategy<Value = ModelText>) {
-    let verdicts = RefCell::new(vec![[0; 2]; METHODS.len()]);
+/// The search on diagrams as it goes on when it has not ended soon, which no small model makes it do by itself.
+const ORBIT_SEARCH: Method = Method {
+    name: "decision diagrams with symmetry",
+    engine: Engine::Parts,
+    proves: true,
+    refutes: true,
+    role: |_, _| None,
+    gets_second_try: false,
+    decide: |task, meter| {
+        let search = || {
+            let finding = symbolic::search(task.problem_without_conflict(meter)?, true, meter, &mut 0)?;
+            Ok(finding.try_map(|witness| task.replayed(witness, meter))?)
+        };
+        Decision::of(search(), "", || None)
+    },
+};
+
+/// These methods can tell nothing of a network that has no symmetry.
+fn needs_symmetry(method: &Method) -> bool {
+    ["symmetry", "counting of like instances"].contains(&method.name)
+}
+
+/// Each method must also give every kind of verdict that it claims, for a fair share of the cases. One that needs
+/// symmetry must do so only if the cases `are_symmetric`.
+fn hold_each_method_against_the_product(
+    cases: u32,
+    are_symmetric: bool,
+    texts: impl Strategy<Value = ModelText>,
+) {
+    let methods: Vec<&Method> = METHODS.iter().chain([&ORBIT_SEARCH]).collect();
+    let verdicts = RefCell::new(vec![[0; 2]; methods.len()]);
     for_all(cases, texts, |text| {
         let Some(solved) = SolvedQuery::new(&text.0) else { return };
-        for (method, [proofs, leaks]) in METHODS.iter().zip(verdicts.borrow_mut().iter_mut()) {
-            let decision = solved.decide(method, &meter());
+        for (method, [proofs, leaks]) in methods.iter().zip(verdicts.borrow_mut().iter_mut()) {
+            // A few cases have too many estimates for a quick test.
+            let limited = meter().within(1 << 17, |meter| Ok::<_, Stop>(solved.decide(method, meter)));
+            let decision = limited.unwrap().unwrap();
             solved.assert_allows(&decision, method.name);
             *proofs += u32::from(matches!(decision, Decision::Opaque(_)));
             *leaks += u32::from(matches!(decision, Decision::Leaks(_)));
         }
     });
-    for (method, &[proofs, leaks]) in METHODS.iter().zip(verdicts.borrow().iter()) {
-        let is_as_claimed = |claims, count| if claims { count >= cases / 12 } else { count == 0 };
+    for (method, &[proofs, leaks]) in methods.iter().zip(verdicts.borrow().iter()) {
+        let [least_proofs, least_leaks] = match needs_symmetry(method) {
+            true if are_symmetric => [cases / 40, 1],
+            true => [0, 0],
+            false => [cases / 12; 2],
+        };
+        let is_as_claimed = |claims, count, least| if claims { count >= least } else { count == 0 };
         assert!(
-            is_as_claimed(method.proves, proofs) && is_as_claimed(method.refutes, leaks),
+            is_as_claimed(method.proves, proofs, least_proofs)
+                && is_as_claimed(method.refutes, leaks, least_leaks),
             "{}: {proofs} proofs and {leaks} leaks",
             method.name
         );
@@ -102,13 +140,28 @@ fn hold_each_method_against_the_product(cases: u32, texts: impl Strategy<Value =
 #[test]
 fn each_method_agrees_with_the_product_on_random_networks() {
     for features in all_features() {
-        hold_each_method_against_the_product(cases(120), networks(features));
+        hold_each_method_against_the_product(cases(120), false, networks(features));
     }
 }
 
 #[test]
 fn each_method_agrees_with_the_product_on_random_templates() {
-    hold_each_method_against_the_product(cases(200), systems());
+    hold_each_method_against_the_product(cases(200), false, systems());
+}
+
+#[test]
+fn each_method_agrees_with_the_product_on_symmetric_systems() {
+    hold_each_method_against_the_product(cases(150), true, protocols(Likeness::Symmetric));
+}
+
+#[test]
+fn each_method_agrees_with_the_product_on_nearly_symmetric_systems() {
+    hold_each_method_against_the_product(cases(150), false, protocols(Likeness::NearlySymmetric));
+}
+
+#[test]
+fn each_method_agrees_with_the_product_on_instances_that_all_differ() {
+    hold_each_method_against_the_product(cases(60), false, protocols(Likeness::Asymmetric));
 }
 
 /// The first part alone is opaque, but its cover needs `u` before `a`, which the second part never allows.
@@ -119,7 +172,7 @@ fn a_shared_unobservable_event_can_take_a_cover_away() {
         automaton Idle { observable a; initial i; i -a-> i }
         system S = P || R || Idle { check current_state }";
     let solved = SolvedQuery::new(text).unwrap();
-    for method in METHODS.iter().filter(|method| method.refutes) {
+    for method in METHODS.iter().filter(|method| method.refutes && !needs_symmetry(method)) {
         let decision = solved.decide(method, &meter());
         assert!(matches!(decision, Decision::Leaks(_)), "{}", method.name);
         solved.assert_allows(&decision, method.name);
@@ -164,5 +217,11 @@ fn a_check_that_is_stopped_at_any_poll_gives_no_false_verdict() {
             }
         });
     }
+    for_all(cases(8), protocols(Likeness::Symmetric), |text| {
+        let Some(solved) = SolvedQuery::new(&text.0) else { return };
+        for method in METHODS.iter().filter(|method| needs_symmetry(method)).chain([&ORBIT_SEARCH]) {
+            test(&solved, method.name, &|meter| solved.decide(method, meter));
+        }
+    });
     assert!(tried.borrow().values().all(|&stops| stops >= 100), "{tried:?}");
 }

@@ -56,7 +56,7 @@ fn the_verifier_names_the_method_and_knows_the_size_of_a_product() {
 
     let mut verifier = Verifier::new(&query, Engine::Parts);
     assert!(matches!(verifier.decide(Effort::Any, &meter()), Decision::Opaque(_)));
-    assert!(matches!(verifier.provenance.method, Some("local observers" | "decision diagrams")));
+    assert!(verifier.provenance.method.is_some_and(|method| method != "explicit search"));
 
     let out_of_time = Budget::default().with_timeout(Duration::ZERO).start();
     assert_eq!(verifier.decide(Effort::Any, &out_of_time), Decision::stopped(Stop::Timeout));
