@@ -112,6 +112,16 @@ impl Meter {
         }
     }
 
+    /// Runs `task`, and also gives the units of work that it took.
+    pub(crate) fn counting<T>(&self, task: impl FnOnce(&Meter) -> T) -> (T, u64) {
+        let limit =
+            Arc::new(WorkLimit { done: AtomicU64::new(0), most: u64::MAX, outer: self.limit.clone() });
+        let counted = Meter { limit: Some(Arc::clone(&limit)), ..self.inner() };
+        let result = task(&counted);
+        self.leftover.fetch_add(counted.leftover.into_inner(), Relaxed);
+        (result, limit.done.load(Relaxed))
+    }
+
     /// Says what the work is doing, for a progress report, for as long as the result lives.
     #[must_use]
     pub(crate) fn doing(&self, activity: &'static str) -> Doing<'_> {

@@ -89,6 +89,14 @@ impl Network {
         self.parts.len() + self.variables.len()
     }
 
+    /// The numbers of the clauses of the transition at `position` in the graph of `part`. A part that has no clauses has
+    /// the number 0 for each transition.
+    pub(crate) fn clause_numbers(&self, part: usize, position: usize) -> impl Iterator<Item = usize> + '_ {
+        let effects = self.effects[part].as_ref();
+        let listed = effects.into_iter().flat_map(move |effects| effects.clauses_at(position));
+        listed.map(|(number, _)| number).chain(effects.is_none().then_some(0))
+    }
+
     /// The components that `condition` names, with repeats.
     pub(crate) fn components_in(&self, condition: &Condition) -> Vec<usize> {
         let mut components = Vec::new();

@@ -2,11 +2,12 @@
 //!
 //! [`listed`] makes states one by one, and so finds at once what is near the start. [`saturated`] holds all reachable
 //! states in a decision diagram, and so can also show that a vast network never reaches something. [`run`] finds a
-//! whole run, in the same two ways.
+//! whole run, in the same two ways, and [`survey`](mod@survey) finds what never happens.
 
 mod listed;
 mod run;
 mod saturated;
+mod survey;
 
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ mod tests;
 pub(crate) use listed::has_at_most;
 pub(crate) use run::{Itinerary, Leg, find_run};
 pub(crate) use saturated::find_state;
+pub(crate) use survey::{CutOff, Idleness, Move, Survey, survey};
 
 use crate::automaton::EventId;
 use crate::budget::{Meter, Stop};

@@ -109,7 +109,7 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
                 RelationId::IDENTITY,
             )?;
             let clause = effects.map_or(Ok(RelationId::IDENTITY), |effects| {
-                self.clause(&effects.clauses()[clause], effects)
+                self.clause(&effects.clauses()[clause], Some(effects))
             })?;
             let both = self.relations.together(own, clause)?;
             relations[event.index()] =
@@ -118,12 +118,9 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
         Ok(relations)
     }
 
-    fn clause(&mut self, clause: &Clause, effects: &Effects) -> Result<RelationId, Stop> {
-        let levels = ComponentLevels {
-            network: self.network,
-            of_component: &self.order.levels,
-            effects: Some(effects),
-        };
+    /// Without `effects`, the clause has the numbers of the network.
+    pub(super) fn clause(&mut self, clause: &Clause, effects: Option<&Effects>) -> Result<RelationId, Stop> {
+        let levels = ComponentLevels { network: self.network, of_component: &self.order.levels, effects };
         ClauseEncoder { levels, functions: &mut self.functions, relations: &mut self.relations }
             .clause(clause)
     }

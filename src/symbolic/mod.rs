@@ -11,6 +11,7 @@
 //! crate, and so shares no diagram code with the searches.
 
 mod algebra;
+mod alternatives;
 mod cache;
 mod census;
 mod closing;
@@ -18,6 +19,7 @@ mod collection;
 mod counting;
 mod encoding;
 mod functions;
+mod layered;
 mod orbits;
 mod order;
 mod pairs;
@@ -34,6 +36,7 @@ pub(crate) use closing::Closing;
 pub(crate) use counting::{CountedNetwork, CountedState};
 pub(crate) use encoding::NetworkEncoding;
 pub(crate) use functions::{FunctionId, Functions, LevelMap};
+pub(crate) use layered::LayeredSet;
 pub(crate) use orbits::Orbits;
 pub(crate) use order::{Level, LevelOrder};
 pub(crate) use pairs::PairedSteps;
