@@ -13,6 +13,9 @@ from ._result import Result, bindings_text
 from ._source import MAX_MEMORY, TIMEOUT, Source
 from ._witness import Witness
 
+# The warnings that come with a verdict, and can mean that it holds by mistake.
+_SLIPS = ("vacuous-check", "dead-transition", "bound-reached")
+
 
 class Check:
     """A model with a notion, a secret and a view, not yet decided. `File.checks` and `Model.under` give these.
@@ -62,8 +65,10 @@ class Check:
     def _result(self, report: _native.Report) -> Result:
         result = Result(report, self._handle, self._source, self.model, self.label)
         # A check of a file that is plainly vacuous has had its warning when the file was loaded.
-        if result.vacuous and result.diagnostics:
-            warn(f"{self.notion} of {self.model}: {result.diagnostics[0].message}")
+        for notice in result.diagnostics:
+            if notice.code in _SLIPS:
+                place = "" if self.line is None else f"{notice.path}:{notice.line}:{notice.column}: "
+                warn(f"{place}{self.notion} of {self.model}: {notice.message} [{notice.code}]")
         return result
 
     def _event_names(self, events: Iterable[Hashable]) -> list[str]:

@@ -35,7 +35,8 @@ class Result:
             anonymity, or if the budget ended first.
         why: With `why=True`, sentences on what the cover shows, which method decided, and how large the model is.
         elapsed_ms: The wall time up to the verdict and its witness.
-        diagnostics: What must be said besides the verdict: that the check is vacuous, or what grew too large.
+        diagnostics: What must be said besides the verdict: that the check is vacuous, what never happens in its
+            model, or what grew too large.
     """
 
     verdict: Literal["opaque", "not_opaque", "unknown"]

@@ -285,3 +285,13 @@ def test_a_check_that_holds_gives_a_cover_in_the_users_own_values() -> None:
     assert (result.cover.observation, result.cover.secret_at) == (["badge"], 1)
     assert (result.cover.secret_run.state, result.cover.cover_run.state) == (2, (1, "lab"))
     assert "its cover" in str(result) and "one example" in result._repr_html_()
+
+
+def test_a_transition_that_never_fires_gets_a_warning_with_the_verdict() -> None:
+    cart = desc.Automaton([(0, "roll", 1), (0, "roll", 2), (1, "chime", 0)], initial=[0], secret=[1], name="Cart")
+    bell = desc.Automaton([("still", "chime", "rung")], initial=["still"], name="Bell")
+    mute = desc.Automaton([("on", "chime", "on"), ("on", "roll", "off")], initial=["on"], name="Mute")
+    with pytest.warns(desc.ModelWarning, match="never fires") as caught:
+        result = desc.compose(cart, bell, mute).check("k_step(1)")
+    assert result and {notice.code for notice in result.diagnostics} == {"dead-transition"}
+    assert "`Mute` never takes part" in str(caught[0].message)

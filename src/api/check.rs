@@ -13,6 +13,7 @@ use crate::app::estimate::Viewpoint;
 use crate::app::json::JsonRepair;
 use crate::app::other_checks::OtherChecks;
 use crate::app::repair::repair;
+use crate::app::survey::find_slips;
 use crate::automaton::{Automaton, StateId};
 use crate::budget::Budget;
 use crate::enforce::{EditOptions, SupervisorOptions};
@@ -55,11 +56,14 @@ impl ModelCheck {
     ///
     /// A reachable state is both secret and non-secret. A budget that runs out is no error, but an unknown verdict.
     pub fn verify(&self, options: VerifyOptions, budget: &Budget) -> Result<Report, ModelError> {
-        let (outcome, unexplained) = check_without_explaining(&self.check.query, options, &budget.start());
+        let meter = budget.start();
+        let (mut outcome, unexplained) = check_without_explaining(&self.check.query, options, &meter);
         if let Answer::Conflict(state) = outcome.answer {
             return Err(ModelError::Conflict(state));
         }
+        let slips = find_slips(&self.program, &self.check, &mut outcome, options.why, &meter);
         Ok(Report {
+            slips,
             program: Arc::clone(&self.program),
             check: Arc::clone(&self.check),
             outcome,

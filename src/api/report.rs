@@ -11,6 +11,7 @@ use crate::app::check::explain_later;
 use crate::app::draw::{DrawError, draw};
 use crate::app::json::{JsonCheck, to_text};
 use crate::budget::{Budget, Stop};
+use crate::diagnostic::Diagnostic;
 use crate::explain::{
     Answer, CoverStory, Leak, Outcome, ToldRun, cover_table, leak_table, outcome_notices, why_sentences,
 };
@@ -27,6 +28,8 @@ pub struct Report {
     /// The leak, if `outcome` does not list it. It is explained when it is first asked for, and then kept.
     pub(super) unexplained: Option<FoundLeak>,
     pub(super) explained: Arc<OnceLock<Arc<Leak>>>,
+    /// The warnings about what never happens in the model.
+    pub(super) slips: Vec<Diagnostic>,
     pub(super) budget: Budget,
 }
 
@@ -127,11 +130,12 @@ impl Report {
         to_text(&JsonCheck::without_witnesses(program, check, outcome, outcome.margin.is_some()))
     }
 
-    /// What must be said besides the verdict: that the check is vacuous, or why it is unknown.
+    /// What must be said besides the verdict: that the check is vacuous, why it is unknown, or what never happens in
+    /// its model. A slip of that kind can make a check hold, so show these to the user.
     pub fn notices(&self) -> Vec<Notice> {
         let Report { program, check, .. } = self;
         let all = outcome_notices(program, check, &self.outcome, &self.budget);
-        all.iter().map(|diagnostic| Notice::of(program, diagnostic)).collect()
+        all.iter().chain(&self.slips).map(|diagnostic| Notice::of(program, diagnostic)).collect()
     }
 
     /// A picture of the model as the check sees it, with the run of the first witness if there is one, or the two

@@ -101,7 +101,7 @@ impl<'q> Checking<'q> {
         let mut obstacles = Obstacles::default();
         let mut grounds = None;
         let decided = guarded(|| {
-            let decision = verifier.decide(Effort::Shortest, meter);
+            let (decision, work) = meter.counting(|meter| verifier.decide(Effort::Shortest, meter));
             let elapsed = meter.elapsed();
             let answer = match decision {
                 Decision::Leaks(found) => match to_explain(found) {
@@ -118,7 +118,7 @@ impl<'q> Checking<'q> {
                     Answer::Unknown(stop)
                 }
             };
-            Ok(Outcome::new(answer, elapsed))
+            Ok(Outcome { work, ..Outcome::new(answer, elapsed) })
         });
         let mut outcome = decided.unwrap_or_else(|stop| Outcome::new(Answer::Unknown(stop), meter.elapsed()));
         outcome.engine = verifier.engine;

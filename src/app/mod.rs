@@ -12,4 +12,5 @@ pub(crate) mod json;
 pub(crate) mod other_checks;
 pub(crate) mod repair;
 pub(crate) mod subject;
+pub(crate) mod survey;
 pub(crate) mod transform;

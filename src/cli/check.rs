@@ -12,7 +12,7 @@ use super::terminal;
 use crate::app::{self, check::VerifyOptions};
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::disk::{self, Disk};
-use crate::explain::{Answer, outcome_diagnostics};
+use crate::explain::{Answer, Surveyed, outcome_diagnostics, survey_warnings};
 use crate::semantic::{Files, Flags, Program, imported_paths};
 
 #[derive(clap::Args)]
@@ -108,7 +108,9 @@ fn check_file(
     };
     for check in &program.checks {
         let meter = activity.start(format!("checking {}", program.check_subject(check)), &budget).start();
-        let outcome = app::check::check(&check.query, options, &meter);
+        let mut outcome = app::check::check(&check.query, options, &meter);
+        let earlier = program.checks.iter().zip(outcomes.iter().map(|(outcome, _)| outcome));
+        app::survey::add_survey(&program, check, &mut outcome, earlier, options.why, &meter);
         let diagnostics = outcome_diagnostics(&program, check, &outcome, &budget);
         if matches!(outcome.answer, Answer::Conflict(_)) {
             // A file with errors has no checks.
@@ -118,7 +120,9 @@ fn check_file(
         }
         outcomes.push((outcome, diagnostics));
     }
-    Checked { program, general, outcomes, with_margin: arguments.margin }
+    let surveyed = Surveyed::all(&program, outcomes.iter().map(|(outcome, _)| Some(outcome)));
+    let slips = survey_warnings(&program, &surveyed, options.why);
+    Checked { program, general, outcomes, slips, with_margin: arguments.margin }
 }
 
 pub(super) fn nothing_to_check(program: &Program) -> Diagnostic {

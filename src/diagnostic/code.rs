@@ -92,11 +92,58 @@ codes! {
      was replayed against the definition. Please report the fault, with the model.";
 
     VacuousCheck, "vacuous-check", Warning,
-    "A check holds only because its secret can never occur.",
+    "A check's secret, or one condition of it, can never occur.",
     "No run reaches the secret, so there is nothing to give away. Most often a transition is missing, or\n\
-     the wrong state is named.",
+     the wrong state is named. If some run reaches the other conditions of a `secret` list, the warning stands\n\
+     on the condition that none reaches, since the verdict says nothing about that one.",
     bad "automaton G {\n    observable a\n    initial 0\n    0 -a-> 1, 2\n    check current_state\n}",
     good "automaton G {\n    observable a\n    initial 0\n    secret 1\n    0 -a-> 1, 2\n    check current_state\n}";
+
+    DeadTransition, "dead-transition", Warning,
+    "A transition never fires, although a run reaches its source.",
+    "A leak that needs the transition stays hidden. The message gives the reason: the guard is never true, a value\n\
+     would leave its set, assignments disagree, or another part never takes part. A statement gets the warning\n\
+     only if none of its transitions fires, in any checked model that has its automaton. The search for this\n\
+     takes a small share of the work of a check; `desc check --why` searches longer, and says if it did not finish.",
+    bad "automaton G {\n    observable a, b\n    var armed: 0..1 = 0\n    initial 0\n    secret 1\n    0 -a-> 1, 2\n    1, 2 -b-> 0 when armed == 1\n}",
+    good "automaton G {\n    observable a, b\n    var armed: 0..1 = 0\n    initial 0\n    secret 1\n    0 -a-> 1, 2 do armed := 1\n    1, 2 -b-> 0 when armed == 1\n}";
+
+    BoundReached, "bound-reached", Warning,
+    "A check holds, but the set of a variable cuts some runs off.",
+    "Some step is impossible only because this value would rise above its set, or because an index has no\n\
+     element. The verdict says nothing about the runs that go on from there. Widen the set; or, if the limit\n\
+     is part of the design, write it as a guard. A value that would fall below its set gets no warning.",
+    bad "automaton G {\n    observable a\n    var n: 0..2 = 0\n    initial 0\n    secret 1\n    0, 1 -a-> 0, 1 do n := n + 1\n}",
+    good "automaton G {\n    observable a\n    var n: 0..2 = 0\n    initial 0\n    secret 1\n    0, 1 -a-> 0, 1 when n < 2 do n := n + 1\n}";
+
+    BlockedEvent, "blocked-event", Warning,
+    "A model of a `language` check declares an event, and has no transition on it.",
+    "Such a model moves on each event that it declares, so it marks no string that has this one. To ignore the\n\
+     event, do not declare it. If strings with the event are meant to be left out, allow this warning.",
+    bad "automaton G { observable a, b; initial 0; 0 -a-> 1; 1 -b-> 1; check language { secret S } }\nautomaton S { observable a, b; initial 0; marked 1; 0 -a-> 1 }",
+    good "automaton G { observe a, b as l; initial 0; 0 -a, b-> 1; check language { secret S } }\nautomaton S { observable a; initial 0; marked 1; 0 -a-> 1 }";
+
+    VariableAsEvent, "variable-as-event", Warning,
+    "An event has no transition, and has the name of a variable.",
+    "`observable x` declares an event. It does not let the intruder read the variable `x`, since the intruder\n\
+     sees events only. To show a value, give each value an event of its own.",
+    bad "var zone: 0..1 = 0\nautomaton G { observable zone; initial 0 }",
+    good "var zone: 0..1 = 0\nautomaton G {\n    observable in_zone[0..1]\n    initial 0\n    for z in 0..1 { 0 -in_zone[z]-> 0 when zone == z }\n}";
+
+    NarrowedView, "narrowed-view", Warning,
+    "An `observable` list in a block hides the events that it leaves out.",
+    "In the block of a check or a system, the list is all that the intruder sees. One that names only events which\n\
+     were unobservable was likely meant to add them, and `observe b as b` does that. To hide the other events on\n\
+     purpose, list them under `unobservable` as well.",
+    bad "automaton G {\n    observable a; unobservable b\n    initial 0; secret 1\n    0 -a, b-> 1, 2\n    check current_state { observable b }\n}",
+    good "automaton G {\n    observable a; unobservable b\n    initial 0; secret 1\n    0 -a, b-> 1, 2\n    check current_state { observe b as b }\n}";
+
+    VisibleEpsilon, "visible-epsilon", Warning,
+    "A look has a name that papers use for the empty observation.",
+    "No name is special: after `observe a as eps` the intruder sees `eps` whenever `a` happens. An event that\n\
+     leaves no trace is `unobservable`.",
+    bad "automaton G { observe a as eps; initial 0; 0 -a-> 0 }",
+    good "automaton G { unobservable a; initial 0; 0 -a-> 0 }";
 
     NothingToCheck, "nothing-to-check", Warning,
     "No check ran, since the file names no secret.",

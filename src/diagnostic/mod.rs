@@ -95,6 +95,10 @@ pub(crate) enum Fix {
     DeclareState,
     /// Remove the state, event or transition at the diagnostic's span.
     Remove,
+    /// Take the event that is declared at this place, and has no transition, out of its automaton.
+    Undeclare(Location),
+    /// Make this edit, which has this title.
+    Titled(String, Edit),
     /// Give the event at the diagnostic's span this name throughout its automaton.
     RenameEvent(String),
     /// Take the part at the diagnostic's span out of its system.
@@ -175,8 +179,26 @@ pub(crate) struct Diagnostics {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     dropped: usize,
-    /// The lints that comments allow, each with the statement that it is allowed on. They are sorted.
-    allowed: Vec<(Code, Span)>,
+    allowances: Allowances,
+}
+
+/// The lints that the comments of a file allow, each with the statement that it is allowed on.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Allowances(Vec<(Code, Span)>);
+
+impl Allowances {
+    pub(crate) fn new(mut allowed: Vec<(Code, Span)>) -> Allowances {
+        allowed.sort_unstable();
+        Allowances(allowed)
+    }
+
+    /// Whether the lint `code` is allowed where it starts at `span`.
+    pub(crate) fn cover(&self, code: Code, span: Span) -> bool {
+        let before = self.0.partition_point(|known| (known.0, known.1.start) <= (code, span.start));
+        // What is about the whole file, or about a flag, has the empty span and belongs to no statement.
+        span != Span::default()
+            && self.0[..before].last().is_some_and(|known| known.0 == code && span.start < known.1.end)
+    }
 }
 
 impl Diagnostics {
@@ -201,17 +223,13 @@ impl Diagnostics {
         }
     }
 
-    /// From now on, leaves out these lints where they start in these spans.
-    pub(crate) fn allow(&mut self, allowed: Vec<(Code, Span)>) {
-        self.allowed = allowed;
-        self.allowed.sort_unstable();
+    /// From now on, leaves out the lints that are allowed.
+    pub(crate) fn allow(&mut self, allowances: Allowances) {
+        self.allowances = allowances;
     }
 
     pub(crate) fn is_allowed(&self, code: Code, span: Span) -> bool {
-        let before = self.allowed.partition_point(|known| (known.0, known.1.start) <= (code, span.start));
-        // What is about the whole file, or about a flag, has the empty span and belongs to no statement.
-        span != Span::default()
-            && self.allowed[..before].last().is_some_and(|known| known.0 == code && span.start < known.1.end)
+        self.allowances.cover(code, span)
     }
 
     pub(crate) fn push(&mut self, diagnostic: Diagnostic) {

@@ -7,7 +7,7 @@ use crate::network::Network;
 use crate::opacity::{Query, SecretKind, Vacuity};
 
 /// Numbers up to this one are written out in full.
-const LARGEST_WRITTEN: f64 = 1e12;
+const LARGEST_WRITTEN: f64 = 1e9;
 
 /// All that `--why` says in words: what the cover shows, and then the [`grounds`].
 pub(crate) fn why_sentences(query: &Query, outcome: &Outcome) -> Vec<String> {
@@ -34,7 +34,14 @@ pub(crate) fn grounds(query: &Query, outcome: &Outcome) -> Vec<String> {
         Some(grounds) => format!("The method \"{method}\" decided the check: {grounds}."),
         None => format!("The method \"{method}\" decided the check."),
     };
-    lead.into_iter().chain([decided, size(&query.network, outcome)]).collect()
+    let unexamined = matches!(outcome.survey, Some(None)).then(|| {
+        "It was not examined whether every transition can fire, a bound cuts runs off, or a condition of the secret is \
+         never reached: that takes too much work."
+    });
+    lead.into_iter()
+        .chain([decided, size(&query.network, outcome)])
+        .chain(unexamined.map(Into::into))
+        .collect()
 }
 
 fn size(network: &Network, outcome: &Outcome) -> String {
@@ -46,12 +53,11 @@ fn size(network: &Network, outcome: &Outcome) -> String {
     let parts = network.is_system.then(|| count(network.parts.len(), "part"));
     let variables = (!network.variables.is_empty()).then(|| count(network.variables.len(), "variable"));
     let pieces: Vec<String> = parts.into_iter().chain(variables).collect();
-    let states = match outcome.provenance.states {
-        Some(states) => count(states, "reachable state"),
-        None => format!(
-            "{} states, of which the reachable ones were not counted",
-            power_of_two(network.state_bits())
-        ),
+    let states = match (outcome.provenance.states, outcome.survey()) {
+        (Some(states), _) => count(states, "reachable state"),
+        (None, Some(survey)) if survey.state_bits == 0.0 => count(1, "reachable state"),
+        (None, Some(survey)) => format!("{} reachable states", power_of_two(survey.state_bits)),
+        (None, None) => format!("at most {} reachable states", power_of_two(network.state_bits())),
     };
     format!("The model has {}, and {states}.", pieces.join(", "))
 }

@@ -10,6 +10,7 @@ use super::cover::{CoverStory, NoCover};
 use super::leak::Leak;
 use crate::budget::Stop;
 use crate::opacity::{Engine, Margin, Obstacles, Provenance, Query, Vacuity};
+use crate::reach::Survey;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Answer {
@@ -28,6 +29,8 @@ pub(crate) struct Outcome {
     pub answer: Answer,
     /// The time from the resolved model to the verdict and its witness.
     pub elapsed: Duration,
+    /// The units of work that the verdict took.
+    pub work: u64,
     pub engine: Engine,
     pub provenance: Provenance,
     /// What the method established, if the check holds, as a clause.
@@ -40,6 +43,8 @@ pub(crate) struct Outcome {
     pub all_leaks: Option<Result<(), Stop>>,
     /// This is `None` until a cover has been asked for.
     pub cover: Option<Result<Arc<CoverStory>, NoCover>>,
+    /// This is `None` until the model has been surveyed, and holds `None` if that took too much work.
+    pub survey: Option<Option<Arc<Survey>>>,
 }
 
 impl Outcome {
@@ -47,6 +52,7 @@ impl Outcome {
         Outcome {
             answer,
             elapsed,
+            work: 0,
             engine: Engine::Product,
             provenance: Provenance::default(),
             grounds: None,
@@ -54,6 +60,7 @@ impl Outcome {
             margin: None,
             all_leaks: None,
             cover: None,
+            survey: None,
         }
     }
 
@@ -63,6 +70,10 @@ impl Outcome {
 
     pub(crate) fn cover(&self) -> Option<&CoverStory> {
         self.cover.as_ref()?.as_deref().ok()
+    }
+
+    pub(crate) fn survey(&self) -> Option<&Survey> {
+        self.survey.as_ref()?.as_deref()
     }
 
     pub(crate) fn holds(&self) -> bool {

@@ -13,6 +13,8 @@ pub(crate) struct Located {
     pub events: Vec<Span>,
     /// In the order of the automaton's transitions.
     transitions: Vec<Span>,
+    /// Each transition that is written again, with the later place.
+    rewritten: Vec<(Span, Transition)>,
     /// The places that write a transition again, in order, each with the first of those transitions.
     pub repeats: Vec<(Span, Transition)>,
 }
@@ -29,6 +31,15 @@ impl Located {
 
     pub(crate) fn transition(&self, transition: Transition) -> Option<Span> {
         self.automaton.graph.position(transition).map(|at| self.transitions[at])
+    }
+
+    /// Each transition with its place, once for each time that it is written.
+    pub(crate) fn statements(&self) -> impl Iterator<Item = (Span, Transition)> + '_ {
+        self.transitions
+            .iter()
+            .copied()
+            .zip(self.automaton.transitions())
+            .chain(self.rewritten.iter().copied())
     }
 }
 
@@ -88,15 +99,23 @@ impl Recorder {
         let written = self.builder.transitions().to_vec();
         let automaton = self.builder.build();
         let mut transitions = vec![None; automaton.transition_count()];
-        let mut repeats: Vec<(Span, Transition)> = Vec::new();
+        let mut rewritten = Vec::new();
         for (transition, span) in written.into_iter().zip(self.transitions) {
             match automaton.graph.position(transition).map(|at| &mut transitions[at]) {
                 Some(first @ None) => *first = Some(span),
-                _ if repeats.last().is_some_and(|last| last.0 == span) => {}
-                _ => repeats.push((span, transition)),
+                _ => rewritten.push((span, transition)),
             }
         }
+        let repeats = rewritten.chunk_by(|a, b| a.0 == b.0).map(|alike| alike[0]).collect();
         let transitions = transitions.into_iter().map(Option::unwrap_or_default).collect();
-        Located { automaton, name: self.name, states: self.states, events: self.events, transitions, repeats }
+        Located {
+            automaton,
+            name: self.name,
+            states: self.states,
+            events: self.events,
+            transitions,
+            rewritten,
+            repeats,
+        }
     }
 }

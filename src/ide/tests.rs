@@ -18,7 +18,9 @@ pub(super) fn fixture(text: &str) -> (Program, u32) {
 pub(super) fn statuses(program: &Program) -> Vec<CheckStatus> {
     let done = program.checks.iter().map(|check| {
         let options = crate::VerifyOptions { margin: true, all_leaks: true, why: true, ..Default::default() };
-        CheckStatus::Done(crate::app::check::check(&check.query, options, &meter()).into())
+        let mut outcome = crate::app::check::check(&check.query, options, &meter());
+        crate::app::survey::add_survey(program, check, &mut outcome, [], false, &meter());
+        CheckStatus::Done(outcome.into())
     });
     done.chain(std::iter::repeat(CheckStatus::OutOfDate)).take(program.all_checks().len()).collect()
 }

@@ -87,8 +87,10 @@ impl<'v> LocationConverter<'v> {
         let related = diagnostic.related.iter().map(|(location, message)| {
             lsp::DiagnosticRelatedInformation { location: self.location(*location), message: message.clone() }
         });
-        let is_needless =
-            matches!(diagnostic.code, Code::UnreachableState | Code::UnusedEvent | Code::DuplicateTransition);
+        let is_needless = matches!(
+            diagnostic.code,
+            Code::UnreachableState | Code::UnusedEvent | Code::DuplicateTransition | Code::DeadTransition
+        );
         lsp::Diagnostic {
             range: self.range(diagnostic.location),
             severity: Some(if diagnostic.is_error() {

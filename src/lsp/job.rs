@@ -1,4 +1,4 @@
-//! Verifies a document's checks on a blocking thread: verdicts first, then further leaks, margins, covers and repairs.
+//! Verifies a document's checks on a blocking thread: verdicts first, then surveys, further leaks, margins, covers and repairs.
 //!
 //! It goes over all of that twice, the first time with a short time limit. So a check that cannot finish does
 //! not keep the others waiting.
@@ -13,6 +13,7 @@ use super::snapshot::Snapshot;
 use super::workspace::SharedWorkspace;
 use crate::app::check::{Checking, verify};
 use crate::app::repair::find_repairs;
+use crate::app::survey::add_survey;
 use crate::budget::limits::DIAGNOSTICS;
 use crate::budget::{Budget, Meter, Stop};
 use crate::explain::{Answer, Outcome};
@@ -35,8 +36,13 @@ pub(super) struct VerificationJob {
 
 impl VerificationJob {
     pub(super) fn run(self) {
-        let mut run =
-            RunningJob { records: self.records(), job: &self, is_last_pass: false, has_progress: false };
+        let mut run = RunningJob {
+            records: self.records(),
+            job: &self,
+            surveyed: Vec::new(),
+            is_last_pass: false,
+            has_progress: false,
+        };
         run.store();
         if guarded::<_, Stop>(|| run.passes()).is_err() {
             // The checks that are left become unknown, with the reason. If an edit stopped the job, `store` drops them.
@@ -103,6 +109,8 @@ impl VerificationJob {
 struct RunningJob<'o> {
     job: &'o VerificationJob,
     records: Vec<CheckRecord>,
+    /// The checks that it has surveyed.
+    surveyed: Vec<usize>,
     is_last_pass: bool,
     has_progress: bool,
 }
@@ -133,6 +141,7 @@ impl RunningJob<'_> {
             self.is_last_pass = is_last_pass;
             for phase in [
                 RunningJob::decide,
+                RunningJob::survey,
                 RunningJob::find_leaks,
                 RunningJob::find_margin,
                 RunningJob::find_cover,
@@ -187,6 +196,26 @@ impl RunningJob<'_> {
             if self.counts(&meter)? {
                 self.update(at, outcome);
             }
+        }
+        Ok(())
+    }
+
+    fn survey(&mut self, at: usize) -> Result<(), Stop> {
+        let Some(mut outcome) = self.outcome(at, |outcome| outcome.has_verdict() && outcome.survey.is_none())
+        else {
+            return Ok(());
+        };
+        let meter = self.start(at, "looking for what never happens under");
+        let program = self.job.snapshot.program();
+        // A survey from before an edit may not know the conditions that the file has now.
+        let earlier = self
+            .surveyed
+            .iter()
+            .filter_map(|&it| Some((&program.checks[it], self.records[it].outcome.as_deref()?)));
+        add_survey(program, &program.checks[at], &mut outcome, earlier, false, &meter);
+        if self.counts(&meter)? {
+            self.surveyed.push(at);
+            self.update(at, outcome);
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ use super::convert::LocationConverter;
 use super::document::{DocumentView, matching};
 use super::protocol::{StatusNotification, StatusOfCheck, StatusParams};
 use crate::budget::Monitor;
-use crate::explain::outcome_diagnostics;
+use crate::explain::{CheckStatus, Surveyed, outcome_diagnostics, survey_warnings};
 
 /// One condition can cover thousands of a system's states. This many of their leaks are shown on it.
 const MOST_STACKED: usize = 5;
@@ -71,7 +71,10 @@ impl Publication {
                 is_news
             }));
         }
-        let checks = program.all_checks().iter().zip(view.statuses()).map(|(check, status)| StatusOfCheck {
+        let statuses = view.statuses();
+        let surveyed = Surveyed::all(program, statuses.iter().map(CheckStatus::outcome));
+        diagnostics.extend(survey_warnings(program, &surveyed, false));
+        let checks = program.all_checks().iter().zip(&statuses).map(|(check, status)| StatusOfCheck {
             range: converter.range(check.site),
             model: program.model(check.model).name.to_string(),
             check: check.title(),

@@ -4,7 +4,7 @@
 //! speaks of the next statement. It does not reach into the statement's block.
 
 use super::Source;
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Span, suggest};
+use crate::diagnostic::{Allowances, Code, Diagnostic, Diagnostics, FileId, Span, suggest};
 use crate::syntax::Statement;
 
 /// The comment that allows the lint `code`.
@@ -12,8 +12,8 @@ pub(crate) fn comment_for(code: Code) -> String {
     format!("// desc: allow({})", code.as_str())
 }
 
-/// Tells `diagnostics` which warnings the comments of a file allow, and warns of each that can allow nothing.
-pub(super) fn read(source: &Source, file: FileId, diagnostics: &mut Diagnostics) {
+/// The warnings that the comments of a file allow. It warns of each that can allow nothing.
+pub(super) fn read(source: &Source, file: FileId, diagnostics: &mut Diagnostics) -> Allowances {
     let mut allowed = Vec::new();
     for (at, &comment) in source.tree.comments.iter().enumerate() {
         let directive = source.text[comment.range()][2..].trim_start().strip_prefix("desc:");
@@ -45,7 +45,7 @@ pub(super) fn read(source: &Source, file: FileId, diagnostics: &mut Diagnostics)
             }
         }
     }
-    diagnostics.allow(allowed);
+    Allowances::new(allowed)
 }
 
 /// The line of code that comment number `at` speaks of.

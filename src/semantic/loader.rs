@@ -110,7 +110,9 @@ impl Loader<'_> {
 
         let tree = Arc::new(syntax::parse(&text, file, &mut diagnostics));
         self.program.source_mut(file).tree = Arc::clone(&tree);
-        allowances::read(self.program.source(file), file, &mut diagnostics);
+        let allowances = allowances::read(self.program.source(file), file, &mut diagnostics);
+        diagnostics.allow(allowances.clone());
+        self.program.source_mut(file).allowances = allowances;
         let mut imported = Vec::new();
         for statement in &tree.statements {
             if let Form::Import(import) = &statement.form {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::symbols::{ModelId, Role, SymbolTable};
-use crate::diagnostic::{Columns, FileId, LineIndex, Position, Span};
+use crate::diagnostic::{Allowances, Columns, FileId, LineIndex, Position, Span};
 use crate::syntax::{Form, Statement, Tree};
 
 #[derive(Debug)]
@@ -15,6 +15,7 @@ pub(crate) struct Source {
     /// Empty for another tool's file.
     pub tree: Arc<Tree>,
     pub symbols: SymbolTable,
+    pub allowances: Allowances,
     pub is_foreign: bool,
     /// The models that it defines, in source order, but for its templates.
     pub own: Vec<ModelId>,
@@ -37,6 +38,7 @@ impl Source {
             text,
             tree: Arc::default(),
             symbols: SymbolTable::default(),
+            allowances: Allowances::default(),
             is_foreign: false,
             own: Vec::new(),
             templates: Vec::new(),

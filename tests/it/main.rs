@@ -13,6 +13,7 @@ mod formats;
 mod limits;
 mod lsp;
 mod modules;
+mod never;
 mod notions;
 mod other_tools;
 mod pictures;

@@ -13,6 +13,8 @@ pub(in crate::cli) struct Checked {
     pub general: Vec<Diagnostic>,
     /// One for each check, with its diagnostics.
     pub outcomes: Vec<(Outcome, Vec<Diagnostic>)>,
+    /// The warnings about what never happens in the checked models.
+    pub slips: Vec<Diagnostic>,
     pub with_margin: bool,
 }
 
@@ -27,7 +29,8 @@ impl Checked {
 
     /// All diagnostics in source order, each with the check whose verdict it belongs to.
     pub(super) fn diagnostics_with_checks(&self) -> Vec<(&Diagnostic, Option<&Check>)> {
-        let mut all: Vec<_> = self.general.iter().map(|diagnostic| (diagnostic, None)).collect();
+        let mut all: Vec<_> =
+            self.general.iter().chain(&self.slips).map(|diagnostic| (diagnostic, None)).collect();
         for (check, _, diagnostics) in self.checks() {
             all.extend(diagnostics.iter().map(|diagnostic| (diagnostic, Some(check))));
         }

@@ -10,6 +10,9 @@ use crate::opacity::Vacuity;
 use crate::semantic::{Check, Program};
 use crate::syntax::show;
 
+/// One slip can keep hundreds of transitions from firing. Past this many, each warning gets one line.
+const MOST_SLIPS_DRAWN: usize = 12;
+
 pub(super) fn file(checked: &Checked) -> String {
     let program = &checked.program;
     let mut text: String =
@@ -28,6 +31,12 @@ pub(super) fn file(checked: &Checked) -> String {
             text += &snippet::render(program, diagnostic);
         }
     }
+    if !checked.slips.is_empty() && !text.ends_with("\n\n") {
+        text.push('\n');
+    }
+    let (drawn, others) = checked.slips.split_at(checked.slips.len().min(MOST_SLIPS_DRAWN));
+    text.extend(drawn.iter().map(|warning| snippet::render(program, warning)));
+    text.extend(others.iter().map(|warning| program.one_line(warning) + "\n"));
     text
 }
 

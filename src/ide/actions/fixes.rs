@@ -32,6 +32,10 @@ pub(super) fn for_diagnostic(program: &Program, diagnostic: &Diagnostic, all: &m
             (Fix::Rewrite(edit), _) => {
                 offer(format!("Change to `{}`", printable(&shorten(&edit.text, 80))), vec![edit.clone()])
             }
+            (Fix::Titled(title, edit), _) => offer(printable(title).into_owned(), vec![edit.clone()]),
+            (Fix::Undeclare(declared), _) => removal::undeclare(program, *declared)
+                .into_iter()
+                .for_each(|(title, edits)| offer(title, keeping_comments(program.root(), edits))),
             (Fix::DeclareEvent, Some((_, Some(block)))) => {
                 for keyword in [Keyword::Observable, Keyword::Unobservable] {
                     offer(

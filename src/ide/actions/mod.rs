@@ -24,7 +24,7 @@ pub(crate) use enforcing::enforcing_actions;
 pub(crate) use hiding::{Repair, vet_repair};
 
 use crate::diagnostic::Span;
-use crate::explain::CheckStatus;
+use crate::explain::{CheckStatus, Surveyed, survey_warnings};
 use crate::semantic::Program;
 
 /// The actions for a range of the root file, apart from [`enforcing_actions`]. `statuses` and `repairs` go with the
@@ -36,7 +36,11 @@ pub(crate) fn actions<'p>(
     range: Span,
 ) -> Vec<Action<'p>> {
     let mut all = Vec::new();
-    for diagnostic in program.diagnostics.iter().filter(|diagnostic| diagnostic.location.span.meets(range)) {
+    let slips =
+        survey_warnings(program, &Surveyed::all(program, statuses.iter().map(CheckStatus::outcome)), false);
+    for diagnostic in
+        program.diagnostics.iter().chain(&slips).filter(|diagnostic| diagnostic.location.span.meets(range))
+    {
         fixes::for_diagnostic(program, diagnostic, &mut all);
     }
     for (at, (check, status)) in program.checks.iter().zip(statuses).enumerate() {

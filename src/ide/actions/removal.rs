@@ -1,12 +1,13 @@
-//! Removes what is unreachable, unused or written twice, and changes no verdict.
+//! Removes what is unreachable, unused, never fires or is written twice. That changes no verdict, unless it is an event
+//! that blocks another model.
 
 use std::collections::HashSet;
 
 use super::editing::{remove_items, remove_statement};
 use crate::automaton::{StateId, StateSet, Transition};
-use crate::diagnostic::{Code, Diagnostic, Edit, Span, count};
+use crate::diagnostic::{Code, Diagnostic, Edit, FileId, Location, Span, count};
 use crate::formats::Located;
-use crate::semantic::{ModelId, Program, Role};
+use crate::semantic::{ModelId, Occurrence, Program, Role};
 use crate::syntax::{Expression, Form, Keyword, Name, spell};
 
 /// The titles and edits for a lint in the automaton `id`.
@@ -38,9 +39,49 @@ pub(super) fn offers(program: &Program, id: ModelId, lint: &Diagnostic) -> Vec<(
                 ),
             ]
         }
+        Code::DeadTransition => vec![("Remove the transition".into(), dead_statement(program, id, span))],
         _ => vec![("Remove the duplicate transition".into(), duplicates(program, located, span))],
     };
     offers.into_iter().filter_map(|(title, edits)| Some((title, edits?))).collect()
+}
+
+/// The title and the edits that take the event which is `declared` there out of its automaton. There are none if it has
+/// indices, or if a transition names it for some instance.
+pub(super) fn undeclare(program: &Program, declared: Location) -> Option<(String, Vec<Edit>)> {
+    let source = program.root();
+    let event =
+        source.symbols.at(declared.span.start).filter(|it| FileId::ROOT.at(it.name.span) == declared)?;
+    let Role::Event(Some(id)) = event.role else { return None };
+    let name = event.name.text(&source.text);
+    let is_it = |role, other: &str| role == event.role && other == name;
+    let mut uses =
+        source.symbols.all().iter().filter(|other| is_it(other.role, &other.name.text(&source.text)));
+    let title = format!("Take the event `{}` out of `{}`", spell(&name), spell(&program.model(id).name));
+    let is_unused = !uses.any(|other| matches!(form_at(program, other.name.span), Some(Form::Transition(_))));
+    Some((title, mentions(program, &is_it).filter(|_| is_unused)?))
+}
+
+fn form_at(program: &Program, span: Span) -> Option<&Form> {
+    program.root().tree.path_to(span.start).last().map(|statement| &statement.form)
+}
+
+/// Removes the transitions at `span` from the automaton `id`, unless that takes away a state which nothing else declares.
+fn dead_statement(program: &Program, id: ModelId, span: Span) -> Option<Vec<Edit>> {
+    let source = program.root();
+    let Some(Form::Transition(transition)) = form_at(program, span) else { return None };
+    let declares = |other: &&Occurrence| match form_at(program, other.name.span) {
+        _ if other.role != Role::State(Some(id)) || span.meets(other.name.span) => false,
+        Some(Form::Transition(_)) => true,
+        Some(Form::List(list)) => list.keyword == Keyword::Initial,
+        _ => false,
+    };
+    let others = source.symbols.within(program.model(id).span).iter().filter(declares);
+    let declared: HashSet<_> = others.map(|other| other.name.text(&source.text)).collect();
+    let stays =
+        |state: &Expression| state.name().is_some_and(|name| declared.contains(&name.text(&source.text)));
+    let is_safe =
+        program.example(id).has_state_list || transition.sources.iter().chain(&transition.targets).all(stays);
+    is_safe.then(|| vec![remove_statement(&source.text, span)])
 }
 
 /// `state`, and the unreachable states that only its transitions name.

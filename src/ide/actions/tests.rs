@@ -295,3 +295,48 @@ fn allows_a_lint_above_the_documentation_of_its_statement() {
     );
     assert_eq!(load(&allowed).diagnostics, []);
 }
+
+#[test]
+fn a_dead_transition_can_be_removed_or_freed_of_the_part_that_blocks_it() {
+    let text = "automaton A { observable a, b; initial 0; 0 -a-> 1; $01 -b-> 0 }
+automaton B { observable a, b; uncontrollable b; initial 0; 0 -a-> 0 }
+system S = A || B { check anonymity }";
+    assert!(
+        after(text, "Remove the transition")
+            .starts_with("automaton A { observable a, b; initial 0; 0 -a-> 1; }")
+    );
+    assert!(
+        after(text, "Take the event `b` out of `B`")
+            .contains("automaton B { observable a; initial 0; 0 -a-> 0 }")
+    );
+    // Only this statement declares the state 2.
+    let (program, offset) = fixture(&text.replace("-b-> 0", "-b-> 2"));
+    assert!(offered(&program, Span::at(offset)).iter().all(|action| action.title != "Remove the transition"));
+}
+
+#[test]
+fn a_bound_can_be_widened_or_written_as_a_guard() {
+    let text = |effect: &str| {
+        format!(
+            "automaton G {{ observable a; var n: 0..2 = 0; initial 0; secret 1; 0, 1 -a-> 0, 1 {effect} }}"
+        )
+    };
+    let guarded = |effect: &str| after(&text(effect), "Add the guard");
+    assert_eq!(guarded("do $0n := n + 1"), text("when n + 1 <= 2 do n := n + 1"));
+    assert_eq!(
+        guarded("when n == 0 | n > 1 do $0n := n + 2"),
+        text("when (n == 0 | n > 1) & n + 2 <= 2 do n := n + 2")
+    );
+    assert_eq!(after(&text("do $0n := n + 1"), "Widen"), text("do n := n + 1").replace("0..2", "0..3"));
+}
+
+#[test]
+fn a_misread_view_is_rewritten_to_what_was_meant() {
+    let text = |block: &str| {
+        format!(
+            "automaton G {{ observable a; unobservable b, c; initial 0; 0 -a, b, c-> 1; check anonymity {{ {block} }} }}"
+        )
+    };
+    assert_eq!(after(&text("$0observable b, c"), "Change to"), text("observe b as b; observe c as c"));
+    assert_eq!(after(&text("observe a, b as $0tau"), "Change to"), text("unobservable a, b"));
+}

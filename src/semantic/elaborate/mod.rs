@@ -12,6 +12,7 @@ mod file;
 mod instances;
 mod lookup;
 mod names;
+mod narrowed_view;
 mod overrides;
 mod subject;
 mod system;

@@ -129,6 +129,9 @@ impl<'a> Elaborator<'a> {
             }
             _ => {}
         });
+        if let Some(listed) = &overrides.observable {
+            self.warn_of_narrowed_view(statements, listed, |event| seen_at.contains_key(&event));
+        }
         overrides
     }
 

@@ -3,11 +3,11 @@
 //! One place in the text may stand for many states or events, in many instances. It gets a warning only if the
 //! warning is true of them all: a wall in a grid is no slip, and a row of cells that no run reaches likely is.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::spelling::Suspects;
 use crate::automaton::{StateId, StateSet};
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Fix, Severity, Span, suggest};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Fix, Location, Severity, Span, suggest};
 use crate::formats::Located;
 use crate::network::Mention;
 use crate::semantic::model::Model;
@@ -39,13 +39,47 @@ pub(super) fn misspelt_states(program: &Program, diagnostics: &mut Diagnostics) 
 /// What has no effect: unused events, unreachable states and repeated transitions.
 pub(super) fn idle_pieces(program: &Program, diagnostics: &mut Diagnostics) {
     let (composed, texts): (_, Vec<_>) = (composed_automata(program), texts(program).collect());
-    // An event that a part declares and never allows blocks the others, which is a way to model.
-    texts
-        .iter()
-        .filter(|(id, _)| !composed.contains(id))
-        .for_each(|(_, text)| text.unused_events(diagnostics));
+    let variables: HashMap<&str, Location> =
+        program.values.variables.iter().map(|family| (&*family.name, family.site)).collect();
+    texts.iter().for_each(|(id, text)| text.unused_events(composed.contains(id), &variables, diagnostics));
     texts.iter().for_each(|(_, text)| text.unreachable_states(diagnostics));
     texts.iter().for_each(|(_, text)| text.duplicate_transitions(diagnostics));
+}
+
+/// Finds the events that a model of a `language` check declares, and has no transition on. It marks no string that has one.
+pub(super) fn blocked_events(program: &Program, diagnostics: &mut Diagnostics) {
+    let mut users = BTreeMap::<ModelId, (Location, BTreeSet<ModelId>)>::new();
+    for check in &program.checks {
+        for leaf in check.specs.iter().flat_map(|&spec| &program.model(spec).leaves) {
+            let origin = program.model(leaf.defined).origin;
+            users.entry(origin).or_insert((check.site, BTreeSet::new())).1.insert(leaf.defined);
+        }
+    }
+    for (id, (check, instances)) in users {
+        let model = program.model(id);
+        let located =
+            instances.iter().filter_map(|&instance| program.model(instance).located.as_ref()).collect();
+        let source = program.source(model.site.file);
+        let text = Text { program, span: model.span, located };
+        for (span, name) in text.eventless_places() {
+            if source.is_foreign || source.allowances.cover(Code::BlockedEvent, span) {
+                continue;
+            }
+            let (spec, event) = (show(&model.name), show(name));
+            let message = format!(
+                "`{spec}` declares `{event}` and has no transition on it, so it marks no string with `{event}`"
+            );
+            let declared = model.site.file.at(span);
+            let warning = match declared.file {
+                FileId::ROOT => {
+                    Diagnostic::new(Code::BlockedEvent, declared, message).fix(Fix::Undeclare(declared))
+                }
+                _ => Diagnostic::new(Code::BlockedEvent, check, message)
+                    .related(declared, "it is declared here"),
+            };
+            diagnostics.push(warning.help("to ignore the event, do not declare it"));
+        }
+    }
 }
 
 /// The automata and templates that run beside others: in a system, or in a `language` check.
@@ -142,9 +176,10 @@ impl Text<'_> {
         }
     }
 
-    fn unused_events(&self, diagnostics: &mut Diagnostics) {
+    /// The places that declare only events with no transition, each with the name of the first.
+    fn eventless_places(&self) -> BTreeMap<Span, &str> {
         let unused: Vec<_> = self.located.iter().map(|located| located.automaton.unused_events()).collect();
-        let faulty = always_faulty(|| {
+        always_faulty(|| {
             self.located.iter().zip(&unused).flat_map(|(located, unused)| {
                 let automaton = &located.automaton;
                 automaton.events().map(move |event| {
@@ -155,13 +190,45 @@ impl Text<'_> {
                     )
                 })
             })
-        });
+        })
+    }
+
+    /// An event that a part declares and never allows blocks the others, which is a way to model. So if the automaton
+    /// `is_composed`, only an event that has the name of one of the `variables` gets a warning.
+    fn unused_events(
+        &self,
+        is_composed: bool,
+        variables: &HashMap<&str, Location>,
+        diagnostics: &mut Diagnostics,
+    ) {
+        if is_composed && variables.is_empty() {
+            return;
+        }
+        let faulty = self.eventless_places();
         let can_remove = !faulty.is_empty() && self.is_written_out();
         for (span, name) in faulty {
-            let message = format!("no transition has the event `{}`", self.described(span, name));
-            let mut warning = Diagnostic::new(Code::UnusedEvent, FileId::ROOT.at(span), message);
-            warning.fixes.extend(can_remove.then_some(Fix::Remove));
-            diagnostics.push(warning);
+            let site = FileId::ROOT.at(span);
+            let described = self.described(span, name);
+            let variable = name.split('[').next().and_then(|family| variables.get(family));
+            if let Some(&variable) = variable.filter(|_| !diagnostics.is_allowed(Code::UnusedEvent, span)) {
+                let message = format!(
+                    "this declares an event `{described}` that has no transition, and says nothing of the variable"
+                );
+                let warning = Diagnostic::new(Code::VariableAsEvent, site, message)
+                    .related(variable, "the variable of that name")
+                    .help(
+                        "the intruder sees events only; to show a value, give each value an event of its own",
+                    );
+                diagnostics.push(warning.fix(Fix::Undeclare(site)));
+            } else if !is_composed {
+                let mut warning = Diagnostic::new(
+                    Code::UnusedEvent,
+                    site,
+                    format!("no transition has the event `{described}`"),
+                );
+                warning.fixes.extend(can_remove.then_some(Fix::Remove));
+                diagnostics.push(warning);
+            }
         }
     }
 

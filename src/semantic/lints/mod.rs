@@ -2,6 +2,7 @@
 
 mod automata;
 mod checks;
+mod looks;
 mod spelling;
 mod systems;
 mod templates;
@@ -20,6 +21,8 @@ pub(super) fn whole_file(program: &mut Program, diagnostics: &mut Diagnostics) {
     }
     if !diagnostics.has_errors() {
         if !program.root().is_foreign {
+            looks::looks_of_nothing(program, diagnostics);
+            automata::blocked_events(program, diagnostics);
             systems::lint_all(program, diagnostics);
             templates::unused_parameters(program, diagnostics);
             checks::unchecked_secrets(program, diagnostics);

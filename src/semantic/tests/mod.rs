@@ -6,9 +6,10 @@ mod templates;
 use insta::assert_snapshot;
 
 use crate::app::check::verify;
+use crate::app::survey::add_survey;
 use crate::budget::Budget;
 use crate::diagnostic::Code;
-use crate::explain::outcome_diagnostics;
+use crate::explain::{Surveyed, outcome_diagnostics, survey_warnings};
 use crate::testing::{Memory, load, meter};
 
 fn lines(files: &[(&str, &str)]) -> String {
@@ -24,11 +25,19 @@ fn check(text: &str) -> String {
 fn each_explanation_has_a_bad_example_that_gets_its_code_and_a_good_one_that_does_not() {
     let codes = |text: &str| {
         let program = load(text);
-        let verdicts = program.checks.iter().flat_map(|check| {
-            outcome_diagnostics(&program, check, &verify(&check.query, &meter()), &Budget::default())
-        });
-        let mut codes: Vec<Code> =
-            program.diagnostics.iter().cloned().chain(verdicts).map(|diagnostic| diagnostic.code).collect();
+        let examine = |check: &super::Check| {
+            let mut outcome = verify(&check.query, &meter());
+            add_survey(&program, check, &mut outcome, [], false, &meter());
+            outcome
+        };
+        let outcomes: Vec<_> = program.checks.iter().map(examine).collect();
+        let verdicts =
+            program.checks.iter().zip(&outcomes).flat_map(|(check, outcome)| {
+                outcome_diagnostics(&program, check, outcome, &Budget::default())
+            });
+        let slips = survey_warnings(&program, &Surveyed::all(&program, outcomes.iter().map(Some)), false);
+        let all = program.diagnostics.iter().cloned().chain(verdicts).chain(slips);
+        let mut codes: Vec<Code> = all.map(|diagnostic| diagnostic.code).collect();
         codes.extend((codes.is_empty() && program.checks.is_empty()).then_some(Code::NothingToCheck));
         codes
     };
@@ -184,5 +193,48 @@ automaton G {
     9:14: warning[unused-event]: no transition has the event `e`
     10:14: warning[invalid-allow]: `unused-evnet` is no lint that a comment can allow; did you mean `unused-event`?
     11:24: warning[invalid-allow]: `not-opaque` is no lint that a comment can allow; errors and verdicts cannot be allowed; `desc explain` lists all codes
+    ");
+}
+
+#[test]
+fn an_observable_list_that_was_meant_to_add_gets_a_warning() {
+    let with = |block: &str| {
+        check(&format!(
+            "automaton G {{ observable a, c; unobservable b; initial 0; secret 1; 0 -a, b, c-> 1, 2 }}\n{block}"
+        ))
+    };
+    assert_snapshot!(with("check current_state of G { observable b }\nsystem S = G { observable b; unobservable c }"), @r"
+    2:28: warning[narrowed-view]: this list is all that the intruder sees, so it hides `a` and `c`; to show an event as well, write `observe b as b`; to hide the others on purpose, list them under `unobservable`
+    3:16: warning[narrowed-view]: this list is all that the intruder sees, so it hides `a`; to show an event as well, write `observe b as b`; to hide the others on purpose, list them under `unobservable`
+    ");
+    for meant in
+        ["observable a", "observable a, b", "observable b; unobservable a, c", "observe b as b", "observable"]
+    {
+        assert_eq!(with(&format!("check current_state of G {{ {meant} }}")), "", "{meant}");
+    }
+}
+
+#[test]
+fn a_look_that_was_meant_to_be_nothing_gets_a_warning() {
+    assert_snapshot!(check("automaton G {
+    observe a as ε
+    for tau in 0..0 { observe b as tau }
+    initial 0; secret 1; 0 -a, b-> 1, 2
+    check current_state { observe b as EPS }
+}"), @r"
+    2:18: warning[visible-epsilon]: `ε` is a look like any other, so the intruder sees that something happens; for an event that leaves no trace, write `unobservable`
+    5:40: warning[visible-epsilon]: `EPS` is a look like any other, so the intruder sees that something happens; for an event that leaves no trace, write `unobservable`
+    ");
+}
+
+#[test]
+fn an_event_that_blocks_a_specification_or_is_named_like_a_variable_gets_a_warning() {
+    assert_snapshot!(check("var zone[0..1]: 0..1 = 0
+automaton Car { observable zone[0], horn, stop; initial on; on -horn-> on }
+automaton Road { observable horn, stop; initial dry; dry -horn, stop-> dry }
+automaton Loud { observable horn, stop; initial 0; marked 0; 0 -horn-> 0 }
+system Town = Car || Road { check language { secret Loud } }"), @r"
+    2:28: warning[variable-as-event]: this declares an event `zone[0]` that has no transition, and says nothing of the variable; the intruder sees events only; to show a value, give each value an event of its own
+    4:35: warning[blocked-event]: `Loud` declares `stop` and has no transition on it, so it marks no string with `stop`; to ignore the event, do not declare it
     ");
 }

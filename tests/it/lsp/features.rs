@@ -190,6 +190,21 @@ fn the_graph_has_the_cover_of_the_check_at_the_cursor() {
     assert!(at(&mut client, "k_step")["cover"].is_null());
 }
 
+#[test]
+fn a_dead_transition_is_dimmed_has_a_fix_and_outlasts_an_edit_of_a_comment() {
+    let text = crate::never::LATCH;
+    let mut client = Client::start(&[]);
+    client.open("m.des", text);
+    let warning = client.diagnostics("m.des", 1, &["dead-transition"])[0].take();
+    assert_eq!(
+        (&warning["tags"], &warning["range"]["start"]),
+        (&json!([1]), &position(text, "store -chime"))
+    );
+    client.action("m.des", position(text, "store -chime"), "Remove the transition");
+    client.replace("m.des", 2, &format!("// The cart.\n{text}"));
+    assert_eq!(client.diagnostics("m.des", 2, &["dead-transition"])[0]["range"]["start"]["line"], 7);
+}
+
 const DOOR: &str = "automaton Door { observable open; initial shut; shut -open-> ajar, stuck }";
 const HOME: &str = "import \"door.des\"\nsystem Home = Door { secret Door.ajar }";
 
