@@ -11,7 +11,8 @@ export function showCover(cover: Cover, chooseStep: (row: number, run: "secretRu
     button.addEventListener("click", () => {
       chooseStep(row, run);
     });
-    const mark = run === "secretRun" ? element("span", "name in-secret", "secret") : element("span", "name", "not secret");
+    const mark =
+      run === "secretRun" ? element("span", "name in-secret", "secret") : element("span", "name", "not secret");
     return element("td", run === "secretRun" ? "of-secret" : "of-cover", button, step.key ? mark : "");
   };
   const rows = cover.rows.map(({ look, secretRun, coverRun }, row) => {
