@@ -43,6 +43,20 @@ fn run_with<T: Send + 'static>(
     result.inspect_err(|_: &PyErr| monitor.cancel())?.ok_or_else(|| unknown(py, Stop::Fault))
 }
 
+/// Work that has no budget, and ends early if its monitor is cancelled.
+pub fn run_cancellable<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce(&Monitor) -> T + Send + 'static,
+) -> PyResult<T> {
+    let monitor = Monitor::default();
+    run_with(py, &monitor.clone(), move || work(&monitor))
+}
+
+/// Work that has no budget, and ends by itself.
+pub fn run<T: Send + 'static>(py: Python<'_>, work: impl FnOnce() -> T + Send + 'static) -> PyResult<T> {
+    run_with(py, &Monitor::default(), work)
+}
+
 pub fn run_within<T: Send + 'static>(
     py: Python<'_>,
     (seconds, mib): Limits,
