@@ -4,6 +4,8 @@
 pub(crate) const FILE_BYTES: usize = 256 << 20;
 /// Parentheses within parentheses, blocks within blocks, systems within systems, and imports within imports.
 pub(crate) const NESTING: usize = 64;
+/// Operators within operators, once each `let` is put in the place of its name.
+pub(crate) const EXPRESSION_DEPTH: usize = 256;
 /// Automata in one system, counting those of its subsystems.
 pub(crate) const PARTS: usize = 10_000;
 /// The work of unrolling a file and its imports. A turn of a loop is a step, and so is each operand and operator

@@ -252,6 +252,13 @@ codes! {
     bad "automaton G {\n    observable a\n    var x: 0..3 = 0\n    initial 0\n    0 -a-> 0 do x := 4\n}",
     good "automaton G {\n    observable a\n    var x: 0..4 = 0\n    initial 0\n    0 -a-> 0 do x := 4\n}";
 
+    MeetingIncrements, "meeting-increments", Warning,
+    "Two parts change one variable with `+=` or `-=` on an event that they share.",
+    "`x += 1` is short for `x := x + 1`, and all assignments of a step read the old values. So two of them add 1\n\
+     and not 2, and with different amounts the step is not possible. Let one part add the whole amount.",
+    bad "var x: 0..9 = 0\nautomaton A { observable a; initial 0; 0 -a-> 0 do x += 1 }\nautomaton B { observable a; initial 0; 0 -a-> 0 do x += 1 }\nsystem S = A || B",
+    good "var x: 0..9 = 0\nautomaton A { observable a; initial 0; 0 -a-> 0 do x += 2 }\nautomaton B { observable a; initial 0; 0 -a-> 0 }\nsystem S = A || B";
+
     ImpossibleComparison, "impossible-comparison", Warning,
     "No value of a variable's set satisfies its comparison with a constant.",
     "A transition with such a guard is never taken, and a leak that needs it stays hidden. A constant that\n\
@@ -323,7 +330,9 @@ codes! {
     InvalidSecret, "invalid-secret", Error,
     "A secret is missing, or has the wrong form for its model or notion.",
     "An automaton takes conditions such as `vault & battery < 2`, and a system such as `Robot.vault & !Door.open`.\n\
-     `initial_final` needs (initial, current) pairs of these, and `language` needs the names of models.",
+     `initial_final` needs (initial, current) pairs of these, and `language` needs the names of models.\n\
+     `secret value of` is the only secret of its block, and serves only `current_state`, `k_step`, `infinite_step` and\n\
+     `initial_state`. An index in a secret must have an element for all values of the variables.",
     bad "automaton G { initial 0, 1; check initial_final { secret 1 } }",
     good "automaton G { initial 0, 1; check initial_final { secret (1, 1) } }";
 
@@ -350,17 +359,18 @@ codes! {
     good "const Rooms = {hall, vault}\nconst Start = hall\nautomaton G { initial 0 }";
 
     DuplicateName, "duplicate-name", Error,
-    "Two constants, variables or symbols have one name.",
-    "They share one namespace, with those that imports bring. Rename one of them.",
+    "Two constants, variables, symbols or named expressions have one name.",
+    "They share one namespace, with those that imports bring. Rename one of them. A `bool` variable or a `let` must\n\
+     also differ from the states of an automaton that reads it.",
     bad "const N = 2\nautomaton G { var N: 0..1 = 0; initial 0 }",
     good "const N = 2\nautomaton G { var n: 0..1 = 0; initial 0 }";
 
     InvalidExpression, "invalid-expression", Error,
     "An expression has no value of the kind that is needed.",
-    "It mixes numbers, symbols, sets and conditions, divides by zero, or overflows 64 bits. Or it reads a variable\n\
-     in an index, a divisor or a set, which must be known when the file is read: use a loop and a guard there.",
-    bad "var turn: 0..1 = 0\nautomaton G {\n    observable go[0..1]\n    initial 0\n    0 -go[turn]-> 0\n}",
-    good "var turn: 0..1 = 0\nautomaton G {\n    observable go[0..1]\n    initial 0\n    for i in 0..1 { 0 -go[i]-> 0 when turn == i }\n}";
+    "It mixes numbers, symbols, truth values, sets and tables, divides by zero, or overflows 64 bits. Or it reads a\n\
+     variable in a set or in the index of a state, which must be known when the file is read: use a loop and a guard there.",
+    bad "var turn: 0..1 = 0\nautomaton G {\n    observable go\n    states at[0..1]\n    initial at[0]\n    at[0] -go-> at[turn]\n}",
+    good "var turn: 0..1 = *\nautomaton G {\n    observable go\n    states at[0..1]\n    initial at[0]\n    for i in 0..1 { at[0] -go-> at[i] when turn == i }\n}";
 
     InvalidVariable, "invalid-variable", Error,
     "A variable has no value to start with.",

@@ -3,7 +3,7 @@
 use super::markdown::{code, plain};
 use super::members::{self, has_indices, is_member};
 use crate::automaton::{EventId, Secrecy, StateId};
-use crate::diagnostic::{Location, count, thousands};
+use crate::diagnostic::{Location, count, shorten, thousands};
 use crate::network::Variable;
 use crate::semantic::{Model, ModelId, Occurrence, Program, Role, Value, set_text};
 use crate::syntax::{show, spell};
@@ -36,7 +36,9 @@ pub(super) fn describe(program: &Program, occurrence: Occurrence) -> Option<Stri
             variables(&family.name, owner, own.chain(family.members.values()).collect())
         }
         Role::Local(declared) => {
-            let set = source.symbols.set_of(declared)?;
+            let Some(set) = source.symbols.set_of(declared) else {
+                return Some(format!("parameter {shown} of a `let`"));
+            };
             let value = match source.symbols.within(set) {
                 [Occurrence { name, role: Role::Constant(id) }] if name.span == set => {
                     values.constants[id.index()].value.as_ref()
@@ -46,6 +48,14 @@ pub(super) fn describe(program: &Program, occurrence: Occurrence) -> Option<Stri
             let value = value.map(|value| format!(" = {}", value_text(program, value))).unwrap_or_default();
             format!("{shown} takes each value in {}{value}", code(&source.text[set.range()]))
         }
+        Role::Let(id) => {
+            let site = values.lets[id.index()].site;
+            let home = program.source(site.file);
+            let statement = home.tree.path_to(site.span.start).pop()?;
+            let words: Vec<&str> = home.text[statement.span.range()].split_whitespace().collect();
+            code(&shorten(&words.join(" "), 400))
+        }
+        Role::Truth(word) => format!("{shown}: {}", word.usage().1),
         Role::Function(function) => format!("{}: {}", code(function.usage().0), function.usage().1),
         Role::Number | Role::Notion | Role::Label | Role::Path | Role::Unknown => return None,
     };
@@ -53,10 +63,10 @@ pub(super) fn describe(program: &Program, occurrence: Occurrence) -> Option<Stri
 }
 
 fn value_text(program: &Program, value: &Value) -> String {
-    let size = if let Value::Set(set) = value {
-        format!(" ({})", count(set.len() as usize, "member"))
-    } else {
-        String::new()
+    let size = match value {
+        Value::Table(entries) => format!(" ({})", count(entries.len(), "value")),
+        set if set.is_set() => format!(" ({})", count(set.count() as usize, "member")),
+        _ => String::new(),
     };
     code(&program.values.text(value)) + &size
 }
@@ -157,6 +167,9 @@ fn state(program: &Program, model: &Model, name: &str) -> Option<String> {
     let (automaton, state) = (&located.automaton, located.automaton.find_state(name)?);
     let mut status = vec![match automaton.secrecy(state) {
         Secrecy::Secret => "**secret**",
+        _ if model.network.secret_value.is_some() => {
+            "neither secret nor non-secret, since the secret is a value"
+        }
         _ if model.network.secret.reads_variables() => "secret or not by its variables",
         Secrecy::NonSecret => "non-secret",
         Secrecy::Neutral => "neutral",

@@ -107,7 +107,7 @@ fn class(role: Role) -> Option<Class> {
         Role::Notion | Role::Function(_) => Class::Notion,
         Role::Number => Class::Number,
         Role::Label | Role::Path => Class::String,
-        Role::Constant(_) => Class::Constant,
+        Role::Constant(_) | Role::Let(_) | Role::Truth(_) => Class::Constant,
         Role::Symbol(_) => Class::Symbol,
         Role::Variable(_) => Class::Variable,
         Role::Local(_) => Class::Local,

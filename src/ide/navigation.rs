@@ -191,8 +191,14 @@ pub(super) fn without_look(role: Role) -> Role {
 fn is_resolved(role: Role) -> bool {
     match role {
         Role::Model(id) | Role::State(id) | Role::Event(id) | Role::Look(id) => id.is_some(),
-        Role::Constant(_) | Role::Symbol(_) | Role::Variable(_) | Role::Local(_) => true,
-        Role::Function(_) | Role::Number | Role::Notion | Role::Label | Role::Path | Role::Unknown => false,
+        Role::Constant(_) | Role::Symbol(_) | Role::Variable(_) | Role::Let(_) | Role::Local(_) => true,
+        Role::Function(_)
+        | Role::Truth(_)
+        | Role::Number
+        | Role::Notion
+        | Role::Label
+        | Role::Path
+        | Role::Unknown => false,
     }
 }
 

@@ -13,6 +13,8 @@ use crate::automaton::StateId;
 
 /// The most work of one search, in nodes of expressions that are evaluated. It takes about a tenth of a second.
 const MOST_WORK: u64 = 1 << 22;
+/// The same for a search on which only a warning depends.
+const QUICK_WORK: u64 = 1 << 13;
 /// A condition on more states of one part than this is taken to be open.
 const MOST_STATES_TESTED: i64 = 64;
 
@@ -39,6 +41,7 @@ pub(crate) struct Cases<'v> {
     state_count: &'v dyn Fn(usize) -> usize,
     /// The case at hand. A component that is not here has its whole range.
     narrowed: HashMap<Axis, (i64, i64)>,
+    most_work: u64,
     /// The work of all searches so far.
     pub work: u64,
 }
@@ -68,7 +71,13 @@ impl Spread for Cases<'_> {
 impl<'v> Cases<'v> {
     /// `state_count` gives the number of states of each part.
     pub(crate) fn new(variables: &'v [Variable], state_count: &'v dyn Fn(usize) -> usize) -> Cases<'v> {
-        Cases { variables, state_count, narrowed: HashMap::new(), work: 0 }
+        Cases { variables, state_count, narrowed: HashMap::new(), most_work: MOST_WORK, work: 0 }
+    }
+
+    /// Gives the searches from now on a far lower limit.
+    pub(crate) fn quick(&mut self) -> &mut Self {
+        self.most_work = QUICK_WORK;
+        self
     }
 
     /// A state in which `condition` holds.
@@ -167,7 +176,7 @@ impl<'v> Cases<'v> {
         mut judge: impl FnMut(&Self) -> CaseAction,
     ) -> bool {
         let (axes, size) = axes_of(terms, condition);
-        let limit = self.work + MOST_WORK;
+        let limit = self.work + self.most_work;
         // Each entry is the place of an axis that was split, its range before that, and the half that is left to try.
         let mut stack: Vec<(usize, (i64, i64), Option<(i64, i64)>)> = Vec::new();
         let is_finished = loop {

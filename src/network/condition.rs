@@ -216,14 +216,6 @@ impl Term {
         }
     }
 
-    /// The constant for `value`, which is a member of `set`.
-    pub(crate) fn member_of(set: &ValueSet, value: i64) -> Term {
-        match set.position(value).filter(|_| set.holds_symbols()) {
-            Some(position) => Term::Symbol(value, set.name(position).into()),
-            None => Term::Constant(value),
-        }
-    }
-
     #[inline]
     pub(crate) fn as_constant(&self) -> Option<i64> {
         if let Term::Constant(value) | Term::Symbol(value, _) = self { Some(*value) } else { None }

@@ -74,3 +74,19 @@ impl Check {
         Diagnostic::new(Code::VacuousCheck, self.site, format!("this check is vacuous: {why}"))
     }
 }
+
+/// The error of a check at `site`, if `notion` cannot be asked of the secret that `model` has there.
+pub(super) fn secret_fault(model: &Model, notion: Notion, site: Location) -> Option<Diagnostic> {
+    let error = |message| Diagnostic::new(Code::InvalidSecret, site, message);
+    if let Some((why, value)) = model.lacking_secret().zip(model.value_of_part) {
+        let error = error(why).help("state one in the system or the check, as in `secret value of Part.x`");
+        return (notion.entry().secret != SecretKind::None)
+            .then(|| error.related(value, "the part's secret value is here"));
+    }
+    let (_, value) = model.secrets.first().filter(|_| model.network.secret_value.is_some())?;
+    (!notion.takes_secret_value()).then(|| {
+        error(format!("`{}` takes no secret value", notion.name()))
+            .help("only `current_state`, `k_step`, `infinite_step` and `initial_state` do; give this check a `secret` of its own")
+            .related(*value, "the secret value is here")
+    })
+}

@@ -14,9 +14,9 @@ use super::printed_names::{ProductState, in_the_language};
 use super::program::Program;
 use super::resolve::resolve_flag;
 use super::source::Source;
-use crate::automaton::{EventId, Names, StateId, ValueSet};
+use crate::automaton::{EventId, Names, StateId};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Location, Span};
-use crate::network::Condition;
+use crate::network::{Condition, SecretValue};
 use crate::opacity::{Notion, SecretKind};
 use crate::syntax::{self, Form, List, Statement, show};
 
@@ -37,6 +37,8 @@ pub(super) enum Flag {
 struct Meaning {
     events: Vec<EventId>,
     states: Vec<Placed>,
+    /// For `value of`, that value. The states are then those in which it is secret.
+    value: Option<SecretValue>,
 }
 
 /// Why a model does not take a flag.
@@ -80,6 +82,11 @@ impl Flag {
             start_in(&mut model, start);
             return Ok(model);
         }
+        // The commas of `value of a, b` do not separate names.
+        let is_value =
+            self == Flag::Secret && names.first().is_some_and(|first| first.starts_with("value of "));
+        let joined = [names.join(", ")];
+        let names = if is_value { &joined } else { names };
         let mut all = Meaning::default();
         let mut failure = None;
         let mut known = Vec::new();
@@ -100,6 +107,7 @@ impl Flag {
                 Ok(meaning) => {
                     all.events.extend(meaning.events);
                     all.states.extend(meaning.states);
+                    all.value = meaning.value;
                     known.push(name.clone());
                 }
                 Err(error) => _ = failure.get_or_insert(*error),
@@ -143,10 +151,10 @@ impl Flag {
             return network
                 .alphabet
                 .find(name)
-                .map(|event| Meaning { events: vec![event], states: Vec::new() });
+                .map(|event| Meaning { events: vec![event], ..Meaning::default() });
         }
         if let Some(whole) = ProductState::named(network, name) {
-            return Some(Meaning { events: Vec::new(), states: vec![(whole.condition(), NOWHERE)] });
+            return Some(Meaning { states: vec![(whole.condition(), NOWHERE)], ..Meaning::default() });
         }
         let of_part = |part: usize, owner: &str| {
             Some((part, network.parts[part].find_state(name.strip_prefix(owner)?.strip_prefix('.')?)?))
@@ -168,7 +176,7 @@ impl Flag {
         let site = program
             .located(&model.leaves[part])
             .map_or(NOWHERE, |(located, file)| file.at(located.states[state.index()]));
-        Some(Meaning { events: Vec::new(), states: vec![(Condition::At(part, state), site)] })
+        Some(Meaning { states: vec![(Condition::At(part, state), site)], ..Meaning::default() })
     }
 
     /// `name` as an item of a list in a check. The model comes back with the shared variables that it mentions.
@@ -181,7 +189,13 @@ impl Flag {
         let text = format!("{} {name}", if self.lists_events() { "unobservable" } else { "secret" });
         let (file, mut errors) = (FileId(program.sources.len() as u32), Diagnostics::default());
         let tree = syntax::parse(&text, file, &mut errors);
-        let is_one_item = matches!(&tree.statements[..], [Statement { form: Form::List(List { items, .. }), .. }] if items.len() == 1);
+        let is_one_item = match &tree.statements[..] {
+            [Statement { form: Form::List(List { items, .. }), .. }] => items.len() == 1,
+            [Statement { form: Form::SecretValue(_), .. }] => {
+                self == Flag::Secret && name.starts_with("value of ")
+            }
+            _ => false,
+        };
         if !is_one_item || errors.has_errors() || !tree.comments.is_empty() {
             let error = self.unknown(&model, name);
             return (model, Err(Box::new(error)));
@@ -194,12 +208,9 @@ impl Flag {
         elaborator.require_cause_of_gaps();
         program.sources.pop();
 
-        let states = overrides
-            .secret
-            .into_iter()
-            .flat_map(|list| list.states)
-            .map(|(condition, _)| (condition, NOWHERE));
-        let meaning = Meaning { events: overrides.unobservable, states: states.collect() };
+        let (states, value) = overrides.secret.map(|list| (list.states, list.value)).unwrap_or_default();
+        let states = states.into_iter().map(|(condition, _)| (condition, NOWHERE)).collect();
+        let meaning = Meaning { events: overrides.unobservable, states, value };
         // A name such as `cb3-12`, from another tool's file, is far likelier a slip than a subtraction.
         let is_likely_a_name = (self.lists_events() || !model.network.is_system)
             && !name.contains([' ', '[', '=', '<', '>', '&', '|', '!']);
@@ -238,10 +249,15 @@ impl Flag {
     }
 
     /// Changes the model, and gives the error if that makes a state both secret and non-secret.
-    fn apply(self, Meaning { events, states }: Meaning, model: &mut Model) -> Option<Diagnostic> {
+    fn apply(self, Meaning { events, states, value }: Meaning, model: &mut Model) -> Option<Diagnostic> {
         let alphabet = &mut model.network.alphabet;
         match self {
+            Flag::Secret if let Some(value) = value => model.replace_secret_by_value(value, states),
             Flag::Secret => model.replace_secret(states),
+            Flag::Nonsecret if model.network.secret_value.is_some() => {
+                let message = "a secret value takes no non-secret states, since each other value covers it";
+                return Some(Diagnostic::new(Code::InvalidSecret, NOWHERE, message));
+            }
             Flag::Nonsecret => {
                 let &(state, _) = model.replace_nonsecret(&states, NOWHERE).first()?;
                 let message = format!(
@@ -273,11 +289,7 @@ fn start_in(model: &mut Model, start: ProductState) {
         part.initial = vec![state];
     }
     for (variable, value) in model.network.variables.iter_mut().zip(start.values) {
-        let values = &variable.values;
-        variable.initial = match values.position(value).filter(|_| values.holds_symbols()) {
-            Some(position) => ValueSet::symbols([value], |_| values.name(position).into()),
-            None => ValueSet::integers([value]),
-        };
+        variable.initial = variable.values.subset([value]);
     }
 }
 

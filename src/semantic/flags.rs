@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::check::Check;
+use super::check::{Check, secret_fault};
 use super::flag_names::{Flag, FlagRefusal, NOWHERE};
 use super::lints::idle_secret_warning;
 use super::model::Model;
@@ -157,12 +157,22 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
             true => program.model(*id).has_secret(),
             false => outer.contains(id) || replaced.iter().any(|check| check.model == *id),
         });
+        // A part that reads another has no runs of its own, so it is checked only within its system.
+        let parts = parts_of(program, subjects.clone());
+        subjects.retain(|id| !(parts.contains(id) && program.model(*id).network.is_open()));
         for id in subjects {
             let mut check = Check::implied(id, program.model(id), notion);
             if let Some(&(import, _)) =
                 program.root().imports.iter().find(|import| import.1 == check.site.file)
             {
                 check.site = FileId::ROOT.at(import);
+            }
+            let lacking = program
+                .model(id)
+                .lacking_part()
+                .map(|why| Diagnostic::new(Code::UnknownModel, check.site, why));
+            if let Some(error) = lacking.or_else(|| secret_fault(program.model(id), notion, check.site)) {
+                diagnostics.push(error);
             }
             let added = &check.query.network.variables[variable_counts[&id]..];
             if !needs_secret && !added.is_empty() {
@@ -334,6 +344,7 @@ fn exchange(one: &mut Model, other: &mut Model) {
     std::mem::swap(&mut one.network, &mut other.network);
     std::mem::swap(&mut one.secrets, &mut other.secrets);
     std::mem::swap(&mut one.nonsecret_site, &mut other.nonsecret_site);
+    std::mem::swap(&mut one.value_of_part, &mut other.value_of_part);
 }
 
 /// Runs `work` on the models as their files have them. A system that is composed after the flags have changed only
@@ -369,6 +380,11 @@ fn apply_to_checks(
             ..program.model(id).working_copy()
         };
         let changed = flag.change(program, view, names).map_err(|refusal| refusal.error)?;
+        if let Some(error) =
+            secret_fault(&changed, program.checks[at].query.notion, NOWHERE).filter(|_| flag == Flag::Secret)
+        {
+            return Err(Box::new(error));
+        }
         let check = &mut program.checks[at];
         (check.query.network, check.secrets) = (changed.network, changed.secrets);
         if flag == Flag::Secret && std::mem::take(&mut check.has_own_secret) {

@@ -109,8 +109,14 @@ fn share(program: &mut Program, file: FileId, variable: Variable, span: Span) {
         _ => {
             let (id, site) = (VariableId::new(program.values.variables.len()), file.at(span));
             program.source_mut(file).values.insert(name.clone(), Role::Variable(id));
-            let family =
-                VariableFamily { name, site, owner: None, members: HashMap::new(), is_broken: false };
+            let family = VariableFamily {
+                name,
+                site,
+                owner: None,
+                members: HashMap::new(),
+                has_truths: false,
+                is_broken: false,
+            };
             program.values.variables.push(family);
             id
         }

@@ -32,6 +32,7 @@ pub(crate) fn named_instance(
     let found = flags::without_flags(program, |program| {
         let mut elaborator = Elaborator::new(program, file, &mut errors);
         let found = elaborator.instances(written);
+        elaborator.look_for_read_states();
         elaborator.require_cause_of_gaps();
         found
     });

@@ -131,6 +131,9 @@ impl Loader<'_> {
         let mut elaborator = Elaborator::new(&mut self.program, file, &mut diagnostics);
         elaborator.monitor = self.files.monitor();
         let checks = elaborator.file(&plan);
+        for (name, role) in elaborator.corrected_roles() {
+            self.program.source_mut(file).symbols.correct(name, role);
+        }
         if self.is_for_editor && diagnostics.has_errors() {
             guess_roles(&mut self.program, file);
         }

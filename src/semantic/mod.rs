@@ -38,5 +38,5 @@ pub(crate) use notion::parse_notion;
 pub(crate) use program::Program;
 pub(crate) use setting::{Setting, parse_setting};
 pub(crate) use source::Source;
-pub(crate) use symbols::{Function, ModelId, Occurrence, Role};
+pub(crate) use symbols::{Function, ModelId, Occurrence, Role, TruthWord};
 pub(crate) use values::{Value, set_text};

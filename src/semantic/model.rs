@@ -1,12 +1,15 @@
 //! A model as the file defines it: its network, and where each piece of that is written.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::symbols::{ModelId, VariableId};
+use super::symbols::{LetId, ModelId, VariableId};
+use super::values::Value;
 use crate::automaton::{AutomatonBuilder, StateId, StateSet};
 use crate::diagnostic::{Location, Span};
 use crate::formats::Located;
-use crate::network::{Condition, Network};
+use crate::network::{Condition, Network, Owner, SecretValue};
+use crate::syntax::{Name, show};
 
 /// A condition, with the place where it is written.
 pub(crate) type Placed = (Condition, Location);
@@ -22,6 +25,8 @@ pub(crate) struct Model {
     pub span: Span,
     /// The template of an instance; for any other model, itself.
     pub origin: ModelId,
+    /// The parameters of an instance, each with its value.
+    pub(super) arguments: Vec<(Name, Value)>,
     /// Empty for an instance.
     pub definition: Definition,
     /// It has no states if this is a template, or if errors kept it from being built.
@@ -34,12 +39,18 @@ pub(crate) struct Model {
     pub located: Option<Located>,
     /// The statement of each clause in the effects of such an automaton.
     pub clause_sites: Vec<Span>,
+    /// For each clause that has assignments, by its number, where each of them is written.
+    pub assignment_sites: HashMap<usize, Vec<Span>>,
+    /// The uses of `+=` and `-=` on shared variables, in it and in its parts.
+    pub(super) increments: Vec<Increment>,
     /// Whether it is an automaton with a `states` list.
     pub has_state_list: bool,
     /// What makes a state secret.
     pub secrets: Vec<Placed>,
     /// Where its non-secret states are listed, if they are.
     pub nonsecret_site: Option<Location>,
+    /// For a system that states no secret, where a part has a secret value. It does not take that over.
+    pub value_of_part: Option<Location>,
     pub is_built: bool,
     /// Whether it has errors, so that a name missing from it may not be the fault of whoever uses it.
     pub is_broken: bool,
@@ -54,6 +65,8 @@ pub(crate) struct Definition {
     pub parameters: usize,
     /// The variables that an automaton declares.
     pub variables: HashMap<String, VariableId>,
+    /// The named expressions of its block.
+    pub lets: HashMap<String, LetId>,
     /// The automata and templates that a condition on this model can name before a dot.
     pub automata: HashMap<String, Leaf>,
     /// How deep its systems nest.
@@ -62,6 +75,14 @@ pub(crate) struct Definition {
     pub instances: Vec<ModelId>,
     /// For a template with no instance, those that were made only to look for errors.
     pub samples: Vec<ModelId>,
+}
+
+/// A `+=` or a `-=` on a shared variable, in a transition with this event.
+#[derive(Clone, Debug)]
+pub(super) struct Increment {
+    pub event: Arc<str>,
+    pub variable: (Owner, Arc<str>),
+    pub site: Location,
 }
 
 /// A model on one side of a `||`. The instances that one set of arguments stands for share a span.
@@ -95,15 +116,19 @@ impl Model {
             site,
             span,
             origin: id,
+            arguments: Vec::new(),
             definition: Definition::default(),
             network,
             leaves,
             operands: Vec::new(),
             located: None,
             clause_sites: Vec::new(),
+            assignment_sites: HashMap::new(),
+            increments: Vec::new(),
             has_state_list: false,
             secrets: Vec::new(),
             nonsecret_site: None,
+            value_of_part: None,
             is_built: false,
             is_broken: true,
         }
@@ -119,6 +144,9 @@ impl Model {
             operands: Vec::new(),
             located: None,
             clause_sites: Vec::new(),
+            assignment_sites: HashMap::new(),
+            increments: Vec::new(),
+            arguments: self.arguments.clone(),
             secrets: self.secrets.clone(),
             ..*self
         }
@@ -128,9 +156,22 @@ impl Model {
         self.definition.parameters > 0
     }
 
-    /// Whether some state is said to be secret.
+    /// Whether some state or value is said to be secret, in it or in a part.
     pub(crate) fn has_secret(&self) -> bool {
-        !self.secrets.is_empty()
+        !self.secrets.is_empty() || self.value_of_part.is_some()
+    }
+
+    /// Why it cannot be run, if it reads a part that it lacks.
+    pub(crate) fn lacking_part(&self) -> Option<String> {
+        lacking_part(&self.network, &self.name)
+    }
+
+    /// Why it has no secret that could be asked about, if only a part has a secret value.
+    pub(crate) fn lacking_secret(&self) -> Option<String> {
+        let name = show(&self.name);
+        self.value_of_part.map(|_| {
+            format!("`{name}` states no secret, and a system does not take over the secret value of a part")
+        })
     }
 
     /// The first secret that is written in its own text, and not in that of a part.
@@ -163,7 +204,21 @@ impl Model {
             }
             secret => secret.clone().negated(),
         };
-        (self.secrets, self.nonsecret_site) = (secrets, None);
+        self.network.secret_value = None;
+        (self.secrets, self.nonsecret_site, self.value_of_part) = (secrets, None, None);
+    }
+
+    /// Replaces the secret by a value, which is protected where one of `conditions` holds.
+    pub(super) fn replace_secret_by_value(&mut self, value: SecretValue, conditions: Vec<Placed>) {
+        self.replace_secret(conditions);
+        self.network.secret_value = Some(value);
+    }
+
+    /// Drops its secret value, or that of a part, for a check whose secret is of another kind.
+    pub(super) fn forget_secret_value(&mut self) {
+        if self.network.secret_value.is_some() || self.value_of_part.is_some() {
+            self.replace_secret(Vec::new());
+        }
     }
 
     /// Replaces the non-secret states, and gives those of them that are secret, each with the two places that
@@ -188,6 +243,20 @@ impl Model {
         let conflicts = both.iter().take(crate::budget::limits::DIAGNOSTICS);
         conflicts.map(|state| (state, [place(&self.secrets, state), place(covers, state)])).collect()
     }
+}
+
+/// Why the network of the model called `name` cannot be run, if it reads a part that it lacks.
+pub(super) fn lacking_part(network: &Network, name: &str) -> Option<String> {
+    let (reader, absent) = network.absent_parts().next()?;
+    let (name, reader, read) = (show(name), show(&network.parts[reader].name), show(&absent.name));
+    Some(match network.parts.iter().filter(|part| part.name == absent.name).count() {
+        0 if !network.is_system => {
+            format!("`{name}` reads `{read}`, so it runs only in a system that has both")
+        }
+        0 => format!("`{reader}` reads `{read}`, which `{name}` lacks"),
+        1 => format!("the `{read}` in `{name}` lacks a state or a variable that `{reader}` reads"),
+        _ => format!("`{reader}` reads `{read}`, which `{name}` holds more than once"),
+    })
 }
 
 /// The states, of an automaton that has `count`, in which one of `conditions` holds; and the conditions that were

@@ -5,7 +5,7 @@
 
 use super::model::Model;
 use super::program::Program;
-use crate::automaton::StateId;
+use crate::automaton::{StateId, ValueKind};
 use crate::network::{Comparison, Condition, Network, Owner, Term};
 use crate::syntax::{quote, spell};
 
@@ -30,9 +30,9 @@ impl ProductState {
         let labels = network.variable_labels();
         let values = network.variables.iter().zip(&labels).zip(values).map(|((variable, label), item)| {
             let (written, values) = (item.strip_prefix(label)?.strip_prefix('=')?, &variable.values);
-            match values.holds_symbols() {
-                true => (0..values.len()).find(|&at| values.name(at) == written).map(|at| values.get(at)),
-                false => written.parse().ok().filter(|&value| values.contains(value)),
+            match values.kind() {
+                ValueKind::Number => written.parse().ok().filter(|&value| values.contains(value)),
+                _ => (0..values.len()).find(|&at| values.name(at) == written).map(|at| values.get(at)),
             }
         });
         Some(ProductState { states: states.collect::<Option<_>>()?, values: values.collect::<Option<_>>()? })
@@ -63,7 +63,7 @@ impl ProductState {
                 Owner::Part(part) => of_part(part, &variable.name),
                 Owner::Shared(_) => quote(&variable.name),
             };
-            match variable.values.position(value).filter(|_| variable.values.holds_symbols()) {
+            match variable.values.position(value).filter(|_| variable.values.kind() != ValueKind::Number) {
                 Some(position) => format!("{name} == {}", quote(&variable.values.name(position))),
                 None => format!("{name} == {value}"),
             }

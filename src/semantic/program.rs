@@ -11,6 +11,7 @@ use super::symbols::{ConstantId, ModelId};
 use super::values::Values;
 use crate::diagnostic::{Diagnostic, FileId, Location, printable};
 use crate::formats::Located;
+use crate::network::Variable;
 
 /// Files with errors still give as much as could be made out.
 #[derive(Debug, Default)]
@@ -33,11 +34,16 @@ pub(crate) struct Program {
     pub dependencies: Vec<PathBuf>,
 }
 
+/// The variables that one automaton declares, by their names with indices.
+pub(super) type DeclaredVariables = HashMap<Arc<str>, Variable>;
+
 /// What the unrolling of all files shares.
 #[derive(Debug, Default)]
 pub(super) struct Unrolled {
     /// Each instance is made once. The key is its template and its arguments.
     pub instances: HashMap<(ModelId, Vec<i64>), ModelId>,
+    /// The variables of each automaton that a transition reads, by the same key.
+    pub variables_of: HashMap<(ModelId, Vec<i64>), Arc<DeclaredVariables>>,
     /// The work so far: see [`crate::budget::limits::UNROLLING_STEPS`].
     pub steps: u64,
 }

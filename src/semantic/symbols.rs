@@ -31,6 +31,8 @@ ids! {
     SymbolId;
     /// A variable, or all the variables that differ from it only in their indices.
     VariableId;
+    /// An expression that a `let` names.
+    LetId;
 }
 
 /// What a name stands for. A model in it is one that is written, so never an instance, and is `None` where an
@@ -47,6 +49,9 @@ pub(crate) enum Role {
     Constant(ConstantId),
     Symbol(SymbolId),
     Variable(VariableId),
+    Let(LetId),
+    /// `bool`, `true` or `false`, where the file gives the word no other meaning.
+    Truth(TruthWord),
     /// A loop variable or a parameter, by the offset at which it is declared.
     Local(u32),
     Function(Function),
@@ -59,10 +64,35 @@ pub(crate) enum Role {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum TruthWord {
+    Bool,
+    True,
+    False,
+}
+
+impl TruthWord {
+    pub(crate) const ALL: [TruthWord; 3] = [TruthWord::Bool, TruthWord::True, TruthWord::False];
+
+    /// How it is written, and what it is.
+    pub(crate) fn usage(self) -> (&'static str, &'static str) {
+        match self {
+            TruthWord::Bool => ("bool", "the set of the two truth values"),
+            TruthWord::True => ("true", "a truth value"),
+            TruthWord::False => ("false", "a truth value"),
+        }
+    }
+
+    pub(crate) fn named(text: &str) -> Option<TruthWord> {
+        TruthWord::ALL.into_iter().find(|word| word.usage().0 == text)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Function {
     Abs,
     Min,
     Max,
+    Xor,
     Any,
     All,
     Count,
@@ -70,10 +100,11 @@ pub(crate) enum Function {
 }
 
 impl Function {
-    pub(crate) const ALL: [Function; 7] = [
+    pub(crate) const ALL: [Function; 8] = [
         Function::Abs,
         Function::Min,
         Function::Max,
+        Function::Xor,
         Function::Any,
         Function::All,
         Function::Count,
@@ -86,6 +117,7 @@ impl Function {
             Function::Abs => ("abs(x)", "the absolute value"),
             Function::Min => ("min(x, y)", "the smaller number"),
             Function::Max => ("max(x, y)", "the larger number"),
+            Function::Xor => ("xor(x, y)", "the exclusive or of the bits of two numbers"),
             Function::Any => ("any(CONDITION for x in S)", "whether the condition holds for some member"),
             Function::All => ("all(CONDITION for x in S)", "whether the condition holds for every member"),
             Function::Count => ("count(CONDITION for x in S)", "for how many members the condition holds"),
@@ -101,7 +133,7 @@ impl Function {
     pub(crate) fn arity(self) -> Option<usize> {
         match self {
             Function::Abs => Some(1),
-            Function::Min | Function::Max => Some(2),
+            Function::Min | Function::Max | Function::Xor => Some(2),
             Function::Any | Function::All | Function::Count | Function::Sum => None,
         }
     }
@@ -130,6 +162,13 @@ impl SymbolTable {
             self.occurrences.extend(occurrences)
         }
         self.occurrences.sort_unstable_by_key(|occurrence| occurrence.name.span);
+    }
+
+    /// Gives another role to a name that has one.
+    pub(super) fn correct(&mut self, name: Span, role: Role) {
+        if let Ok(at) = self.occurrences.binary_search_by_key(&name.start, |other| other.name.span.start) {
+            self.occurrences[at].role = role;
+        }
     }
 
     pub(crate) fn all(&self) -> &[Occurrence] {

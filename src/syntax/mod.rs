@@ -1,7 +1,6 @@
 //! Text to tree. This module knows no meaning: it does not look names up.
 
 mod errors;
-#[expect(dead_code, reason = "the semantic checker refuses some forms without reading them")]
 mod expression;
 mod failure;
 mod format;
@@ -11,7 +10,6 @@ mod parsing;
 mod scanner;
 mod slips;
 mod token;
-#[expect(dead_code, reason = "the semantic checker refuses some forms without reading them")]
 mod tree;
 
 pub(crate) use expression::*;

@@ -114,6 +114,11 @@ impl Notion {
         self.entry().is_k_step
     }
 
+    /// Whether it has a meaning for `secret value of`.
+    pub(crate) fn takes_secret_value(self) -> bool {
+        self.cover_rule().is_some_and(|rule| matches!(rule.cover, Cover::AtMoment | Cover::AtStart))
+    }
+
     /// Whether the model alone poses the problem, with no pairs or strings from the check.
     pub(crate) fn is_about_states(self) -> bool {
         match self.entry().secret {

@@ -5,12 +5,13 @@ use smallvec::SmallVec;
 
 use super::elaborator::Elaborator;
 use super::overrides::Looks;
-use super::subject::{OwnText, Subject};
+use super::subject::{OwnText, ReadPart, Subject};
 use super::transitions::GrowingAutomaton;
 use crate::automaton::StateId;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::Recorder;
 use crate::network::{Condition, Network};
+use crate::opacity::SecretKind;
 use crate::semantic::model::Model;
 use crate::semantic::symbols::{ModelId, Role};
 use crate::syntax::{
@@ -24,6 +25,8 @@ impl<'a> Elaborator<'a> {
         let (own_text, has_syntax_errors, may_have_initial) = self.survey(statements);
         let mut subject = Subject::new(self.model(id).working_copy());
         (subject.has_states, subject.own_text) = (false, Some(own_text));
+        subject.read_parts.push(ReadPart::itself(&subject.model));
+        subject.parts.insert(subject.model.name.clone(), Some(0));
 
         let origin = Some(subject.model.origin);
         let mut growing = GrowingAutomaton::new(
@@ -41,6 +44,11 @@ impl<'a> Elaborator<'a> {
             }
             this.transitions(statements, growing);
             this.state_conditions(statements);
+            for statement in statements {
+                if let Form::Let(named) = &statement.form {
+                    this.refuse_ambiguous(&named.body);
+                }
+            }
         });
         store_sets(&mut model);
         model.is_built = true;
@@ -166,35 +174,34 @@ impl<'a> Elaborator<'a> {
             );
         }
 
-        let subject = self.subject_mut();
-        let variables = std::mem::take(&mut subject.model.network.variables);
+        let model = &mut self.subject_mut().model;
+        model.assignment_sites = std::mem::take(&mut growing.assignment_sites);
+        model.increments = std::mem::take(&mut growing.increments);
+        let mut variables = std::mem::take(&mut model.network.variables);
         let (located, effects, clause_sites) = growing.finish(variables.len());
+        let effects = self.with_reads(effects, &mut variables);
+
+        let subject = self.subject_mut();
         subject.model.network =
             Network { effects: vec![effects], variables, ..Network::of_automaton(located.automaton.clone()) };
+        subject.model.network.connect();
         (subject.model.located, subject.model.clause_sites, subject.has_states) =
             (Some(located), clause_sites, true);
+        subject.number_variables();
+        std::mem::take(&mut subject.no_states).iter().for_each(|read| self.require_no_state(0, read));
     }
 
     /// `secret`, `nonsecret` and `marked`.
     fn state_conditions(&mut self, statements: &'a [Statement]) {
-        let (mut secret, mut nonsecret, mut marked, mut nonsecret_site) =
-            (Vec::new(), Vec::new(), Vec::new(), None);
-        let wanted = |form: &Form| matches!(form, Form::List(list) if list.keyword.lists_conditions());
-        self.unroll(statements, wanted, &mut |this, statement| {
-            let list = match &statement.form {
-                form if is_list(form, Keyword::Secret) => &mut secret,
-                form if is_list(form, Keyword::Marked) => &mut marked,
-                _ => {
-                    nonsecret_site.get_or_insert(this.site(statement.span));
-                    &mut nonsecret
-                }
-            };
-            items(statement).iter().for_each(|item| this.add_conditions(item, list));
+        let mut marked = Vec::new();
+        self.unroll(statements, |form| is_list(form, Keyword::Marked), &mut |this, statement| {
+            items(statement).iter().for_each(|item| this.add_conditions(item, &mut marked));
         });
         let model = &mut self.subject_mut().model;
         model.network.marked = model.any_of(&marked);
-        model.replace_secret(secret);
-        nonsecret_site.into_iter().for_each(|site| self.replace_nonsecret(&nonsecret, site));
+        model.replace_secret(Vec::new());
+        let secrets = self.secrets_among(statements, SecretKind::States);
+        self.override_states(secrets);
     }
 }
 
@@ -209,16 +216,18 @@ fn items(statement: &Statement) -> &[Expression] {
 /// Tells the automaton itself which of its states are secret, non-secret and marked whatever its variables hold.
 /// The editor and the writers of files read that.
 fn store_sets(model: &mut Model) {
-    let Network { parts, secret, nonsecret, marked, .. } = &mut model.network;
+    let Network { parts, secret, nonsecret, marked, secret_value, .. } = &mut model.network;
     let sure = |condition: &Condition| match condition {
         Condition::In(_, states) => Some(states.clone()),
         Condition::Any(inner) if let Some(Condition::In(_, states)) = inner.first() => Some(states.clone()),
         _ => None,
     };
     let automaton = &mut parts[0];
-    automaton.secret = sure(secret).unwrap_or_else(|| automaton.secret.clone());
+    let sure_of_secret = |condition: &Condition| sure(condition).filter(|_| secret_value.is_none());
+    automaton.secret = sure_of_secret(secret).unwrap_or_else(|| automaton.secret.clone());
     automaton.marked = sure(marked).unwrap_or_else(|| automaton.marked.clone());
     let public = automaton.secret.complement(automaton.state_count());
-    automaton.nonsecret = sure(nonsecret).map_or(public.clone(), |listed| listed.intersection(&public));
+    automaton.nonsecret =
+        sure_of_secret(nonsecret).map_or(public.clone(), |listed| listed.intersection(&public));
     model.located.iter_mut().for_each(|located| located.automaton = automaton.clone());
 }

@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Location, Span};
 use crate::network::{Condition, Network, Owner};
 use crate::opacity::{Argument, Notion, NotionEntry, SecretKind};
 use crate::opacity::{Query, SecretConditions};
-use crate::semantic::check::Check;
+use crate::semantic::check::{Check, secret_fault};
 use crate::semantic::lints::idle_secret_warning;
 use crate::semantic::notion::{known_notions, literal_argument, unknown_notion};
 use crate::semantic::symbols::{ModelId, Role};
@@ -36,6 +36,10 @@ impl<'a> Elaborator<'a> {
             Some((has_own_secret, this.secrets(check, id, notion?, overrides)?))
         });
         let (notion, (has_own_secret, (secrets, specs))) = (notion?, resolved?);
+        self.require_parts(&model.network, &model.name, check.header)?;
+        if let Some(error) = secret_fault(&model, notion, self.site(check.header)) {
+            return self.fail_with(error.code, check.header, |_, _| error);
+        }
         if let Some(site) = model
             .nonsecret_site
             .filter(|_| notion.entry().ignores_nonsecret && notion.entry().secret == SecretKind::States)
@@ -155,9 +159,18 @@ impl<'a> Elaborator<'a> {
         notion: Notion,
         overrides: Overrides,
     ) -> Option<(SecretConditions, Vec<ModelId>)> {
+        if overrides.secret.as_ref().is_some_and(|secret| secret.value.is_some()) {
+            self.override_states(overrides);
+            return Some((SecretConditions::States, Vec::new()));
+        }
         let example = match notion.entry().secret {
             SecretKind::States => {
                 self.override_states(overrides);
+                return Some((SecretConditions::States, Vec::new()));
+            }
+            SecretKind::None
+                if overrides.secret.is_none() && self.subject().model.network.secret_value.is_some() =>
+            {
                 return Some((SecretConditions::States, Vec::new()));
             }
             SecretKind::None => {
@@ -173,9 +186,11 @@ impl<'a> Elaborator<'a> {
                 return Some((SecretConditions::States, Vec::new()));
             }
             SecretKind::Pairs if let Some(secret) = overrides.secret => {
+                self.subject_mut().model.forget_secret_value();
                 return Some((self.pairs(secret, overrides.nonsecret), Vec::new()));
             }
             SecretKind::Strings if let Some(secret) = overrides.secret => {
+                self.subject_mut().model.forget_secret_value();
                 return Some(self.strings(secret, overrides.nonsecret));
             }
             SecretKind::Pairs => "(start, end)",
@@ -269,6 +284,10 @@ impl<'a> Elaborator<'a> {
                 show(&variable.name)
             );
             self.fail::<()>(Code::InvalidSecret, span, message);
+        }
+        if network.is_open() && !self.subject().model.network.is_open() {
+            let both = self.subject().model.network.specification(&network).into_owned();
+            self.require_parts(&both, &self.subject().model.name.clone(), span);
         }
         network
     }

@@ -4,10 +4,13 @@
 //! `i > 0 & coin[i - 1] == 0` is no error where `i` is 0.
 
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
+use super::evaluated::Evaluated;
+use crate::automaton::ValueKind;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::network::{Comparison, Condition, Junction, Term};
 use crate::semantic::symbols::{Function, Role};
-use crate::syntax::{Expression, Loops, Name, Operator, Precedence, Shape};
+use crate::semantic::values::{Value, set_text};
+use crate::syntax::{Expression, Loops, Operator, Precedence, Shape};
 
 impl<'a> Elaborator<'a> {
     /// A condition that must be known when the file is read.
@@ -18,16 +21,26 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn condition(&mut self, expression: &'a Expression) -> Option<Condition> {
         self.unrolled.steps += 1;
+        self.frame.depth += 1;
+        let condition = self.condition_by_shape(expression);
+        self.frame.depth -= 1;
+        condition
+    }
+
+    fn condition_by_shape(&mut self, expression: &'a Expression) -> Option<Condition> {
         let span = expression.span();
         match expression.shape() {
-            None | Some(Shape::Indexed(..) | Shape::Member(..)) if !self.can_name_states() => {
-                self.bare_value(span)
+            None | Some(Shape::Indexed(..) | Shape::Member(..)) => {
+                self.named_truths(expression).map(Junction::any)
             }
-            None | Some(Shape::Indexed(..)) => Some(Junction::of(true, self.own_states(expression)?)),
-            Some(Shape::Member(part, state)) => Some(Junction::of(true, self.states_of_parts(part, state)?)),
             Some(Shape::Group(inner)) => self.condition(inner),
             Some(Shape::Not(inner)) => self.condition(inner).map(Condition::negated),
-            Some(Shape::Aggregate(name, body, loops)) => self.quantified(*name, body, loops, span),
+            Some(Shape::Aggregate(name, body, loops)) => match self.role(*name) {
+                Role::Function(Function::Any) => self.quantified(true, body, loops),
+                Role::Function(Function::All) => self.quantified(false, body, loops),
+                Role::Function(_) => self.truth_of_value(expression),
+                _ => self.gap(),
+            },
             Some(Shape::Chain(first, rest)) => match (rest[0].0.precedence(), &rest[..]) {
                 (Precedence::Or | Precedence::And, _) => self.junction(first, rest),
                 (Precedence::Comparison, [(operator, second)]) => self.comparison(first, *operator, second),
@@ -37,32 +50,38 @@ impl<'a> Elaborator<'a> {
                     "comparisons do not chain; write `a < b & b < c`",
                 ),
                 (Precedence::Range | Precedence::Sum | Precedence::Product, _) => {
-                    self.mismatch(span, "a value", "a condition")
+                    self.truth_of_value(expression)
                 }
             },
+            Some(Shape::Conditional(cases, otherwise)) => {
+                let chosen = self
+                    .conditional(cases, otherwise, |this, side| this.condition(side).map(Evaluated::truth))?;
+                self.as_condition(chosen, span)
+            }
+            Some(Shape::Call(name, arguments)) if let Role::Let(id) = self.role(*name) => {
+                self.let_as_condition(id, None, arguments, span)
+            }
             Some(Shape::Tuple(..)) => {
                 self.fail(Code::InvalidSecret, span, "only an `initial_final` check takes pairs")
             }
-            Some(Shape::Table(_)) => self.gap(),
-            Some(Shape::Conditional(..)) => self.mismatch(span, "a value", "a condition"),
-            Some(Shape::Call(name, _)) if self.role(*name) == Role::Unknown => self.gap(),
-            Some(Shape::Call(..) | Shape::Set(_) | Shape::Negative(_) | Shape::Everything) => {
-                self.mismatch(span, "a value", "a condition")
-            }
+            Some(
+                Shape::Call(..) | Shape::Set(_) | Shape::Table(_) | Shape::Negative(_) | Shape::Everything,
+            ) => self.truth_of_value(expression),
         }
     }
 
-    /// A name in `when` or `if`, where it cannot be a state.
-    fn bare_value<T>(&mut self, span: Span) -> Option<T> {
-        self.fail_with(Code::InvalidExpression, span, |this, site| {
-            let name = this.written(span);
-            Diagnostic::new(
-                Code::InvalidExpression,
-                site,
-                format!("`{name}` is no condition, as `when` and `if` read values and not states"),
-            )
-            .help(format!("compare it with a value, as in `{name} == 1`"))
-        })
+    /// The value of `expression`, which must be a truth value.
+    pub(super) fn truth_of_value(&mut self, expression: &'a Expression) -> Option<Condition> {
+        let evaluated = self.evaluate(expression)?;
+        self.as_condition(evaluated, expression.span())
+    }
+
+    pub(super) fn as_condition(&mut self, evaluated: Evaluated, span: Span) -> Option<Condition> {
+        match evaluated {
+            Evaluated::Known(Value::Truth(holds)) => Some(Condition::constant(holds)),
+            Evaluated::Varying { term, kind: ValueKind::Truth } => Some(term.into_condition()),
+            other => self.wrong_kind(span, &other, ValueKind::Truth),
+        }
     }
 
     fn junction(&mut self, first: &'a Expression, rest: &'a [(Operator, Expression)]) -> Option<Condition> {
@@ -80,28 +99,18 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `any` and `all`.
-    fn quantified(
-        &mut self,
-        name: Name,
-        body: &'a Expression,
-        loops: &'a Loops,
-        span: Span,
-    ) -> Option<Condition> {
-        let is_any = match self.role(name) {
-            Role::Function(Function::Any) => true,
-            Role::Function(Function::All) => false,
-            Role::Function(_) => return self.mismatch(span, "a number", "a condition"),
-            _ => return self.gap(),
-        };
-        let mut junction = Junction::new(is_any);
-        self.repeat(loops, &mut |this| {
+    fn quantified(&mut self, is_any: bool, body: &'a Expression, loops: &'a Loops) -> Option<Condition> {
+        let turn = |this: &mut Self| {
             let filter = loops.filter.as_ref().map_or(Some(Condition::TRUE), |filter| this.condition(filter));
-            let Some(filter) = filter.filter(|filter| filter.as_constant() != Some(false)) else { return };
+            let filter = filter.filter(|filter| filter.as_constant() != Some(false))?;
             // A member that the filter rejects adds nothing to `any`, and takes nothing from `all`.
             let filter = if is_any { filter } else { filter.negated() };
-            this.condition(body)
-                .into_iter()
-                .for_each(|body| junction.add(Junction::of(!is_any, [filter.clone(), body])));
+            Some(Junction::of(!is_any, [filter, this.condition(body)?]))
+        };
+        let mut junction = Junction::new(is_any);
+        self.repeat(loops, &mut |this| match junction.is_settled() {
+            true => this.muted(|this| _ = turn(this)),
+            false => turn(this).into_iter().for_each(|operand| junction.add(operand)),
         })?;
         Some(junction.finish())
     }
@@ -121,36 +130,33 @@ impl<'a> Elaborator<'a> {
             Operator::AtLeast => Comparison::AtLeast,
             _ => return self.membership(left, right),
         };
-        // Symbols have no order.
-        let (first, is_symbol) = match comparison {
+        // Only numbers have an order.
+        let (first, kind) = match comparison {
             Comparison::Equal | Comparison::Unequal => self.scalar(left)?,
-            _ => (self.typed(left, false)?, false),
+            _ => (self.number(left)?, ValueKind::Number),
         };
-        match (first, self.typed(right, is_symbol)?) {
-            (Term::Constant(first), Term::Constant(second)) => {
-                Some(Condition::constant(comparison.holds(first, second)))
-            }
-            (first, second) => {
-                let terms = [self.bounded(first, left.span())?, self.bounded(second, right.span())?];
-                self.doubt_comparison(comparison, &terms, [left.span(), right.span()]);
-                Some(Condition::Compare(comparison, Box::new(terms)))
-            }
+        let second = self.typed(right, kind)?;
+        if first.as_constant().is_some() && second.as_constant().is_some() {
+            return Some(Condition::comparing(first, comparison, second));
         }
+        let terms = [self.bounded(first, left.span())?, self.bounded(second, right.span())?];
+        self.doubt_comparison(comparison, &terms, [left.span(), right.span()]);
+        Some(Condition::Compare(comparison, Box::new(terms)))
     }
 
     /// Warns of a comparison of a variable with a constant that no value satisfies. A constant that depends on a loop
     /// variable or a parameter may well be out of reach at one end, and gets no warning.
     fn doubt_comparison(&mut self, comparison: Comparison, terms: &[Term; 2], spans: [Span; 2]) {
-        let (variable, constant, side) = match *terms {
-            [Term::Variable(variable), Term::Constant(constant)] => (variable, constant, 1),
-            [Term::Constant(constant), Term::Variable(variable)] => (variable, constant, 0),
+        let (variable, constant, side) = match terms {
+            [Term::Variable(variable), other] if let Some(constant) = other.as_constant() => {
+                (*variable, constant, 1)
+            }
+            [other, Term::Variable(variable)] if let Some(constant) = other.as_constant() => {
+                (*variable, constant, 0)
+            }
             _ => return,
         };
-        let Some(values) =
-            self.subject().model.network.variables.get(variable).map(|variable| &variable.values)
-        else {
-            return;
-        };
+        let values = &self.subject().model.network.variables[variable].values;
         let holds_at = |value| {
             if side == 1 { comparison.holds(value, constant) } else { comparison.holds(constant, value) }
         };
@@ -158,10 +164,11 @@ impl<'a> Elaborator<'a> {
         if holds_at(low) || holds_at(high) || (values.contains(constant) && holds_at(constant)) {
             return;
         }
-        let (written, set) =
-            (self.written(spans[side]).to_string(), crate::semantic::values::set_text(values));
-        let is_local = |word: &str| self.frame.locals.iter().any(|local| self.text(local.0) == word);
-        if !written.split(|letter: char| !letter.is_alphanumeric() && letter != '_').any(is_local) {
+        let set = set_text(values);
+        // A `let` is used for several variables or parts, and may depend on a parameter too.
+        let names = self.frame.source.symbols.within(spans[side]);
+        let is_computed = names.iter().any(|name| matches!(name.role, Role::Local(_) | Role::Let(_)));
+        if !is_computed && self.frame.varying.is_empty() {
             let whole = spans[0].to(spans[1]);
             self.report(Code::ImpossibleComparison, whole, |this, site| {
                 let message = format!(
@@ -175,34 +182,63 @@ impl<'a> Elaborator<'a> {
     }
 
     fn membership(&mut self, member: &'a Expression, set: &'a Expression) -> Option<Condition> {
-        let values = self.set(set)?;
-        let term = if values.is_empty() {
-            self.scalar(member)?.0
-        } else {
-            self.typed(member, values.holds_symbols())?
+        let values = match self.any_set(set)? {
+            Value::Set(values) if values.is_empty() && matches!(member.shape(), Some(Shape::Tuple(_))) => {
+                return Some(Condition::FALSE);
+            }
+            Value::Set(values) => values,
+            tuples => return self.among_tuples(member, &tuples),
         };
-        Some(match term {
-            Term::Constant(value) => Condition::constant(values.contains(value)),
-            term => Condition::Member(Box::new(self.bounded(term, member.span())?), values),
+        let term =
+            if values.is_empty() { self.scalar(member)?.0 } else { self.typed(member, values.kind())? };
+        Some(match term.as_constant() {
+            Some(value) => Condition::constant(values.contains(value)),
+            None => Condition::Member(Box::new(self.bounded(term, member.span())?), values),
         })
     }
 
-    /// A finished term, once it is shown that no values of the variables make it overflow.
-    pub(super) fn bounded(&mut self, term: Term, span: Span) -> Option<Term> {
-        self.spend(STEPS_TO_MAKE, span)?;
-        if self.bounds(&term).is_some() {
-            return Some(term);
+    /// `(x, y) in Paths`, where `x` and `y` may read variables.
+    fn among_tuples(&mut self, member: &'a Expression, tuples: &Value) -> Option<Condition> {
+        let (example, span) = (tuples.nth(0), member.span());
+        let needed = format!("a tuple like {}", self.values.text(&example));
+        let items = match member.shape() {
+            Some(Shape::Tuple(items)) if items.len() == example.items().len() => items,
+            Some(Shape::Tuple(_)) => return self.mismatch(span, "a tuple of another length", &needed),
+            _ => {
+                return match self.evaluate(member)? {
+                    Evaluated::Known(known) if known.is_like(&example) => {
+                        self.spend(tuples.count(), span)?;
+                        Some(Condition::constant((0..tuples.count()).any(|at| tuples.nth(at) == known)))
+                    }
+                    other => self.mismatch(span, other.description(), &needed),
+                };
+            }
+        };
+        let mut terms = Vec::new();
+        for (item, (kind, _)) in items.iter().zip(example.items().iter().filter_map(Value::as_single)) {
+            let term = self.typed(item, kind)?;
+            terms.push((self.bounded(term, item.span())?, kind));
         }
-        self.fail(
-            Code::InvalidExpression,
-            span,
-            format!("`{}` may not fit in a 64-bit integer", self.written(span)),
-        )
+        let mut alternatives = Vec::new();
+        for tuple in (0..tuples.count()).map(|at| tuples.nth(at)) {
+            self.spend(STEPS_TO_MAKE, span)?;
+            alternatives.push(self.has_key(&terms, tuple.items().iter().filter_map(Value::number), span)?);
+        }
+        Some(Junction::any(alternatives))
     }
 
-    pub(super) fn bounds(&self, term: &Term) -> Option<(i64, i64)> {
-        let variables =
-            self.frame.subject.as_ref().map_or(&[][..], |subject| &subject.model.network.variables);
-        term.bounds(&|variable| variables[variable].values.bounds())
+    /// That each of `terms`, which are written at `span`, has the value at its place in `key`.
+    pub(super) fn has_key(
+        &mut self,
+        terms: &[(Term, ValueKind)],
+        key: impl Iterator<Item = i64>,
+        span: Span,
+    ) -> Option<Condition> {
+        let mut all = Junction::new(false);
+        for ((term, kind), value) in terms.iter().zip(key) {
+            self.spend_on_term(term, span)?;
+            all.add(Condition::comparing(term.clone(), Comparison::Equal, self.constant_term(*kind, value)));
+        }
+        Some(all.finish())
     }
 }

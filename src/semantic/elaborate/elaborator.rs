@@ -1,13 +1,16 @@
 //! The state of the unrolling, its limit, and how it reports errors.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
-use super::subject::Subject;
+use super::evaluated::Evaluated;
+use super::subject::{StateRead, Subject};
 use crate::budget::{Monitor, limits};
 use crate::diagnostic::{
     Code, Diagnostic, Diagnostics, FileId, Location, Severity, Span, shorten, thousands,
 };
+use crate::network::{Array, Term};
 use crate::semantic::model::Model;
 use crate::semantic::program::{Program, Unrolled};
 use crate::semantic::source::Source;
@@ -30,6 +33,12 @@ pub(in crate::semantic) struct Elaborator<'a> {
     pub(super) home: FileId,
     pub(super) frame: Frame<'a>,
     pub(super) tally: Tally,
+    /// The states of other parts that transitions read, until those parts are built and can be asked for them.
+    pub(super) state_reads: Vec<StateRead>,
+    /// Each table that a variable has indexed, with its array. They are known by the address of the entries.
+    pub(super) arrays: HashMap<usize, (Value, Arc<Array<Term>>)>,
+    /// Names of the home file that have turned out to be states, and not the values that the resolver took them for.
+    pub(super) corrected_roles: HashMap<Span, Role>,
     /// Cancelling this ends the unrolling, with an error.
     pub(in crate::semantic) monitor: Monitor,
 }
@@ -41,6 +50,12 @@ pub(super) struct Frame<'a> {
     /// The parameters, and then the loop variables from the outermost in.
     pub locals: Vec<(Name, Value)>,
     pub parameters: usize,
+    /// The parameters of a `let` whose values depend on the state.
+    pub varying: Vec<(Name, Evaluated)>,
+    /// The part whose states and variables need no dot, in a `let` that was named after one.
+    pub viewpoint: Option<usize>,
+    /// How deep the expressions nest that are being evaluated, through all `let`s.
+    pub depth: usize,
     /// The name of the instance that is being made, and the last place in the home file that asked for it.
     pub instance: Option<(String, Location)>,
     /// The model whose states and variables a condition can name.
@@ -60,6 +75,8 @@ pub(super) struct Tally {
     pub most_steps: u64,
     /// Whether a limit has been passed. Nothing more is unrolled or reported then.
     pub is_past_limit: bool,
+    /// Whether the expression at hand is not needed, so that it can have no error.
+    pub is_muted: bool,
 }
 
 impl Tally {
@@ -71,6 +88,7 @@ impl Tally {
             transitions: 0,
             most_steps,
             is_past_limit: false,
+            is_muted: false,
         }
     }
 }
@@ -83,6 +101,9 @@ impl<'a> Frame<'a> {
             source,
             locals: Vec::new(),
             parameters: 0,
+            varying: Vec::new(),
+            viewpoint: None,
+            depth: 0,
             instance: None,
             subject: None,
             must_be_known: false,
@@ -107,8 +128,15 @@ impl<'a> Elaborator<'a> {
             home: file,
             frame,
             tally,
+            state_reads: Vec::new(),
+            arrays: HashMap::new(),
+            corrected_roles: HashMap::new(),
             monitor: Monitor::default(),
         }
+    }
+
+    pub(in crate::semantic) fn corrected_roles(self) -> HashMap<Span, Role> {
+        self.corrected_roles
     }
 
     #[inline]
@@ -129,6 +157,12 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn site(&self, span: Span) -> Location {
         self.frame.file.at(span)
+    }
+
+    /// The place in the home file that stands for `span`: the span itself, or what asked for the text that has it.
+    pub(super) fn site_at_home(&self, span: Span) -> Location {
+        let request = self.frame.instance.as_ref().filter(|_| self.frame.file != self.home);
+        request.map_or(self.site(span), |request| request.1)
     }
 
     pub(super) fn model(&self, id: ModelId) -> &Model {
@@ -165,12 +199,35 @@ impl<'a> Elaborator<'a> {
         span: Span,
         make: impl FnOnce(&Self, Location) -> Diagnostic,
     ) {
+        self.report_at(code, self.site(span), make);
+    }
+
+    /// Like [`Elaborator::report`], for a place that may be in another text than the one at hand.
+    pub(super) fn report_at(
+        &mut self,
+        code: Code,
+        site: Location,
+        make: impl FnOnce(&Self, Location) -> Diagnostic,
+    ) {
+        if self.tally.is_muted {
+            return;
+        }
         self.tally.errors += usize::from(code.severity() == Severity::Error);
-        let site = self.site(span);
         if !self.tally.is_past_limit && self.tally.reported.insert((code, site)) {
             let diagnostic =
                 self.diagnostics.has_room(code.severity()).then(|| self.in_context(make(self, site)));
             self.diagnostics.add_if_made(diagnostic);
+        }
+    }
+
+    /// Runs `work` on an expression that is not needed. The model still mentions what that names, and nothing in it is an
+    /// error.
+    pub(super) fn muted(&mut self, work: impl FnOnce(&mut Self)) {
+        let (gaps, was_muted) = (self.tally.gaps, std::mem::replace(&mut self.tally.is_muted, true));
+        work(self);
+        self.tally.is_muted = was_muted;
+        if !self.tally.is_past_limit {
+            self.tally.gaps = gaps;
         }
     }
 
@@ -241,6 +298,7 @@ impl<'a> Elaborator<'a> {
 
     #[cold]
     pub(super) fn pass_limit<T>(&mut self, span: Span, message: String) -> Option<T> {
+        self.tally.is_muted = false;
         self.fail::<T>(Code::LimitExceeded, span, message);
         self.tally.is_past_limit = true;
         None

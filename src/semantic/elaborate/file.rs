@@ -6,7 +6,7 @@ use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::semantic::check::Check;
 use crate::semantic::resolve::Plan;
 use crate::semantic::setting::Setting;
-use crate::semantic::symbols::{ConstantId, Role};
+use crate::semantic::symbols::{ConstantId, Role, TruthWord};
 use crate::semantic::values::Value;
 use crate::syntax::{Form, body, spell};
 
@@ -48,6 +48,7 @@ impl Elaborator<'_> {
             });
         }
         checks.sort_by_key(|check| check.site);
+        self.look_for_read_states();
 
         // An imported template is checked by the instances that the importing file makes.
         for &template in &source.templates {
@@ -89,7 +90,12 @@ impl Elaborator<'_> {
             (Some(Setting::Integers(numbers)), _) => {
                 Ok(Value::Set(ValueSet::integers(numbers.iter().copied())))
             }
-            (Some(Setting::Symbol(name)), _) => symbol(name).map(Value::Symbol),
+            (Some(Setting::Symbol(name)), _) => match (symbol(name), TruthWord::named(name)) {
+                (Err(_), Some(word @ (TruthWord::True | TruthWord::False))) => {
+                    Ok(Value::Truth(word == TruthWord::True))
+                }
+                (symbol, _) => symbol.map(Value::Symbol),
+            },
             (Some(Setting::Symbols(names)), _) => names
                 .iter()
                 .map(symbol)

@@ -40,37 +40,51 @@ impl<'a> Elaborator<'a> {
     pub(in crate::semantic) fn instances(&mut self, expression: &'a Expression) -> Option<Vec<ModelId>> {
         let ((name, arguments), span) = (expression.as_instance()?, expression.span());
         let id = self.frame.source.symbols.model(name).or_else(|| self.gap())?;
-        let parameters = self.model(id).definition.parameters;
-        if arguments.len() != parameters {
-            return self.fail_with(Code::InvalidInstance, span, |this, site| {
-                let message = match (spell(&this.model(id).name), parameters) {
-                    (name, 0) => format!("`{name}` is no template, so it takes no arguments"),
-                    (name, _) => format!(
-                        "the template `{name}` takes {}, and has {} here",
-                        count(parameters, "argument"),
-                        arguments.len()
-                    ),
-                };
-                Diagnostic::new(Code::InvalidInstance, site, message)
-                    .related(this.model(id).site, "it is defined here")
-            });
-        }
+        self.require_arguments(id, arguments.len(), span)?;
         let mut found = Vec::new();
         for values in self.combinations(arguments, limits::PARTS as u64, "instances", span)? {
-            let model = if parameters == 0 { id } else { self.instance(id, &values, arguments, span)? };
+            let model = match arguments {
+                [] => id,
+                _ => self.with_arguments(id, &values, arguments, span, |this, syntax| {
+                    this.bound_instance(id, syntax)
+                })?,
+            };
             found.push(Some(model).filter(|&model| self.model(model).is_built).or_else(|| self.gap())?);
         }
         Some(found)
     }
 
-    /// The instance of `template` for these values of the `arguments`, which are written at `span`.
-    fn instance(
+    /// Refuses the text at `span` unless the model `id` takes the `given` number of arguments.
+    pub(super) fn require_arguments(&mut self, id: ModelId, given: usize, span: Span) -> Option<()> {
+        let parameters = self.model(id).definition.parameters;
+        if given == parameters {
+            return Some(());
+        }
+        self.fail_with(Code::InvalidInstance, span, |this, site| {
+            let message = match (spell(&this.model(id).name), parameters) {
+                (name, 0) => format!("`{name}` is no template, so it takes no arguments"),
+                (name, _) => {
+                    format!(
+                        "the template `{name}` takes {}, and has {given} here",
+                        count(parameters, "argument")
+                    )
+                }
+            };
+            Diagnostic::new(Code::InvalidInstance, site, message)
+                .related(this.model(id).site, "it is defined here")
+        })
+    }
+
+    /// Runs `work` on the text of `template`, with these values of the `arguments` for its parameters. They are written
+    /// at `span`.
+    pub(super) fn with_arguments<T>(
         &mut self,
         template: ModelId,
         values: &[Value],
         arguments: &[Expression],
         span: Span,
-    ) -> Option<ModelId> {
+        work: impl FnOnce(&mut Self, &'a syntax::ModelStatement) -> Option<T>,
+    ) -> Option<T> {
         let name = self.instance_name(&self.model(template).name, values);
         let mut outside = None;
         let made = self.within_template(template, span, |this, syntax| {
@@ -82,7 +96,8 @@ impl<'a> Elaborator<'a> {
                 }
                 this.bind_parameter(parameter.name, value.clone());
             }
-            this.bound_instance(template, syntax)
+            this.frame.instance.iter_mut().for_each(|instance| instance.0.clone_from(&name));
+            work(this, syntax)
         });
         let Some((at, set, declared, parameter)) = outside else { return made };
         self.fail_with(Code::InvalidInstance, arguments[at].span(), |this, site| {
@@ -109,13 +124,7 @@ impl<'a> Elaborator<'a> {
     ) -> Option<T> {
         let syntax = self.syntax_of(template).or_else(|| self.gap())?;
         self.spend(32 * STEPS_TO_MAKE, span)?;
-        let request = self
-            .frame
-            .instance
-            .as_ref()
-            .filter(|_| self.frame.file != self.home)
-            .map_or(self.site(span), |outer| outer.1);
-        let instance = Some((self.model(template).name.clone(), request));
+        let instance = Some((self.model(template).name.clone(), self.site_at_home(span)));
         let inner = Frame { instance, ..Frame::new(self.sources, self.model(template).site.file) };
         let outer = std::mem::replace(&mut self.frame, inner);
         let result = work(self, syntax);
@@ -139,6 +148,7 @@ impl<'a> Elaborator<'a> {
         let name = self.instance_name(&origin.name, &values);
         self.models.push(Model {
             origin: template,
+            arguments: self.frame.locals.clone(),
             ..Model::declared(id, &name, origin.site, origin.span, syntax.parts.is_some())
         });
         self.models[template.index()].definition.instances.push(id);
@@ -186,6 +196,7 @@ impl<'a> Elaborator<'a> {
         let tally = std::mem::replace(&mut self.tally, Tally::new(steps + SAMPLE_STEPS));
         let (diagnostics, instances) =
             (std::mem::take(self.diagnostics), std::mem::take(&mut self.unrolled.instances));
+        let state_reads = std::mem::take(&mut self.state_reads);
         let sample = self.within_template(template, self.model(template).site.span, |this, syntax| {
             for parameter in &syntax.parameters {
                 let set = this.set(&parameter.set).filter(|set| !set.is_empty())?;
@@ -194,6 +205,8 @@ impl<'a> Elaborator<'a> {
             }
             this.bound_instance(template, syntax)
         });
+        self.look_for_read_states();
+        self.state_reads = state_reads;
         for made in (first_new..self.models.len()).rev() {
             let origin = self.models[made].origin;
             self.models[origin.index()].definition.instances.pop();

@@ -1,16 +1,15 @@
-//! Looks up the parts, states and variables of the model that a condition is about.
+//! Looks up the parts and the states of the model that a condition is about.
 
 use std::collections::HashMap;
 
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use super::subject::Subject;
-use super::value::Evaluated;
 use crate::automaton::Names;
 use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Fix, Location, Span, suggest};
-use crate::network::{Condition, Owner, Term};
+use crate::network::{Condition, Owner};
 use crate::semantic::model::Model;
-use crate::semantic::symbols::{Role, VariableId};
+use crate::semantic::symbols::{Role, TruthWord};
 use crate::syntax::{Expression, show, spell};
 
 /// The error for `name`, which is none of `known`: the states or the events of the model called `model`.
@@ -46,22 +45,50 @@ impl<'a> Elaborator<'a> {
         self.frame.subject.as_mut().expect("states and variables are only looked up within a model")
     }
 
-    pub(super) fn can_name_states(&self) -> bool {
-        !self.frame.must_be_known && self.frame.subject.as_ref().is_some_and(|subject| subject.has_states)
+    /// The part whose states and variables need no dot. A system has none.
+    pub(super) fn own_part(&self) -> Option<usize> {
+        let is_automaton =
+            self.frame.subject.as_ref().is_some_and(|subject| !subject.model.network.is_system);
+        self.frame.viewpoint.or(is_automaton.then_some(0))
+    }
+
+    pub(super) fn part_name(&self, part: usize) -> &str {
+        match self.subject() {
+            subject if subject.has_states => &self.model(subject.model.leaves[part].named).name,
+            subject => &subject.read_parts[part].absent.name,
+        }
     }
 
     /// The role of the names of a part's states.
     pub(super) fn state_role(&self, part: usize) -> Role {
-        Role::State(Some(self.model(self.subject().model.leaves[part].defined).origin))
+        let subject = self.subject();
+        let leaf = match subject.read_parts.get(part).filter(|_| !subject.has_states) {
+            Some(read) => self.model(read.model).leaves[0],
+            None => subject.model.leaves[part],
+        };
+        Role::State(Some(self.model(leaf.defined).origin))
     }
 
-    /// The states that a name with no dot stands for.
-    pub(super) fn own_states(&mut self, state: &'a Expression) -> Option<Vec<Condition>> {
-        if !self.subject().model.network.is_system {
-            return self.states_of(0, state);
+    /// The states that `state` stands for. `part` is the one that is named before a dot, if any is.
+    pub(super) fn states(&mut self, part: Option<usize>, state: &'a Expression) -> Option<Vec<Condition>> {
+        let span = state.span();
+        let is_truth_word = state.name().is_some_and(|name| TruthWord::named(&self.text(name)).is_some());
+        if is_truth_word && part.is_none() && !self.may_have_state(state) && self.blame_truth_symbols(span) {
+            return self.gap();
+        }
+        if !self.may_vary() {
+            return self.fail_with(Code::InvalidExpression, span, |this, site| {
+                let message =
+                    format!("`{}` is no truth value that is known when the file is read", this.written(span));
+                Diagnostic::new(Code::InvalidExpression, site, message)
+                    .help("here a condition can read only constants, parameters and loop variables")
+            });
+        }
+        if let Some(part) = part.or(self.own_part()) {
+            return self.states_of(part, state);
         }
         let names = self.names(state, Role::State(None))?;
-        self.fail_with(Code::InvalidSecret, state.span(), |this, site| {
+        self.fail_with(Code::InvalidSecret, span, |this, site| {
             let system = &this.subject().model;
             let owner = system
                 .network
@@ -74,8 +101,35 @@ impl<'a> Elaborator<'a> {
             );
             let meant = owner
                 .map(|owner| format!("{}.{}", this.model_as_written(&owner.name), this.written(site.span)));
+            let meant = meant.or_else(|| this.truth_meant_by(names.first()?));
             Diagnostic::new(Code::InvalidSecret, site, message).suggest(meant)
         })
+    }
+
+    /// Whether the finished automaton at hand has the state that is written as this plain name.
+    fn may_have_state(&self, state: &Expression) -> bool {
+        let (Some(name), Some(part)) = (state.name(), self.own_part()) else { return false };
+        self.subject().has_states
+            && self.subject().model.network.parts[part].find_state(&self.text(name)).is_some()
+    }
+
+    /// The `bool` variable or the `let` of which `name` may be a misspelling.
+    pub(super) fn truth_meant_by(&self, name: &str) -> Option<String> {
+        let definition = &self.model(self.subject().model.origin).definition;
+        let own = definition.variables.iter().map(|(name, &id)| (name, Role::Variable(id)));
+        let own = own.chain(definition.lets.iter().map(|(name, &id)| (name, Role::Let(id))));
+        let all = own.chain(self.frame.source.values.iter().map(|(name, &role)| (name, role)));
+        let may_be_truth = |role| match role {
+            Role::Variable(id) => self.values.variables[id.index()].has_truths,
+            _ => matches!(role, Role::Let(_)),
+        };
+        let mut names: Vec<&str> =
+            all.filter(|value| may_be_truth(value.1)).map(|value| &**value.0).collect();
+        names.sort_unstable();
+        names.extend(["true", "false"]);
+        suggest(name.split('[').next()?, names)
+            .filter(|&meant| meant != name)
+            .map(|meant| spell(meant).into_owned())
     }
 
     /// How a condition names the part that is called `name`.
@@ -87,22 +141,15 @@ impl<'a> Elaborator<'a> {
         (if is_instance { show(name) } else { spell(name) }).into_owned()
     }
 
-    pub(super) fn states_of_parts(
-        &mut self,
-        parts: &'a Expression,
-        state: &'a Expression,
-    ) -> Option<Vec<Condition>> {
-        let mut states = Vec::new();
-        for part in self.parts(parts)? {
-            states.extend(self.states_of(part, state)?);
-        }
-        Some(states)
-    }
-
     fn states_of(&mut self, part: usize, state: &'a Expression) -> Option<Vec<Condition>> {
-        self.require_state_list(state);
+        if part == 0 {
+            self.require_state_list(state);
+        }
         let names = self.names(state, self.state_role(part))?;
         self.unrolled.steps += STEPS_TO_MAKE * names.len() as u64;
+        if !self.subject().has_states {
+            return Some(names.iter().map(|name| self.read_state(part, name, state.span())).collect());
+        }
         let find = |name: &std::borrow::Cow<str>| {
             let found = self.subject().model.network.parts[part].find_state(name);
             found.map(|state| Condition::At(part, state)).or_else(|| {
@@ -184,6 +231,9 @@ impl<'a> Elaborator<'a> {
                     this.written(site.span)
                 ));
             }
+            if !is_event && is_literal && error.help.is_none() {
+                error = error.suggest(this.truth_meant_by(name));
+            }
             if subject.own_text.is_some() {
                 let (fix, help) = match (is_event, subject.model.has_state_list) {
                     (true, _) => (Fix::DeclareEvent, "declare it under `observable` or `unobservable`"),
@@ -201,8 +251,17 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// The numbers of the parts that stand before a dot.
-    fn parts(&mut self, expression: &'a Expression) -> Option<Vec<usize>> {
+    /// The number of the one part that stands before the dot of the text at `span`.
+    pub(super) fn one_part(&mut self, expression: &'a Expression, span: Span) -> Option<usize> {
+        self.require_scalars(expression.as_instance().map_or(&[], |instance| instance.1))?;
+        self.parts(expression, span)?.pop()
+    }
+
+    /// The numbers of the parts that stand before the dot of the text at `span`.
+    pub(super) fn parts(&mut self, expression: &'a Expression, span: Span) -> Option<Vec<usize>> {
+        if !self.may_vary() {
+            return self.not_known(span);
+        }
         let Some((name, arguments)) = expression.as_instance() else {
             return self.fail(
                 Code::InvalidExpression,
@@ -210,6 +269,9 @@ impl<'a> Elaborator<'a> {
                 "only an automaton, or an instance such as `Robot(1)`, can stand before a dot",
             );
         };
+        if !self.subject().has_states {
+            return self.read_parts(name, arguments, expression.span());
+        }
         if self.subject().parts.is_empty() {
             let mut parts = HashMap::new();
             for (at, leaf) in self.subject().model.leaves.iter().enumerate() {
@@ -241,6 +303,10 @@ impl<'a> Elaborator<'a> {
                     ));
                 }
                 let error = error(format!("`{}` has no automaton `{shown}`", show(&system.name)));
+                if this.subject().own_text.is_some() && this.frame.source.scope.contains_key(name) {
+                    return error
+                        .help("only a transition reads another part; state this in a system that has both");
+                }
                 let parts = || system.leaves.iter().map(|leaf| this.model(leaf.named));
                 let template = name.split('(').next().unwrap_or(name);
                 match parts().find(|part| this.model(part.origin).name == template && part.name != template) {
@@ -254,85 +320,6 @@ impl<'a> Elaborator<'a> {
                     ),
                 }
             })
-        })
-    }
-
-    /// The value of a variable that is named with no dot.
-    pub(super) fn variable(&mut self, family: VariableId, expression: &'a Expression) -> Option<Evaluated> {
-        if self.frame.must_be_known || self.frame.subject.is_none() {
-            return self.not_known(expression.span());
-        }
-        let name = self.one_name(expression, Role::Variable(family))?;
-        self.variable_number(family, &name, expression.span()).map(|number| self.read(number))
-    }
-
-    pub(super) fn variable_of_part(
-        &mut self,
-        part: &'a Expression,
-        variable: &'a Expression,
-    ) -> Option<Evaluated> {
-        if !self.can_name_states() {
-            let span = part.span().to(variable.span());
-            return match self.frame.must_be_known {
-                true => self.not_known(span),
-                false => self.fail(
-                    Code::InvalidExpression,
-                    span,
-                    "a transition reads only its automaton's own variables and the shared ones",
-                ),
-            };
-        }
-        self.require_scalars(part.as_instance().map_or(&[], |instance| instance.1))?;
-        let (part, name) = (self.parts(part)?.pop()?, self.one_name(variable, Role::Unknown)?);
-        self.own_variable(part, &name, variable.span()).map(|number| self.read(number))
-    }
-
-    fn read(&self, number: usize) -> Evaluated {
-        let is_symbol = self.subject().model.network.variables[number].values.holds_symbols();
-        Evaluated::Varying { term: Term::Variable(number), is_symbol }
-    }
-
-    /// The number, in the subject's network, of the member of `family` that is called `name`.
-    pub(super) fn variable_number(&mut self, family: VariableId, name: &str, span: Span) -> Option<usize> {
-        let family = &self.values.variables[family.index()];
-        if family.owner.is_some() {
-            return self.own_variable(0, name, span);
-        }
-        let Some(variable) = family.members.get(name) else {
-            return match family.is_broken {
-                true => self.gap(),
-                false => self.fail(Code::UnknownName, span, format!("no `var` declares `{}`", show(name))),
-            };
-        };
-        let known = self.subject().find_variable(variable.owner, &variable.name);
-        let variable = variable.clone();
-        known.or_else(|| Some(self.subject_mut().add_variable(variable)))
-    }
-
-    fn own_variable(&mut self, part: usize, name: &str, span: Span) -> Option<usize> {
-        let found = self.subject().find_variable(Owner::Part(part), &name.into());
-        if found.is_some() {
-            return found;
-        }
-        if self.subject().excuses(name) {
-            return self.gap();
-        }
-        self.fail_with(Code::UnknownName, span, |this, site| {
-            let model = &this.subject().model;
-            let owner = show(&this.model(model.leaves[part].named).name);
-            let error = Diagnostic::new(
-                Code::UnknownName,
-                site,
-                format!("`{}` is not a variable of `{owner}`", show(name)),
-            );
-            let own = model.network.variables.iter().filter(|variable| variable.owner == Owner::Part(part));
-            match this.frame.source.values.get(name) {
-                Some(Role::Variable(_)) => {
-                    error.help("it is shared, so it is written with no automaton before it")
-                }
-                _ if name.contains('[') => error,
-                _ => error.suggest(suggest(name, own.map(|variable| &*variable.name)).map(spell)),
-            }
         })
     }
 }

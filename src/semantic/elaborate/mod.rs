@@ -4,19 +4,28 @@
 //! when the file is read is folded away, and what depends on a variable becomes a term of the network. The cost is
 //! linear in the unrolled text, which [`crate::budget::limits::UNROLLING_STEPS`] bounds.
 
+mod assignments;
 mod automaton;
 mod check;
+mod collections;
 mod condition;
 mod elaborator;
+mod elements;
+mod evaluated;
 mod file;
 mod instances;
+mod lets;
 mod lookup;
 mod names;
 mod narrowed_view;
 mod overrides;
+mod reads;
+mod secret_value;
 mod subject;
 mod system;
 mod transitions;
+mod truths;
+mod types;
 mod unroll;
 mod value;
 mod variables;

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::elaborator::Elaborator;
 use super::subject::Subject;
 use crate::automaton::{Alphabet, EventId};
-use crate::diagnostic::{Code, Location, Span};
-use crate::network::Condition;
+use crate::diagnostic::{Code, Diagnostic, Location, Span};
+use crate::network::{Condition, SecretValue};
 use crate::opacity::SecretKind;
 use crate::semantic::model::{Model, Placed};
 use crate::semantic::symbols::{ModelId, Role};
@@ -29,6 +29,14 @@ pub(in crate::semantic) struct SecretList {
     pub states: Vec<Placed>,
     pub(super) pairs: Vec<((Condition, Condition), Location)>,
     pub(super) models: Vec<(ModelId, Span)>,
+    /// If the statement is `secret value of`, that value. The one item of `states` is then its condition.
+    pub value: Option<SecretValue>,
+}
+
+impl SecretList {
+    fn new(site: Location) -> SecretList {
+        SecretList { site, states: Vec::new(), pairs: Vec::new(), models: Vec::new(), value: None }
+    }
 }
 
 impl Overrides {
@@ -79,13 +87,14 @@ impl<'a> Elaborator<'a> {
 
     /// Evaluates the overrides among `statements`, of the subject.
     pub(super) fn overrides(&mut self, statements: &'a [Statement], kind: SecretKind) -> Overrides {
-        let wanted = |form: &Form| {
-            matches!(form, Form::Observe(_)) || matches!(form, Form::List(list) if list.keyword.is_override())
+        let wanted = |form: &Form| match form {
+            Form::List(list) => list.keyword.is_override() && list.keyword.lists_events(),
+            form => matches!(form, Form::Observe(_)),
         };
-        let (mut overrides, mut seen_at, mut looks) =
-            (Overrides::default(), HashMap::new(), Looks::default());
+        let mut overrides = self.secrets_among(statements, kind);
+        let (mut seen_at, mut looks) = (HashMap::new(), Looks::default());
         self.unroll(statements, wanted, &mut |this, statement| match &statement.form {
-            Form::List(list) if list.keyword.lists_events() => {
+            Form::List(list) => {
                 let is_seen = list.keyword == Keyword::Observable;
                 let events = if is_seen {
                     overrides.observable.get_or_insert_default()
@@ -95,21 +104,6 @@ impl<'a> Elaborator<'a> {
                 list.items
                     .iter()
                     .for_each(|item| events.extend(this.listed_events(item, is_seen, &mut seen_at)));
-            }
-            Form::List(list) => {
-                let secrets = if list.keyword == Keyword::Secret {
-                    &mut overrides.secret
-                } else {
-                    &mut overrides.nonsecret
-                };
-                let site = this.site(statement.span);
-                let secrets = secrets.get_or_insert_with(|| SecretList {
-                    site,
-                    states: Vec::new(),
-                    pairs: Vec::new(),
-                    models: Vec::new(),
-                });
-                list.items.iter().for_each(|item| this.add_secret(item, kind, secrets));
             }
             Form::Observe(observe) => {
                 let Some(look) = this.one_name(&observe.look, Role::Look(Some(this.subject().model.origin)))
@@ -133,6 +127,58 @@ impl<'a> Elaborator<'a> {
             self.warn_of_narrowed_view(statements, listed, |event| seen_at.contains_key(&event));
         }
         overrides
+    }
+
+    /// Evaluates the `secret` and `nonsecret` statements among `statements`.
+    pub(super) fn secrets_among(&mut self, statements: &'a [Statement], kind: SecretKind) -> Overrides {
+        let wanted = |form: &Form| match form {
+            Form::List(list) => matches!(list.keyword, Keyword::Secret | Keyword::Nonsecret),
+            form => matches!(form, Form::SecretValue(_)),
+        };
+        // The first statement, and whether that is a secret value.
+        let (mut overrides, mut first) = (Overrides::default(), None);
+        self.unroll(statements, wanted, &mut |this, statement| {
+            let (site, is_value) =
+                (this.site(statement.span), matches!(statement.form, Form::SecretValue(_)));
+            match first {
+                Some((other, was_value)) if is_value || was_value => {
+                    return this.not_the_only_secret(statement, other);
+                }
+                _ => _ = first.get_or_insert((site, is_value)),
+            }
+            match &statement.form {
+                Form::SecretValue(secret) => {
+                    let list = overrides.secret.insert(SecretList::new(site));
+                    if let Some((value, condition)) = this.secret_value(secret) {
+                        (list.value, list.states) = (Some(value), vec![(condition, site)]);
+                    }
+                }
+                Form::List(list) => {
+                    let secrets = if list.keyword == Keyword::Secret {
+                        &mut overrides.secret
+                    } else {
+                        &mut overrides.nonsecret
+                    };
+                    let secrets = secrets.get_or_insert_with(|| SecretList::new(site));
+                    list.items.iter().for_each(|item| this.add_secret(item, kind, secrets));
+                }
+                _ => {}
+            }
+        });
+        overrides
+    }
+
+    /// Reports a statement that meets a secret value in its block. `other` is the earlier of the two.
+    fn not_the_only_secret(&mut self, statement: &Statement, other: Location) {
+        self.fail_with::<()>(Code::InvalidSecret, statement.span, |_, site| {
+            let message =
+                "`secret value of` must be the only `secret` of its block, which can have no `nonsecret`";
+            let error = Diagnostic::new(Code::InvalidSecret, site, message).help(
+                "list values together, as in `secret value of a, b[0..3]`; narrow the secret with `when`; \
+                 or give each secret a check of its own",
+            );
+            if other == site { error } else { error.related(other, "the other is here") }
+        });
     }
 
     /// The events of the subject that `item` stands for. `seen_at` has what the block has said of each so far.
@@ -188,15 +234,15 @@ impl<'a> Elaborator<'a> {
     /// states, and a condition that is known to be false adds nothing.
     pub(super) fn add_conditions(&mut self, item: &'a Expression, list: &mut Vec<Placed>) {
         let conditions = match item.shape() {
-            None | Some(Shape::Indexed(..) | Shape::Set(_)) => self.own_states(item),
-            Some(Shape::Member(part, state)) => self.states_of_parts(part, state),
-            _ => self
-                .condition(item)
-                .filter(|condition| condition.as_constant() != Some(false))
-                .map(|condition| vec![condition]),
+            None | Some(Shape::Indexed(..) | Shape::Member(..) | Shape::Set(_)) => self.named_truths(item),
+            _ => self.condition(item).map(|condition| vec![condition]),
         };
         let site = self.site(item.span());
-        list.extend(conditions.into_iter().flatten().map(|condition| (condition, site)));
+        for condition in conditions.into_iter().flatten().filter(|condition| *condition != Condition::FALSE) {
+            if self.require_defined(condition.defined(), &Condition::TRUE, item.span()).is_some() {
+                list.push((condition, site));
+            }
+        }
     }
 
     fn pair(&mut self, item: &'a Expression) -> Option<(Condition, Condition)> {
@@ -208,7 +254,7 @@ impl<'a> Elaborator<'a> {
                 "`initial_final` takes pairs, as in `(start, end)`",
             );
         };
-        let (from, to) = (self.condition(first), self.condition(second));
+        let (from, to) = (self.defined_condition(first), self.defined_condition(second));
         let model = &self.subject().model;
         let start = from
             .as_ref()
@@ -227,17 +273,32 @@ impl<'a> Elaborator<'a> {
 
     /// Applies the overrides of a block whose secrets are states to the subject.
     pub(super) fn override_states(&mut self, overrides: Overrides) {
-        overrides
-            .secret
-            .into_iter()
-            .for_each(|secret| self.subject_mut().model.replace_secret(secret.states));
+        match overrides.secret {
+            Some(SecretList { value: Some(value), states, .. }) => {
+                self.subject_mut().model.replace_secret_by_value(value, states)
+            }
+            Some(secret) => self.subject_mut().model.replace_secret(secret.states),
+            None => {}
+        }
         overrides
             .nonsecret
             .into_iter()
             .for_each(|covers| self.replace_nonsecret(&covers.states, covers.site));
     }
 
-    pub(super) fn replace_nonsecret(&mut self, covers: &[Placed], site: Location) {
+    fn replace_nonsecret(&mut self, covers: &[Placed], site: Location) {
+        if self.subject().model.network.secret_value.is_some() {
+            self.fail_with::<()>(Code::InvalidSecret, site.span, |this, site| {
+                Diagnostic::new(
+                    Code::InvalidSecret,
+                    site,
+                    "a secret value takes no `nonsecret`, since each other value covers it",
+                )
+                .help("state a `secret` here too, which replaces it")
+                .related(this.subject().model.secrets[0].1, "the secret value is here")
+            });
+            return;
+        }
         for (state, sites) in self.subject_mut().model.replace_nonsecret(covers, site) {
             let name = show(&self.subject().model.network.parts[0].state_name(state)).into_owned();
             self.conflict(Code::SecrecyConflict, format!("`{name}` is both secret and non-secret"), sites);

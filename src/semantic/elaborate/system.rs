@@ -1,9 +1,11 @@
 //! Composes a system from its parts.
 
+use std::collections::HashMap;
+
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use super::subject::Subject;
 use crate::budget::limits;
-use crate::diagnostic::{Code, Diagnostic, thousands};
+use crate::diagnostic::{Code, Diagnostic, Location, thousands};
 use crate::network::Network;
 use crate::opacity::SecretKind;
 use crate::semantic::model::{Model, Operand};
@@ -37,8 +39,8 @@ impl<'a> Elaborator<'a> {
             this.override_states(overrides);
         });
         let model = &mut self.models[id.index()];
-        (model.network, model.secrets, model.nonsecret_site) =
-            (changed.network, changed.secrets, changed.nonsecret_site);
+        (model.network, model.secrets) = (changed.network, changed.secrets);
+        (model.nonsecret_site, model.value_of_part) = (changed.nonsecret_site, changed.value_of_part);
         Some(())
     }
 
@@ -60,7 +62,12 @@ impl<'a> Elaborator<'a> {
         let secrets = parts.iter().zip(&embeddings).flat_map(|(part, into)| {
             part.secrets.iter().map(|(condition, site)| (condition.embedded(into), *site))
         });
-        let system = Model {
+        let value_of_part = parts.iter().find_map(|part| match part.network.secret_value {
+            Some(_) => part.secrets.first().map(|secret| secret.1),
+            None => part.value_of_part,
+        });
+        let mut system = Model {
+            increments: parts.iter().flat_map(|part| part.increments.iter().cloned()).collect(),
             secrets: secrets.collect(),
             leaves: parts.iter().flat_map(|part| part.leaves.iter().copied()).collect(),
             nonsecret_site: parts.iter().find_map(|part| part.nonsecret_site),
@@ -69,17 +76,52 @@ impl<'a> Elaborator<'a> {
             network,
             ..self.model(id).working_copy()
         };
+        if value_of_part.is_some() {
+            system.replace_secret(Vec::new());
+            system.value_of_part = value_of_part;
+        }
+        self.doubt_increments(&operands);
         (0..operands.len()).for_each(|at| self.require_same_looks(&system.network, &operands, at));
         let definition = std::mem::take(&mut self.models[id.index()].definition);
         self.models[id.index()] = Model { definition, operands, ..system };
         Some(())
     }
 
+    /// Warns where two operands change one variable with `+=` or `-=` on an event that they share.
+    fn doubt_increments(&mut self, operands: &[Operand]) {
+        let (mut firsts, mut meetings) = (HashMap::new(), Vec::<(_, Location, _)>::new());
+        for (at, operand) in operands.iter().enumerate() {
+            for increment in &self.model(operand.model).increments {
+                let (first, site) =
+                    *firsts.entry((&increment.event, &increment.variable)).or_insert((at, increment.site));
+                meetings.extend((first != at).then(|| (increment.clone(), site, operand.span)));
+            }
+        }
+        for (increment, first, operand) in meetings {
+            let (earlier, later) = (first.min(increment.site), first.max(increment.site));
+            let site = [later, earlier]
+                .into_iter()
+                .find(|site| site.file == self.home)
+                .unwrap_or(self.site(operand));
+            self.report_at(Code::MeetingIncrements, site, |_, site| {
+                let (variable, event) = (show(&increment.variable.1), show(&increment.event));
+                let message = format!(
+                    "two parts change `{variable}` with `+=` or `-=` on `{event}`, and that does not add up"
+                );
+                let warning = Diagnostic::new(Code::MeetingIncrements, site, message).help(
+                    "both read the old value, and the step needs them to agree; let one part add the `sum`",
+                );
+                let other = if site == later { earlier } else { later };
+                if other == site { warning } else { warning.related(other, "the other is here") }
+            });
+        }
+    }
+
     /// Counts a copy of a model's network. Outside of loops and templates the text itself bounds the copies.
     pub(super) fn spend_on_copy(&mut self, id: ModelId, span: crate::diagnostic::Span) -> Option<()> {
-        let Model { network, secrets, .. } = self.model(id);
+        let Model { network, secrets, increments, .. } = self.model(id);
         let size = network.parts.len() as u64 * 4 * STEPS_TO_MAKE
-            + (network.alphabet.len() + network.variables.len() + secrets.len()) as u64;
+            + (network.alphabet.len() + network.variables.len() + secrets.len() + increments.len()) as u64;
         let states: usize = network.parts.iter().map(|part| part.state_count() / 32).sum();
         self.spend(if self.frame.locals.is_empty() { 0 } else { size + states as u64 }, span)
     }

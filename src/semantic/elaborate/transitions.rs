@@ -1,18 +1,22 @@
 //! Collects the states and the transitions of one automaton, with their guards and their places.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::elaborator::Elaborator;
+use super::assignments::WrittenClause;
+use super::elaborator::{Elaborator, STEPS_TO_MAKE};
 use super::lookup::undeclared;
+use super::names::{IndexedName, VaryingName};
 use crate::automaton::{EventId, StateId};
 use crate::budget::limits;
 use crate::diagnostic::{Code, Span, thousands};
 use crate::formats::{Located, Recorder};
-use crate::network::{Clause, Effects};
+use crate::network::{Clause, Condition, Effects, Junction, Owner};
+use crate::semantic::model::Increment;
 use crate::semantic::symbols::Role;
-use crate::syntax::{self, Expression, Form, Statement};
+use crate::syntax::{self, Expression, Form, Shape, Statement};
 
 pub(super) struct GrowingAutomaton {
     pub recorder: Recorder,
@@ -24,6 +28,8 @@ pub(super) struct GrowingAutomaton {
     /// The first is that of all transitions with no guard and no assignment.
     clauses: Vec<Clause>,
     clause_sites: Vec<Span>,
+    pub assignment_sites: HashMap<usize, Vec<Span>>,
+    pub increments: Vec<Increment>,
     /// The clause of each transition so far, up to the last that has one of its own.
     clause_numbers: Vec<u32>,
     /// The statements that may well write a transition again: those with a guard, an index or a loop variable.
@@ -40,6 +46,8 @@ impl GrowingAutomaton {
             event_role,
             clauses,
             clause_sites,
+            assignment_sites: HashMap::new(),
+            increments: Vec::new(),
             clause_numbers: Vec::new(),
             computed: HashSet::new(),
         }
@@ -75,14 +83,44 @@ impl GrowingAutomaton {
         expression: &'a Expression,
         found: &mut SmallVec<[EventId; 4]>,
     ) {
-        let alphabet = self.recorder.builder.alphabet();
         for name in elaborator.names(expression, self.event_role).iter().flatten() {
-            found.extend(alphabet.find(name).or_else(|| {
-                elaborator.missing_among(Code::UndeclaredEvent, expression, name, 0, |_, site, owner| {
-                    undeclared(Code::UndeclaredEvent, site, name, owner, alphabet.names())
-                })
-            }));
+            found.extend(self.event(elaborator, expression, name));
         }
+    }
+
+    /// The event called `name`, for which `expression` stands.
+    #[inline]
+    fn event(&self, elaborator: &mut Elaborator, expression: &Expression, name: &str) -> Option<EventId> {
+        let alphabet = self.recorder.builder.alphabet();
+        alphabet.find(name).or_else(|| {
+            elaborator.missing_among(Code::UndeclaredEvent, expression, name, 0, |_, site, owner| {
+                undeclared(Code::UndeclaredEvent, site, name, owner, alphabet.names())
+            })
+        })
+    }
+
+    /// The events that the indices of `name` can pick, each with the condition under which they do.
+    fn picked_events(
+        &self,
+        elaborator: &mut Elaborator,
+        name: &VaryingName,
+        span: Span,
+    ) -> Option<Vec<(EventId, Condition)>> {
+        let alphabet = self.recorder.builder.alphabet();
+        let keyed = elaborator.keyed(name, alphabet.events().map(|event| (alphabet.name(event), event)));
+        elaborator.spend(alphabet.len() as u64 + STEPS_TO_MAKE * keyed.len() as u64, span)?;
+        if keyed.is_empty() {
+            let is_excused = elaborator.subject().excuses(&name.base);
+            return if is_excused {
+                elaborator.gap()
+            } else {
+                elaborator.no_such_indices(Code::UndeclaredEvent, "event", span)
+            };
+        }
+        let keys = elaborator.picked_keys(name, &keyed);
+        keys.iter()
+            .map(|key| Some((keyed[key], elaborator.has_key(&name.indices, key.iter().copied(), span)?)))
+            .collect()
     }
 
     pub(super) fn add<'a>(
@@ -91,35 +129,103 @@ impl GrowingAutomaton {
         transition: &'a syntax::TransitionStatement,
         span: Span,
     ) -> Option<()> {
-        let clause = transition.effect.as_ref().map(|effect| elaborator.clause(effect));
+        let written = transition.effect.as_ref().and_then(|effect| elaborator.clause(effect));
         // A guard that is known to be false is an `if`, and its indices need not exist.
-        if clause.iter().flatten().any(|clause| clause.guard.as_constant() == Some(false)) {
+        if written.as_ref().is_some_and(|written| written.clause.guard == Condition::FALSE) {
             return Some(());
         }
         let (mut sources, mut events, mut targets) = Default::default();
+        let mut picked = Vec::new();
         transition.sources.iter().for_each(|source| self.states(elaborator, source, &mut sources));
-        transition.events.iter().for_each(|event| self.events(elaborator, event, &mut events));
+        for event in &transition.events {
+            if !matches!(event.shape(), Some(Shape::Indexed(..))) {
+                self.events(elaborator, event, &mut events);
+                continue;
+            }
+            for name in elaborator.indexed_names(event, true).into_iter().flatten() {
+                match name {
+                    IndexedName::Known(name) => events.extend(self.event(elaborator, event, &name)),
+                    IndexedName::Varying(name) => picked
+                        .extend(self.picked_events(elaborator, &name, event.span()).into_iter().flatten()),
+                }
+            }
+        }
         transition.targets.iter().for_each(|target| self.states(elaborator, target, &mut targets));
-        let count = sources.len().saturating_mul(events.len()).saturating_mul(targets.len());
+        let count = sources.len().saturating_mul(events.len() + picked.len()).saturating_mul(targets.len());
         elaborator.admit_transitions(count, span)?;
 
         let has_indices =
             || transition.sides().iter().any(|side| side.iter().any(|name| name.name().is_none()));
-        if clause.is_some() || elaborator.frame.locals.len() > elaborator.frame.parameters || has_indices() {
+        if transition.effect.is_some()
+            || elaborator.frame.locals.len() > elaborator.frame.parameters
+            || has_indices()
+        {
             self.computed.insert(span);
         }
-        if let Some(clause) = clause.flatten().filter(|clause| *clause != Clause::PLAIN) {
+        let WrittenClause { clause, sites, increments } = written.unwrap_or(WrittenClause {
+            clause: Clause::PLAIN,
+            sites: Vec::new(),
+            increments: Vec::new(),
+        });
+        self.note_increments(elaborator, &increments, events.iter().chain(picked.iter().map(|pick| &pick.0)));
+        // An edge has one event, so each event that an index can pick gets a clause of its own.
+        for (event, is_picked) in picked {
+            let mut size = 0;
+            clause.each_piece(&mut |_| size += STEPS_TO_MAKE);
+            elaborator.spend(size, span)?;
+            let own =
+                Clause::new(Junction::all([clause.guard.clone(), is_picked]), clause.assignments.clone());
+            self.record([&sources, &targets], &[event], own, sites.clone(), span);
+        }
+        self.record([&sources, &targets], &events, clause, sites, span);
+        Some(())
+    }
+
+    /// Adds a transition for each source, event and target of the statement at `span`. All have this clause, whose
+    /// assignments are written at `sites`.
+    #[inline]
+    fn record(
+        &mut self,
+        [sources, targets]: [&[StateId]; 2],
+        events: &[EventId],
+        clause: Clause,
+        sites: Vec<Span>,
+        span: Span,
+    ) {
+        let count = sources.len() * events.len() * targets.len();
+        if count > 0 && clause != Clause::PLAIN {
             self.clause_numbers.resize(self.recorder.builder.transitions().len(), 0);
             self.clause_numbers.extend(std::iter::repeat_n(self.clauses.len() as u32, count));
+            self.assignment_sites.extend((!sites.is_empty()).then_some((self.clauses.len(), sites)));
             self.clauses.push(clause);
             self.clause_sites.push(span);
         }
-        for &source in &sources {
-            for &event in &events {
+        for &source in sources {
+            for &event in events {
                 targets.iter().for_each(|&target| self.recorder.transition((source, event, target), span));
             }
         }
-        Some(())
+    }
+
+    /// Remembers each `+=` and `-=` on a shared variable, since another part may have one on the same event.
+    fn note_increments<'e>(
+        &mut self,
+        elaborator: &mut Elaborator,
+        increments: &[(usize, Span)],
+        events: impl Iterator<Item = &'e EventId> + Clone,
+    ) {
+        for &(variable, span) in increments {
+            let variable = &elaborator.subject().model.network.variables[variable];
+            let before = self.increments.len();
+            for &event in events.clone().filter(|_| matches!(variable.owner, Owner::Shared(_))) {
+                self.increments.push(Increment {
+                    event: self.recorder.builder.alphabet().name(event).into(),
+                    variable: (variable.owner, Arc::clone(&variable.name)),
+                    site: elaborator.site(span),
+                });
+            }
+            elaborator.unrolled.steps += STEPS_TO_MAKE * (self.increments.len() - before) as u64;
+        }
     }
 
     /// The automaton; and if it has any clauses, its effects on this many variables with the statement of each.

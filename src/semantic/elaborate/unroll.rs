@@ -2,9 +2,8 @@
 
 use super::elaborator::Elaborator;
 use crate::budget::limits;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Code, Span};
 use crate::semantic::symbols::Role;
-use crate::semantic::values::Value;
 use crate::syntax::{Binder, Form, Loops, Statement};
 
 impl<'a> Elaborator<'a> {
@@ -75,7 +74,7 @@ impl<'a> Elaborator<'a> {
         }
         let mut turns = 1u64;
         for binder in &loops.binders {
-            turns = turns.saturating_mul(if turns > 0 { self.set(&binder.set)?.len() } else { 0 });
+            turns = turns.saturating_mul(if turns > 0 { self.any_set(&binder.set)?.count() } else { 0 });
         }
         self.afford(turns, loops.span)
     }
@@ -90,13 +89,31 @@ impl<'a> Elaborator<'a> {
             visit(self);
             return Some(());
         };
-        let set = self.set(&binder.set)?;
-        self.afford(set.len(), span)?;
-        for position in 0..set.len() {
+        let (set, outer) = (self.any_set(&binder.set)?, self.frame.locals.len());
+        self.afford(set.count(), span)?;
+        for member in (0..set.count()).map(|position| set.nth(position)) {
             self.spend(1, span)?;
-            self.frame.locals.push((binder.names[0], Value::member(&set, position)));
+            match &binder.names[..] {
+                &[name] => self.frame.locals.push((name, member)),
+                names if names.len() == member.items().len() => {
+                    self.frame.locals.extend(names.iter().copied().zip(member.items().iter().cloned()))
+                }
+                names => {
+                    let message = format!(
+                        "this takes apart tuples of {} values, and `{}` has the member {}",
+                        names.len(),
+                        self.written(binder.set.span()),
+                        self.values.text(&member)
+                    );
+                    return self.fail(
+                        Code::InvalidExpression,
+                        names[0].span.to(names[names.len() - 1].span),
+                        message,
+                    );
+                }
+            }
             self.bind_each(rest, span, visit);
-            self.frame.locals.pop();
+            self.frame.locals.truncate(outer);
         }
         Some(())
     }

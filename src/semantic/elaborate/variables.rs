@@ -1,19 +1,16 @@
-//! Declares variables, and turns a guard with its assignments into a clause.
+//! Declares variables.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::collections::{dimensions, entries_of};
 use super::elaborator::{Elaborator, STEPS_TO_MAKE};
-use crate::automaton::{StateId, ValueSet};
+use crate::automaton::{ValueKind, ValueSet};
 use crate::budget::limits;
-use crate::diagnostic::{Code, Diagnostic, Span, thousands};
-use crate::network::{Assignment, Clause, Condition, Mention, Owner, Term, Valuation, Variable};
+use crate::diagnostic::{self, Code, Diagnostic, Span, thousands};
+use crate::network::{Owner, Variable};
 use crate::semantic::symbols::Role;
 use crate::semantic::values::{Value, set_text};
-use crate::syntax::{self, Effect, Expression, Shape, show};
-
-/// An assignment is tried on every combination of the values that it reads, if there are at most this many.
-const MOST_TRIED: u64 = 256;
+use crate::syntax::{self, Expression, Shape, show};
 
 impl<'a> Elaborator<'a> {
     /// Adds the variables of a `var` statement to the subject, or to the shared ones if it is at the top level.
@@ -29,12 +26,28 @@ impl<'a> Elaborator<'a> {
         let Role::Variable(family) = self.role(written.as_indexed()?.0) else { return self.gap() };
         let is_shared = self.values.variables[family.index()].owner.is_none();
         let owner = if is_shared { Owner::Shared(self.frame.file.0) } else { Owner::Part(0) };
-        let (names, sets) = (self.names(written, Role::Variable(family)), self.sets_of_variable(statement));
-        let (values, initial) = sets?;
-        for name in names? {
+        let (names, values) = (self.names(written, Role::Variable(family)), self.set_of_variable(statement));
+        let (names, values) = (names?, values?);
+        self.values.variables[family.index()].has_truths |= values.kind() == ValueKind::Truth;
+        let span = statement.initial.span();
+        let first = match statement.initial.shape() {
+            Some(Shape::Everything) => vec![values.clone()],
+            _ => match self.known(&statement.initial)? {
+                table @ Value::Table(_) => {
+                    let each = self.spread(&table, written, names.len(), span)?;
+                    each.iter().map(|first| self.first_values(first, &values, span)).collect::<Option<_>>()?
+                }
+                first => vec![self.first_values(&first, &values, span)?],
+            },
+        };
+        for (name, initial) in names.iter().zip(first.iter().cycle()) {
             self.spend(2 * STEPS_TO_MAKE, written.span())?;
-            let variable =
-                Variable { name: Arc::from(&*name), owner, values: values.clone(), initial: initial.clone() };
+            let variable = Variable {
+                name: Arc::from(&**name),
+                owner,
+                values: values.clone(),
+                initial: initial.clone(),
+            };
             let is_new = match is_shared {
                 true => self.values.variables[family.index()]
                     .members
@@ -51,22 +64,18 @@ impl<'a> Elaborator<'a> {
                 return self.fail(
                     Code::DuplicateName,
                     written.span(),
-                    format!("there are two variables called `{}`", show(&name)),
+                    format!("there are two variables called `{}`", show(name)),
                 );
             }
         }
         Some(())
     }
 
-    /// The values that a variable can have, and those that it can start with.
-    fn sets_of_variable(&mut self, statement: &'a syntax::VariableStatement) -> Option<(ValueSet, ValueSet)> {
+    fn set_of_variable(&mut self, statement: &'a syntax::VariableStatement) -> Option<ValueSet> {
         let (values, span) = (self.set(&statement.set)?, statement.set.span());
         if values.is_empty() {
-            return self.fail(
-                Code::InvalidVariable,
-                span,
-                format!("a variable needs a value, and its set {} is empty", set_text(&values)),
-            );
+            let message = format!("a variable needs a value, and its set {} is empty", set_text(&values));
+            return self.fail(Code::InvalidVariable, span, message);
         }
         if values.len() > limits::VARIABLE_VALUES {
             let message = format!(
@@ -75,26 +84,84 @@ impl<'a> Elaborator<'a> {
             );
             return self.fail(Code::LimitExceeded, span, message);
         }
-        let (first, span) = match statement.initial.shape() {
-            Some(Shape::Everything) => return Some((values.clone(), values)),
-            _ => (self.known(&statement.initial)?, statement.initial.span()),
+        Some(values)
+    }
+
+    /// The first values that `table`, which stands at `span`, gives in turn to the `count` variables that are `written`.
+    /// A table of tables must have a row for each value of the first index, and so on.
+    fn spread(
+        &mut self,
+        table: &Value,
+        written: &'a Expression,
+        count: usize,
+        span: Span,
+    ) -> Option<Vec<Value>> {
+        let indices = written.as_indexed()?.1;
+        let lengths = match dimensions(table) {
+            1 if !indices.is_empty() => vec![count as u64],
+            levels if levels == indices.len() => {
+                indices.iter().map(|index| Some(self.known(index)?.count())).collect::<Option<_>>()?
+            }
+            _ => {
+                let message =
+                    format!("`{}` has not the indices for this table", self.written(written.span()));
+                return self.fail_with(Code::InvalidVariable, span, |_, site| {
+                    Diagnostic::new(Code::InvalidVariable, site, message).help(
+                        "a table gives each element its first value, as in `var x[0..1]: 0..3 = [2, 0]`; \
+                         a choice of first values is a set, as in `{2, 0}`",
+                    )
+                });
+            }
         };
+        let mut level = vec![table];
+        for length in lengths {
+            if let Some(row) = level.iter().find(|row| entries_of(row).len() as u64 != length) {
+                let message = format!(
+                    "`{}` needs {} here, and {} has {}",
+                    self.written(written.span()),
+                    diagnostic::count(length as usize, "value"),
+                    self.values.text(row),
+                    entries_of(row).len()
+                );
+                return self.fail(Code::InvalidVariable, span, message);
+            }
+            level = level.into_iter().flat_map(entries_of).collect();
+        }
+        Some(level.into_iter().cloned().collect())
+    }
+
+    /// The values that a variable with the set `values` can start with, if `first` is written for it at `span`.
+    fn first_values(&mut self, first: &Value, values: &ValueSet, span: Span) -> Option<ValueSet> {
         // A range lies within another if its ends do. Within a listed set, it is no longer than that set.
-        let tried = match (&first, &values) {
+        let tried = match (first, values) {
             (Value::Set(ValueSet::Range(low, high)), ValueSet::Range(..)) if low <= high => {
                 Value::Set(ValueSet::integers([*low, *high]))
             }
             _ => first.clone(),
         };
         if let Some(outside) =
-            (0..tried.count()).map(|position| tried.nth(position)).find(|value| !value.is_in(&values))
+            (0..tried.count()).map(|position| tried.nth(position)).find(|value| !value.is_in(values))
         {
+            let is_truth = values.kind() == ValueKind::Truth;
+            if is_truth && matches!(outside, Value::Symbol(_)) && self.blame_truth_symbols(span) {
+                return self.gap();
+            }
             let message = format!(
                 "the first value {} is not in the variable's set {}",
                 self.values.text(&outside),
-                set_text(&values)
+                set_text(values)
             );
-            return self.fail(Code::InvalidVariable, span, message);
+            let help = match outside {
+                Value::Integer(number @ (0 | 1)) if is_truth => Some(format!("write `{}`", number == 1)),
+                Value::Truth(_) if !is_truth => {
+                    Some("a variable for truth values has the set `bool`".to_owned())
+                }
+                _ => None,
+            };
+            return self.fail_with(Code::InvalidVariable, span, |_, site| Diagnostic {
+                help,
+                ..Diagnostic::new(Code::InvalidVariable, site, message)
+            });
         }
         match first {
             Value::Set(set) if set.is_empty() => self.fail(
@@ -102,107 +169,8 @@ impl<'a> Elaborator<'a> {
                 span,
                 "a variable needs a first value, and this set is empty",
             ),
-            Value::Set(set) => Some((values, set)),
-            Value::Integer(number) | Value::Symbol(number) => Some((values, ValueSet::Range(number, number))),
+            Value::Set(set) => Some(set.clone()),
+            single => single.number().map(|number| ValueSet::Range(number, number)),
         }
-    }
-
-    /// The guard and the assignments of a transition. If the guard is known to be false, the assignments are not
-    /// evaluated.
-    pub(super) fn clause(&mut self, effect: &'a Effect) -> Option<Clause> {
-        let guard = effect.guard.as_ref().map_or(Some(Condition::TRUE), |guard| self.condition(guard));
-        if guard.as_ref().and_then(Condition::as_constant) == Some(false) {
-            return guard.map(|guard| Clause::new(guard, Vec::new()));
-        }
-        let assignments: Vec<_> = effect
-            .actions
-            .iter()
-            .map(|item| match item {
-                syntax::DoItem::Assignment(assignment) => {
-                    self.assignments(&assignment.target, &assignment.value)
-                }
-                syntax::DoItem::Loop(..) => self.gap(),
-            })
-            .collect();
-        let assignments = assignments.into_iter().collect::<Option<Vec<_>>>()?.concat();
-        Some(Clause::new(guard?, assignments))
-    }
-
-    /// `target := value`, for each variable that `target` stands for.
-    fn assignments(&mut self, target: &'a Expression, value: &'a Expression) -> Option<Vec<Assignment>> {
-        let (name, span) = (target.as_indexed()?.0, target.span());
-        let family = match self.role(name) {
-            Role::Variable(family) => family,
-            Role::Unknown => return self.gap(),
-            _ => {
-                return self.fail(
-                    Code::InvalidExpression,
-                    span,
-                    format!("`{}` is no variable, so it cannot be assigned", self.written(name.span)),
-                );
-            }
-        };
-        let mut assignments = Vec::new();
-        for name in self.names(target, Role::Variable(family))? {
-            let variable = self.variable_number(family, &name, span)?;
-            let values = self.subject().model.network.variables[variable].values.clone();
-            let term = self.typed(value, values.holds_symbols())?;
-            let term = self.bounded(term, value.span())?;
-            if !self.may_fit(&term, &values) {
-                self.never_fits(&name, &values, span.to(value.span()));
-            }
-            assignments.push(Assignment::of(variable, term));
-        }
-        Some(assignments)
-    }
-
-    fn never_fits(&mut self, name: &str, values: &ValueSet, span: Span) {
-        self.report(Code::ImpossibleAssignment, span, |this, site| {
-            let message = format!(
-                "`{}` never gives a value in {}, the set of `{}`",
-                this.written(span),
-                set_text(values),
-                show(name)
-            );
-            Diagnostic::new(Code::ImpossibleAssignment, site, message)
-                .help("so this transition is never taken")
-        });
-    }
-
-    /// False only if `term` is outside `values` whatever the variables hold.
-    fn may_fit(&self, term: &Term, values: &ValueSet) -> bool {
-        let variables = &self.subject().model.network.variables;
-        let mut read = BTreeSet::new();
-        term.visit(&mut |mention| {
-            read.extend(if let Mention::Variable(variable) = mention { Some(variable) } else { None })
-        });
-        let read: Vec<(usize, &ValueSet)> =
-            read.into_iter().map(|variable| (variable, &variables[variable].values)).collect();
-        let count = read.iter().fold(1u64, |count, (_, values)| count.saturating_mul(values.len()));
-        if count <= MOST_TRIED {
-            return (0..count)
-                .any(|number| values.contains(term.value(&Combination { read: &read, number })));
-        }
-        let (low, high) = values.bounds();
-        self.bounds(term).is_none_or(|(least, most)| least <= high && low <= most)
-    }
-}
-
-/// One of the combinations of the values of some variables, by its number.
-struct Combination<'v> {
-    read: &'v [(usize, &'v ValueSet)],
-    number: u64,
-}
-
-impl Valuation for Combination<'_> {
-    fn state(&self, _: usize) -> StateId {
-        unreachable!("an assignment reads variables only")
-    }
-
-    fn value(&self, variable: usize) -> i64 {
-        let at = self.read.partition_point(|read| read.0 < variable);
-        let (before, values) =
-            (self.read[..at].iter().map(|read| read.1.len()).product::<u64>(), self.read[at].1);
-        values.get(self.number / before % values.len())
     }
 }

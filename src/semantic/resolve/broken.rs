@@ -46,11 +46,13 @@ fn guess(program: &Program, file: FileId, subject: Option<ModelId>, name: &str) 
     let event = model.and_then(|model| model.network.alphabet.find(name)).map(|_| Role::Event(subject));
     let variable =
         subject.and_then(|id| program.model(id).definition.variables.get(name)).map(|&id| Role::Variable(id));
+    let named = subject.and_then(|id| program.model(id).definition.lets.get(name)).map(|&id| Role::Let(id));
     match (state, event) {
         (Some(_), Some(_)) => None,
         _ => state
             .or(event)
             .or(variable)
+            .or(named)
             .or(source.values.get(name).copied())
             .or(source.scope.get(name).map(|&id| Role::Model(Some(id)))),
     }

@@ -1,4 +1,4 @@
-//! Enters the models, constants and variables of a file into its scope, with those that it imports.
+//! Enters the models, constants, variables and named expressions of a file into its scope, with those that it imports.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,8 +6,8 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Location, Span, c
 use crate::semantic::model::{Leaf, Model, Operand};
 use crate::semantic::program::Program;
 use crate::semantic::setting::Setting;
-use crate::semantic::symbols::{ConstantId, ModelId, Role, VariableId};
-use crate::semantic::values::{Constant, VariableFamily};
+use crate::semantic::symbols::{ConstantId, LetId, ModelId, Role, VariableId};
+use crate::semantic::values::{Constant, NamedExpression, VariableFamily};
 use crate::syntax::{self, Form, Import, Keyword, Name, Statement, body, each_statement, spell};
 
 pub(in crate::semantic) struct Declarations<'a> {
@@ -79,7 +79,7 @@ impl<'a> Declarations<'a> {
         }
     }
 
-    /// An import brings its own constants and shared variables, and all the symbols that these can hold.
+    /// An import brings its own constants, shared variables and named expressions, and all the symbols that these can hold.
     fn import_values(&mut self, imported: FileId, span: Span) {
         let is_brought = |role: Role| {
             matches!(role, Role::Symbol(_))
@@ -102,6 +102,8 @@ impl<'a> Declarations<'a> {
             ..self.program.model(original).working_copy()
         };
         model.network.name.clone_from(&name);
+        model.definition.lets = self.program.model(original).definition.lets.clone();
+        model.increments = self.program.model(original).increments.clone();
         model.operands.push(Operand { model: original, span: alias.span });
         if !model.network.is_system {
             model.network.parts[0].name.clone_from(&name);
@@ -127,6 +129,7 @@ impl<'a> Declarations<'a> {
             match &statement.form {
                 Form::Model(model) => self.declare_model(model, number, statement.span),
                 Form::Constant(constant) => self.declare_constant(constant.name, number, settings),
+                Form::Let(named) => self.declare_let(named, None),
                 _ => self.declare_variables(std::slice::from_ref(statement), None),
             }
         }
@@ -142,6 +145,38 @@ impl<'a> Declarations<'a> {
         }
         if model.parts.is_none() {
             self.declare_variables(body(&model.block), Some(id));
+        }
+        for statement in body(&model.block) {
+            match &statement.form {
+                Form::Let(named) => self.declare_let(named, Some(id)),
+                Form::Broken(broken) if broken.keyword == Some(Keyword::Let) => self.excuse(&broken.names),
+                _ => {}
+            }
+        }
+    }
+
+    fn excuse(&mut self, names: &[Name]) {
+        let names: Vec<String> = names.iter().map(|&name| self.text(name)).collect();
+        self.excused.extend(names);
+    }
+
+    fn declare_let(&mut self, named: &syntax::LetStatement, owner: Option<ModelId>) {
+        let (name, span) = (self.text(named.name), named.name.span);
+        let id = LetId::new(self.program.values.lets.len());
+        self.program.values.lets.push(NamedExpression {
+            name: name.clone(),
+            site: self.file.at(span),
+            owner,
+            parameters: named.parameters.len(),
+            is_cyclic: false,
+        });
+        self.declared.insert(span, Role::Let(id));
+        let Some(owner) = owner else { return self.bind_value(name, Role::Let(id), span) };
+        let definition = &mut self.program.models[owner.index()].definition;
+        let variable = definition.variables.get(&name).map(|&variable| Role::Variable(variable));
+        let first = *definition.lets.entry(name.clone()).or_insert(id);
+        if let Some(other) = variable.or((first != id).then_some(Role::Let(first))) {
+            self.clash(&name, other, Role::Let(id), span);
         }
     }
 
@@ -218,8 +253,7 @@ impl<'a> Declarations<'a> {
                 self.is_incomplete |=
                     owner.is_none() && (holds_anything || broken.keyword == Some(Keyword::Import));
                 if owner.is_none() || matches!(broken.keyword, Some(Keyword::Var | Keyword::For)) {
-                    let names: Vec<String> = broken.names.iter().map(|&name| self.text(name)).collect();
-                    self.excused.extend(names);
+                    self.excuse(&broken.names);
                 }
             }
             _ => {}
@@ -246,6 +280,7 @@ impl<'a> Declarations<'a> {
                 site,
                 owner,
                 members,
+                has_truths: false,
                 is_broken: false,
             });
             match owner {
@@ -276,6 +311,7 @@ impl<'a> Declarations<'a> {
         let [one, other] = [first, second].map(|role| match role {
             Role::Constant(_) => "constant",
             Role::Symbol(_) => "symbol",
+            Role::Let(_) => "named expression",
             _ => "variable",
         });
         let message = match one == other {

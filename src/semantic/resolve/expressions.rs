@@ -1,16 +1,9 @@
-//! Resolves the names in expressions. Where a truth value is needed a name is a state, and elsewhere a value.
+//! Resolves the names in expressions. Where a truth value is needed, a name that stands for none is a state.
 
-use super::resolver::Resolver;
-use crate::diagnostic::{Code, either, suggest};
-use crate::semantic::symbols::{Function, ModelId, Role};
-use crate::syntax::{Expression, Loops, Name, Precedence, Shape, spell};
-
-/// Whether a condition can name states. Those of `when` and `if` cannot.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum States {
-    Named,
-    Absent,
-}
+use super::resolver::{Need, Resolver};
+use crate::diagnostic::{Code, Span, count, either, suggest};
+use crate::semantic::symbols::{Function, ModelId, Role, TruthWord};
+use crate::syntax::{Expression, Loops, Name, Operator, Precedence, Shape, spell};
 
 impl Resolver<'_> {
     /// The name of a state, an event or a look, with its indices.
@@ -37,88 +30,72 @@ impl Resolver<'_> {
         self.model_name(name)
     }
 
-    pub(super) fn condition(&mut self, expression: &Expression, states: States) {
-        match expression.shape() {
-            None | Some(Shape::Indexed(..)) if states == States::Named => {
-                self.reference(expression, Role::State(self.automaton()))
-            }
-            Some(Shape::Member(part, state)) if states == States::Named => {
-                let automaton = self.part(part);
-                self.reference(state, Role::State(automaton));
-            }
-            Some(Shape::Not(inner) | Shape::Group(inner)) => self.condition(inner, states),
-            Some(Shape::Tuple(items)) => items.iter().for_each(|inner| self.condition(inner, states)),
-            Some(Shape::Chain(first, rest))
-                if matches!(rest[0].0.precedence(), Precedence::Or | Precedence::And) =>
-            {
-                self.condition(first, states);
-                rest.iter().for_each(|(_, operand)| self.condition(operand, states));
-            }
-            // A guard that names a state gets a better error from the elaborator than that the name is unknown.
-            None if !self.is_value(expression) => {}
-            _ => self.value(expression, states),
-        }
+    pub(super) fn condition(&mut self, expression: &Expression) {
+        self.expression(expression, Need::Truth);
     }
 
-    fn is_value(&self, expression: &Expression) -> bool {
-        expression.name().is_some_and(|name| self.is_defined_value(name) || self.is_variable(name))
+    pub(super) fn value(&mut self, expression: &Expression) {
+        self.expression(expression, Need::Value);
     }
 
-    fn is_variable(&self, name: Name) -> bool {
-        let (text, program) = (name.text(self.text), &self.declarations.program);
-        self.variable_of(self.automaton(), &text).is_some()
-            || program.source(self.scope).values.contains_key(&*text)
-    }
-
-    /// Values that are known when the file is read.
     pub(super) fn values(&mut self, expressions: &[Expression]) {
-        expressions.iter().for_each(|expression| self.value(expression, States::Absent));
+        expressions.iter().for_each(|expression| self.value(expression));
     }
 
-    /// `states` is for the conditions that `count` may hold.
-    pub(super) fn value(&mut self, expression: &Expression, states: States) {
+    pub(super) fn expression(&mut self, expression: &Expression, need: Need) {
         let Some(shape) = expression.shape() else {
-            return expression.name().into_iter().for_each(|name| self.value_name(name));
+            return expression.name().into_iter().for_each(|name| self.name_in_expression(name, need, false));
         };
         match shape {
             Shape::Indexed(name, indices) => {
-                self.value_name(*name);
+                self.name_in_expression(*name, need, true);
                 self.values(indices);
             }
             Shape::Call(name, arguments) => {
-                self.function(*name, Some(arguments.len()));
-                arguments.iter().for_each(|argument| self.value(argument, states));
+                let need = if self.named_expression(*name, arguments.len()) {
+                    Need::Either
+                } else {
+                    self.function(*name, Some(arguments.len()));
+                    Need::Value
+                };
+                arguments.iter().for_each(|argument| self.expression(argument, need));
             }
             Shape::Aggregate(name, body, loops) => {
                 let is_sum = self.function(*name, None) == Some(Function::Sum);
-                self.within_loops(loops, states, |this| {
-                    if is_sum { this.value(body, states) } else { this.condition(body, states) }
+                self.within_loops(loops, |this| {
+                    this.expression(body, if is_sum { Need::Value } else { Need::Truth })
                 });
             }
-            Shape::Member(part, variable) => {
+            Shape::Member(part, member) => {
                 let automaton = self.part(part);
-                if let Some((name, indices)) = variable.as_indexed() {
-                    let found = self.variable_of(automaton, &name.text(self.text));
-                    self.enter(name, found.map_or(Role::Unknown, Role::Variable));
+                if let Some((name, indices)) = member.as_indexed() {
+                    self.member_name(name, automaton, need, !indices.is_empty());
                     self.values(indices);
                 }
             }
-            Shape::Set(members) => self.values(members),
-            Shape::Group(inner) | Shape::Negative(inner) => self.value(inner, states),
-            Shape::Chain(first, rest)
-                if !matches!(rest[0].0.precedence(), Precedence::Or | Precedence::And) =>
-            {
-                self.value(first, states);
-                rest.iter().for_each(|(_, operand)| self.value(operand, states));
-            }
-            Shape::Chain(..) | Shape::Not(_) | Shape::Tuple(..) => self.condition(expression, states),
-            Shape::Table(_) => self.unsupported(expression.span()),
+            Shape::Set(members) | Shape::Table(members) => self.values(members),
+            // The pairs of an `initial_final` check stand where a truth value is needed.
+            Shape::Tuple(items) => items.iter().for_each(|item| self.expression(item, need)),
+            Shape::Group(inner) => self.expression(inner, need),
+            Shape::Not(inner) => self.condition(inner),
+            Shape::Negative(inner) => self.value(inner),
             Shape::Conditional(cases, otherwise) => {
-                for (test, value) in cases {
-                    self.condition(test, states);
-                    self.value(value, states);
+                for (test, result) in cases {
+                    self.condition(test);
+                    self.expression(result, need);
                 }
-                self.value(otherwise, states);
+                self.expression(otherwise, need);
+            }
+            Shape::Chain(first, rest) => {
+                let need = match rest[0].0 {
+                    Operator::Equal | Operator::Unequal => Need::Either,
+                    operator if matches!(operator.precedence(), Precedence::Or | Precedence::And) => {
+                        Need::Truth
+                    }
+                    _ => Need::Value,
+                };
+                self.expression(first, need);
+                rest.iter().for_each(|(_, operand)| self.expression(operand, need));
             }
             Shape::Everything => {}
         }
@@ -126,19 +103,69 @@ impl Resolver<'_> {
 
     /// The set of a constant, a variable, a parameter or a loop. There, new words in braces declare symbols.
     pub(super) fn declaring_value(&mut self, expression: &Expression) {
-        let Some(Shape::Set(members)) = expression.ungrouped().shape() else {
-            return self.value(expression, States::Absent);
+        let set = expression.ungrouped();
+        match set.shape() {
+            Some(Shape::Set(members)) => {
+                members.iter().for_each(|member| self.declaring_member(member, set.span()))
+            }
+            Some(Shape::Conditional(cases, otherwise)) => {
+                for (test, result) in cases {
+                    self.condition(test);
+                    self.declaring_value(result);
+                }
+                self.declaring_value(otherwise);
+            }
+            _ => self.value(expression),
+        }
+    }
+
+    /// In a tuple, `true` and `false` are no new words.
+    fn declaring_member(&mut self, member: &Expression, braces: Span) {
+        let (items, is_tuple) = match member.shape() {
+            Some(Shape::Tuple(items)) => (&items[..], true),
+            _ => (std::slice::from_ref(member), false),
         };
-        for member in members {
-            match member
-                .name()
-                .filter(|&name| name.digits(self.text).is_none() && !self.is_defined_value(name))
-            {
+        for item in items {
+            let is_new = |&name: &Name| {
+                let is_truth = is_tuple && TruthWord::named(&name.text(self.text)).is_some();
+                name.digits(self.text).is_none() && !self.is_defined_value(name) && !is_truth
+            };
+            match item.name().filter(is_new) {
                 Some(name) => {
-                    let role = self.declare_symbol(&name.text(self.text), name.span);
+                    let role = self.declare_symbol(&name.text(self.text), name.span, Some(braces));
                     self.enter(name, role);
                 }
-                None => self.value(member, States::Absent),
+                None => self.value(item),
+            }
+        }
+    }
+
+    /// Enters a name that has this many arguments, and tells whether it is a `let`.
+    fn named_expression(&mut self, name: Name, arguments: usize) -> bool {
+        let text = name.text(self.text);
+        match self.declared_value(&text) {
+            Some(role @ Role::Let(id)) => {
+                let named = &self.declarations.program.values.lets[id.index()];
+                let is_function = Function::ALL.iter().any(|function| function.name() == text);
+                if named.parameters == 0 && is_function {
+                    return false;
+                }
+                if named.parameters != arguments {
+                    let message = format!(
+                        "`{}` takes {}, and has {arguments} here",
+                        spell(&text),
+                        count(named.parameters, "argument")
+                    );
+                    let error = self.error(Code::InvalidExpression, name.span, message);
+                    self.report(error.related(named.site, "it is defined here"));
+                }
+                self.enter(name, role);
+                true
+            }
+            // A statement with an error may have been meant to define it.
+            Some(Role::Unknown) => true,
+            _ => {
+                self.declarations.excused.contains(&*text) && Function::ALL.iter().all(|it| it.name() != text)
             }
         }
     }
@@ -152,9 +179,6 @@ impl Resolver<'_> {
         let outer = self.locals.len();
         for (names, set) in binders {
             self.declaring_value(set);
-            if names.len() > 1 {
-                self.unsupported(names[1].span);
-            }
             for &name in names {
                 self.bind_local(name, outer);
                 let symbols = &mut self.declarations.program.source_mut(self.declarations.file).symbols;
@@ -165,9 +189,9 @@ impl Resolver<'_> {
         self.locals.truncate(outer);
     }
 
-    pub(super) fn within_loops(&mut self, loops: &Loops, states: States, inside: impl FnOnce(&mut Self)) {
+    pub(super) fn within_loops(&mut self, loops: &Loops, inside: impl FnOnce(&mut Self)) {
         self.within_binders(loops.binders.iter().map(|binder| (&binder.names[..], &binder.set)), |this| {
-            loops.filter.iter().for_each(|filter| this.condition(filter, states));
+            loops.filter.iter().for_each(|filter| this.condition(filter));
             inside(this);
         });
     }
@@ -202,11 +226,18 @@ impl Resolver<'_> {
             None if text == "range" => self
                 .error(Code::UnknownName, name.span, "there is no function `range`")
                 .help("a range is written `0..2`, and holds both its ends"),
+            None if self
+                .declared_value(&text)
+                .is_some_and(|role| !matches!(role, Role::Symbol(_) | Role::Let(_))) =>
+            {
+                self.error(Code::UnknownName, name.span, format!("`{}` is no function", spell(&text)))
+                    .help(format!("an index stands in square brackets, as in `{}[i]`", spell(&text)))
+            }
             None => {
                 let names = Function::ALL.map(Function::name);
                 self.error(Code::UnknownName, name.span, format!("there is no function `{}`", spell(&text)))
                     .help(format!("write {}", either(&names.map(|name| format!("`{name}`")))))
-                    .suggest(suggest(&text, names))
+                    .suggest(suggest(&text, names.into_iter().map(String::from).chain(self.let_names())))
             }
         };
         self.report(error);

@@ -8,6 +8,7 @@ mod declarations;
 mod expressions;
 mod order;
 mod resolver;
+mod state_words;
 mod statements;
 
 pub(super) use broken::guess_roles;

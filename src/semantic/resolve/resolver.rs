@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use super::declarations::{Declarations, family_name};
+use super::state_words::StateWords;
 use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Edit, FileId, Fix, Severity, Span, shorten, suggest};
 use crate::semantic::model::Leaf;
 use crate::semantic::source::Source;
-use crate::semantic::symbols::{ModelId, Occurrence, Role, VariableId};
+use crate::semantic::symbols::{ModelId, Occurrence, Role, TruthWord, VariableId};
 use crate::syntax::{Name, spell};
 
 pub(super) struct Resolver<'a> {
@@ -21,13 +22,28 @@ pub(super) struct Resolver<'a> {
     pub subject: Option<ModelId>,
     /// The loop variables and parameters in reach, innermost last.
     pub locals: Vec<(Cow<'a, str>, Name)>,
+    /// Whether the body of a `let` is at hand, whose parameters may be tables.
+    pub is_in_let: bool,
     pub occurrences: Vec<Occurrence>,
     pending: Vec<PendingName>,
+    state_words: StateWords,
+}
+
+/// What the place of a name needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Need {
+    /// A value, and no state.
+    Value,
+    /// A truth value. A name that is none is a state.
+    Truth,
+    /// A value of any type. A name that is none may be a state.
+    Either,
 }
 
 /// A name that nothing declares so far. A later set may still declare it as a symbol.
 struct PendingName {
     name: Name,
+    need: Need,
     subject: Option<ModelId>,
     /// The braces round it, if they stand in a list of states or events.
     listed_set: Option<Span>,
@@ -40,8 +56,19 @@ impl<'a> Resolver<'a> {
         scope: FileId,
         is_for_editor: bool,
     ) -> Self {
-        let (locals, occurrences, pending) = Default::default();
-        Resolver { declarations, text, scope, is_for_editor, subject: None, locals, occurrences, pending }
+        let (locals, occurrences, pending, state_words) = Default::default();
+        Resolver {
+            declarations,
+            text,
+            scope,
+            is_for_editor,
+            subject: None,
+            is_in_let: false,
+            locals,
+            occurrences,
+            pending,
+            state_words,
+        }
     }
 
     fn source(&self) -> &Source {
@@ -56,11 +83,6 @@ impl<'a> Resolver<'a> {
         self.declarations.diagnostics.push(error);
     }
 
-    /// Refuses a construct that the grammar has, and to which desc gives no meaning.
-    pub(super) fn unsupported(&mut self, span: Span) {
-        self.report(self.error(Code::UnsupportedFeature, span, "desc cannot check a model that has this"));
-    }
-
     #[inline]
     pub(super) fn enter(&mut self, name: Name, role: Role) {
         if self.is_for_editor || !matches!(role, Role::State(_) | Role::Event(_) | Role::Look(_)) {
@@ -71,7 +93,7 @@ impl<'a> Resolver<'a> {
     /// Enters the name of a declaration. A misplaced one has declared nothing.
     pub(super) fn enter_declared(&mut self, name: Name) -> Role {
         let role = self.declarations.declared.get(&name.span).copied().unwrap_or(Role::Unknown);
-        if matches!(role, Role::Constant(_) | Role::Variable(_)) {
+        if matches!(role, Role::Constant(_) | Role::Variable(_) | Role::Let(_)) {
             self.refuse_number(name);
         }
         self.enter(name, role);
@@ -128,20 +150,81 @@ impl<'a> Resolver<'a> {
         self.declarations.program.model(automaton?).definition.variables.get(family_name(name)).copied()
     }
 
-    /// Enters a name where a value is needed.
-    pub(super) fn value_name(&mut self, name: Name) {
+    fn let_of(&self, model: Option<ModelId>, name: &str) -> Option<Role> {
+        self.declarations.program.model(model?).definition.lets.get(name).map(|&id| Role::Let(id))
+    }
+
+    /// The variable, constant, symbol or named expression that `text` stands for here, as far as that is known yet.
+    pub(super) fn declared_value(&self, text: &str) -> Option<Role> {
+        let values = &self.source().values;
+        let member = || values.get(family_name(text)).filter(|role| matches!(role, Role::Variable(_)));
+        let own = self.variable_of(self.automaton(), text).map(Role::Variable);
+        own.or_else(|| self.let_of(self.subject, text)).or_else(|| values.get(text).or_else(member).copied())
+    }
+
+    /// Enters a name that stands in an expression. Where a truth value is needed, the elaborator takes a variable or a
+    /// constant for a state after all, if it turns out to hold none.
+    pub(super) fn name_in_expression(&mut self, name: Name, need: Need, has_indices: bool) {
         let text = name.text(self.text);
-        let of_file = || {
-            let values = &self.source().values;
-            let member = || values.get(family_name(&text)).filter(|role| matches!(role, Role::Variable(_)));
-            values.get(&*text).or_else(member).copied()
-        };
-        let role = name.digits(self.text).map(|_| Role::Number).or_else(|| self.local(name));
-        match role.or_else(|| self.variable_of(self.automaton(), &text).map(Role::Variable)).or_else(of_file)
-        {
+        let number = name.digits(self.text).filter(|_| need != Need::Truth).map(|_| Role::Number);
+        let local = || self.local(name).filter(|_| need != Need::Truth || !has_indices || self.is_in_let);
+        match number.or_else(local).or_else(|| self.declared_value(&text)) {
+            Some(Role::Symbol(_)) if need == Need::Truth => self.enter_state(name, &text),
             Some(role) => self.enter(name, role),
-            None => self.pending.push(PendingName { name, subject: self.subject, listed_set: None }),
+            None if need == Need::Truth && !self.may_be_no_state(&text) => self.enter_state(name, &text),
+            None => self.pending.push(PendingName { name, need, subject: self.subject, listed_set: None }),
         }
+    }
+
+    /// Whether a word that nothing declares may still be a truth value, or what a broken statement meant to declare.
+    fn may_be_no_state(&self, text: &str) -> bool {
+        TruthWord::named(text).is_some() || self.declarations.excused.contains(text)
+    }
+
+    fn enter_state(&mut self, name: Name, text: &str) {
+        if self.is_for_editor {
+            let owner = self.automaton().or_else(|| self.owner_of_state(text).flatten());
+            self.enter(name, Role::State(owner));
+        }
+    }
+
+    /// Whether the subject has the state `text`, or with no subject any automaton; and which, if that is one.
+    fn owner_of_state(&mut self, text: &str) -> Option<Option<ModelId>> {
+        let program = &*self.declarations.program;
+        let candidates: Vec<ModelId> = match self.subject {
+            Some(_) => self.automaton().into_iter().collect(),
+            None => {
+                let models = program.source(self.scope).scope.values().map(|&id| program.model(id));
+                models.filter(|model| !model.network.is_system).map(|model| model.leaves[0].defined).collect()
+            }
+        };
+        let mut owners = candidates.into_iter().filter(|&id| self.state_words.has(program, id, text));
+        let first = owners.next()?;
+        Some(owners.next().is_none().then_some(first))
+    }
+
+    /// Enters the name after a dot, which `automaton` defines. The elaborator reports one that it lacks.
+    pub(super) fn member_name(
+        &mut self,
+        name: Name,
+        automaton: Option<ModelId>,
+        need: Need,
+        has_indices: bool,
+    ) {
+        let text = name.text(self.text);
+        let local = self.local(name).filter(|_| !has_indices);
+        let own =
+            self.variable_of(automaton, &text).map(Role::Variable).or_else(|| self.let_of(automaton, &text));
+        let program = &*self.declarations.program;
+        let role = match need {
+            Need::Truth => local.or(own).unwrap_or(Role::State(automaton)),
+            Need::Value => own.unwrap_or(Role::Unknown),
+            Need::Either => own.or(local).unwrap_or_else(|| {
+                let may_be_state = automaton.is_some_and(|id| self.state_words.may_have(program, id, &text));
+                if may_be_state { Role::State(automaton) } else { Role::Unknown }
+            }),
+        };
+        self.occurrences.push(Occurrence { name, role });
     }
 
     /// Runs `inside` on the members of the set at `span`, which stands in a list of states or events.
@@ -157,10 +240,13 @@ impl<'a> Resolver<'a> {
             || matches!(self.source().values.get(&*name.text(self.text)), Some(Role::Constant(_)))
     }
 
-    /// Declares the symbol `text` because of what is written at `span`.
-    pub(super) fn declare_symbol(&mut self, text: &str, span: Span) -> Role {
-        let site = self.declarations.file.at(span);
-        let role = Role::Symbol(self.declarations.program.values.symbol(text, site));
+    /// Declares the symbol `text` because of what is written at `span`, which may stand within `braces`.
+    pub(super) fn declare_symbol(&mut self, text: &str, span: Span, braces: Option<Span>) -> Role {
+        let Declarations { program, file, .. } = &mut self.declarations;
+        let id = program.values.symbol(text, file.at(span));
+        let first_braces = &mut program.values.symbols[id.index()].braces;
+        *first_braces = first_braces.or(braces.map(|braces| file.at(braces)));
+        let role = Role::Symbol(id);
         self.declarations.bind_value(text.to_owned(), role, span);
         role
     }
@@ -186,6 +272,17 @@ impl<'a> Resolver<'a> {
         found
     }
 
+    /// The names of the `let`s that can be used here.
+    pub(super) fn let_names(&self) -> Vec<String> {
+        let program = &*self.declarations.program;
+        let own = self.subject.into_iter().flat_map(|id| program.model(id).definition.lets.keys());
+        let of_file =
+            self.source().values.iter().filter(|value| matches!(value.1, Role::Let(_))).map(|value| value.0);
+        let mut names: Vec<String> = own.chain(of_file).cloned().collect();
+        names.sort_unstable();
+        names
+    }
+
     /// Enters the name before a dot. Whether the subject has that very instance shows only when it is unrolled.
     pub(super) fn part_name(&mut self, name: Name) -> Option<Leaf> {
         let (text, program) = (name.text(self.text), &*self.declarations.program);
@@ -199,16 +296,14 @@ impl<'a> Resolver<'a> {
     /// Looks up the names that were put off, and stores the symbol table.
     pub(super) fn finish(&mut self) {
         let mut reported_set = None;
-        for PendingName { name, subject, listed_set } in std::mem::take(&mut self.pending) {
+        for PendingName { name, need, subject, listed_set } in std::mem::take(&mut self.pending) {
             let text = name.text(self.text);
-            let of_module =
-                || self.declarations.program.module_constant(self.scope, &text).map(Role::Constant);
-            let role = self.source().values.get(&*text).copied().or_else(of_module).unwrap_or(Role::Unknown);
-            self.enter(name, role);
+            self.subject = subject;
+            let role = self.late_role(&text, need);
+            self.occurrences.push(Occurrence { name, role });
             let is_excused = self.declarations.is_incomplete || self.declarations.excused.contains(&*text);
             if role == Role::Unknown && !is_excused && (listed_set.is_none() || listed_set != reported_set) {
                 reported_set = listed_set;
-                self.subject = subject;
                 let error = self
                     .declarations
                     .diagnostics
@@ -220,6 +315,24 @@ impl<'a> Resolver<'a> {
         }
         let file = self.declarations.file;
         self.declarations.program.source_mut(file).symbols.extend(std::mem::take(&mut self.occurrences));
+    }
+
+    /// The role of a name that was put off, now that all symbols are declared.
+    fn late_role(&mut self, text: &str, need: Need) -> Role {
+        let of_module = || self.declarations.program.module_constant(self.scope, text).map(Role::Constant);
+        let declared = self.source().values.get(text).copied().or_else(of_module);
+        let word = TruthWord::named(text).filter(|_| declared.is_none()).map(Role::Truth);
+        match (need, declared.or(word)) {
+            (Need::Truth, Some(Role::Truth(TruthWord::True | TruthWord::False))) | (Need::Truth, None)
+                if self.owner_of_state(text).is_none() =>
+            {
+                word.unwrap_or(Role::Unknown)
+            }
+            (Need::Truth, _) => Role::State(self.automaton()),
+            (_, Some(role)) => role,
+            (Need::Either, None) => self.owner_of_state(text).map_or(Role::Unknown, Role::State),
+            (Need::Value, None) => Role::Unknown,
+        }
     }
 
     /// Unknown words in the braces of a list, as in `observable {a, b}`, are most likely the names themselves.
@@ -260,12 +373,9 @@ impl<'a> Resolver<'a> {
                 spell(text)
             ));
         }
-        let truth =
-            "there are no truth values: a flag is 0 or 1, as in `var open: 0..1 = 0` and `when open == 1`";
         match &*text.to_lowercase() {
-            "bool" | "boolean" => return error.suggest(Some("0..1")).help(truth),
-            "true" => return error.suggest(Some("1")).help(truth),
-            "false" => return error.suggest(Some("0")).help(truth),
+            "bool" | "boolean" => return error.suggest(Some("bool")),
+            word @ ("true" | "false") => return error.suggest(Some(word)),
             "state" | "location" => {
                 return error
                     .help("a state is named with no comparison, as in `secret q` or `secret Part.q`");
@@ -280,7 +390,8 @@ impl<'a> Resolver<'a> {
             _ => {}
         }
         let own = self.automaton().into_iter().flat_map(|id| program.model(id).definition.variables.keys());
-        let mut names: Vec<&String> = own.chain(self.source().values.keys()).collect();
+        let lets = self.subject.into_iter().flat_map(|id| program.model(id).definition.lets.keys());
+        let mut names: Vec<&String> = own.chain(lets).chain(self.source().values.keys()).collect();
         names.sort_unstable();
         error.suggest(suggest(text, names).map(|name| spell(name)))
     }

@@ -4,16 +4,15 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::declarations::Declarations;
-use super::expressions::States;
 use super::order::in_order_of_need;
-use super::resolver::Resolver;
+use super::resolver::{Need, Resolver};
 use crate::budget::limits;
-use crate::diagnostic::{Code, Diagnostics, FileId, Span};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Span};
 use crate::opacity::{NotionEntry, SecretKind};
 use crate::semantic::program::Program;
 use crate::semantic::setting::Setting;
-use crate::semantic::symbols::{ConstantId, ModelId, Role};
-use crate::syntax::{self, Form, Keyword, List, Statement, TransitionStatement, body, spell};
+use crate::semantic::symbols::{ConstantId, LetId, ModelId, Role};
+use crate::syntax::{self, DoItem, Form, Keyword, List, Name, Statement, TransitionStatement, body, spell};
 
 /// The file's own definitions, each after those that it needs. One that needs itself is left out.
 pub(in crate::semantic) struct Plan {
@@ -103,8 +102,8 @@ impl Declarations<'_> {
         let models = resolver.order_models(&tree.statements);
         resolver.statements(&tree.statements, Place::in_block(BlockKind::File));
         resolver.finish();
-        resolver.refuse_shadowing_variables();
-        Plan { constants: resolver.order_constants(&tree.statements), models }
+        resolver.refuse_shadowing();
+        Plan { constants: resolver.order_constants(), models }
     }
 }
 
@@ -141,20 +140,21 @@ impl Resolver<'_> {
                     observe.events.iter().for_each(|event| self.reference(event, Role::Event(self.subject)));
                     self.reference(&observe.look, Role::Look(self.subject));
                 }
-                Form::SecretValue(_) | Form::Let(_) => self.unsupported(statement.span),
+                Form::SecretValue(secret) => {
+                    secret.items.iter().for_each(|item| self.expression(item, Need::Either));
+                    secret.condition.iter().for_each(|condition| self.condition(condition));
+                }
+                Form::Let(named) => self.definition_of_let(named),
                 Form::Constant(constant) => self.constant(constant),
                 Form::Variable(variable) => self.variable(variable),
                 Form::For(repeated) => {
-                    self.within_loops(&repeated.loops, States::Absent, |this| {
+                    self.within_loops(&repeated.loops, |this| {
                         this.statements(&repeated.block.statements, inside)
                     });
                 }
                 Form::If(branches) => {
                     for branch in branches {
-                        branch
-                            .condition
-                            .iter()
-                            .for_each(|condition| self.condition(condition, States::Absent));
+                        branch.condition.iter().for_each(|condition| self.condition(condition));
                         self.statements(&branch.block.statements, inside);
                     }
                 }
@@ -176,22 +176,31 @@ impl Resolver<'_> {
             side.iter().for_each(|name| self.reference(name, role));
         }
         if let Some(effect) = &transition.effect {
-            effect.guard.iter().for_each(|guard| self.condition(guard, States::Absent));
-            for item in &effect.actions {
-                match item {
-                    syntax::DoItem::Assignment(assignment) => {
-                        if assignment.sign != syntax::AssignmentSign::Becomes
-                            || assignment.target.as_indexed().is_none()
-                        {
-                            self.unsupported(assignment.target.span());
-                        }
-                        self.value(&assignment.target, States::Absent);
-                        self.value(&assignment.value, States::Absent);
-                    }
-                    syntax::DoItem::Loop(loops, _) => self.unsupported(loops.span),
+            effect.guard.iter().for_each(|guard| self.condition(guard));
+            self.actions(&effect.actions);
+        }
+    }
+
+    fn actions(&mut self, actions: &[DoItem]) {
+        for action in actions {
+            match action {
+                DoItem::Assignment(assignment) => {
+                    self.value(&assignment.target);
+                    self.expression(&assignment.value, Need::Either);
                 }
+                DoItem::Loop(loops, inner) => self.within_loops(loops, |this| this.actions(inner)),
             }
         }
+    }
+
+    fn definition_of_let(&mut self, named: &syntax::LetStatement) {
+        self.enter_declared(named.name);
+        let outer = self.locals.len();
+        named.parameters.iter().for_each(|&parameter| self.bind_local(parameter, outer));
+        self.is_in_let = true;
+        self.expression(&named.body, Need::Either);
+        self.is_in_let = false;
+        self.locals.truncate(outer);
     }
 
     fn list(&mut self, list: &List, place: Place) {
@@ -205,7 +214,7 @@ impl Resolver<'_> {
                 _ if matches!(item.shape(), Some(syntax::Shape::Set(_))) => {
                     self.reference(item, Role::State(self.automaton()))
                 }
-                _ => self.condition(item, States::Named),
+                _ => self.condition(item),
             }
         }
     }
@@ -217,7 +226,7 @@ impl Resolver<'_> {
         if let Some(Setting::Symbols(names)) =
             self.declarations.program.values.constants[id.index()].setting.clone()
         {
-            names.iter().for_each(|name| _ = self.declare_symbol(name, constant.name.span));
+            names.iter().for_each(|name| _ = self.declare_symbol(name, constant.name.span, None));
         }
     }
 
@@ -233,7 +242,7 @@ impl Resolver<'_> {
             self.values(indices);
         }
         self.declaring_value(&variable.set);
-        self.value(&variable.initial, States::Absent);
+        self.value(&variable.initial);
     }
 
     fn check(&mut self, check: &syntax::CheckStatement) {
@@ -244,7 +253,7 @@ impl Resolver<'_> {
                 .filter(|&name| name.text(self.text) == "inf" && !self.is_defined_value(name))
             {
                 Some(infinity) => self.enter(infinity, Role::Number),
-                None => self.value(argument, States::Absent),
+                None => self.value(argument),
             }
         }
         check.label.into_iter().for_each(|label| self.enter(label, Role::Label));
@@ -321,44 +330,66 @@ impl Resolver<'_> {
         order.into_iter().map(|at| ids[at]).collect()
     }
 
-    fn order_constants(&mut self, statements: &[Statement]) -> Vec<ConstantId> {
+    /// Orders the constants, and reports those and the named expressions that are defined by themselves.
+    fn order_constants(&mut self) -> Vec<ConstantId> {
         let (program, file) = (&*self.declarations.program, self.declarations.file);
-        let own =
-            program.values.constants.iter().enumerate().filter(|(_, constant)| constant.site.file == file);
-        let ids: Vec<ConstantId> = own.map(|(at, _)| ConstantId::new(at)).collect();
-        let places: HashMap<Role, usize> =
-            ids.iter().enumerate().map(|(at, &id)| (Role::Constant(id), at)).collect();
-        let needs = |id: &ConstantId| {
-            let constant = &program.values.constants[id.index()];
-            let definition = Span { start: constant.site.span.end, ..statements[constant.statement].span };
-            let names = program.source(file).symbols.within(definition).iter();
+        let (values, source) = (&program.values, program.source(file));
+        let constants = (0..values.constants.len()).map(|at| Role::Constant(ConstantId::new(at)));
+        let lets = (0..values.lets.len()).map(|at| Role::Let(LetId::new(at)));
+        let own = |role| Some((role, values.site(role).filter(|site| site.file == file)?.span));
+        let own: Vec<(Role, Span)> = constants.chain(lets).filter_map(own).collect();
+        let places: HashMap<Role, usize> = own.iter().enumerate().map(|(at, one)| (one.0, at)).collect();
+        let needs = |&(_, name): &(Role, Span)| {
+            let end = source.tree.path_to(name.start).last().map_or(name.end, |statement| statement.span.end);
+            let names = source.symbols.within(Span { start: name.end, end }).iter();
             names.filter_map(|used| Some((*places.get(&used.role)?, used.name.span))).collect()
         };
-        let (order, cycles) = in_order_of_need(&ids.iter().map(needs).collect::<Vec<_>>());
+        let (order, cycles) = in_order_of_need(&own.iter().map(needs).collect::<Vec<_>>());
         for (at, span) in cycles {
-            let name = spell(&self.declarations.program.values.constants[ids[at].index()].name).into_owned();
-            self.report(self.error(
-                Code::CyclicDefinition,
-                span,
-                format!("the constant `{name}` is defined by itself"),
-            ));
+            let values = &mut self.declarations.program.values;
+            let (what, help) = match own[at].0 {
+                Role::Let(id) => {
+                    values.lets[id.index()].is_cyclic = true;
+                    (
+                        "",
+                        Some(
+                            "a `let` cannot recur; `sum`, `count`, `any` and `all` go over a set".to_owned(),
+                        ),
+                    )
+                }
+                _ => ("the constant ", None),
+            };
+            let name = Name { span: own[at].1 }.text(self.text);
+            let message = format!("{what}`{}` is defined by itself", spell(&name));
+            self.report(Diagnostic { help, ..self.error(Code::CyclicDefinition, span, message) });
         }
-        order.into_iter().map(|at| ids[at]).collect()
+        order
+            .into_iter()
+            .filter_map(|at| if let Role::Constant(id) = own[at].0 { Some(id) } else { None })
+            .collect()
     }
 
-    /// An automaton's own variable must not have the name of a constant, a symbol or a shared variable.
-    fn refuse_shadowing_variables(&mut self) {
+    /// A model's own variable or `let` must not have the name of a value of the file.
+    fn refuse_shadowing(&mut self) {
         let (program, file) = (&*self.declarations.program, self.declarations.file);
-        let own = program.source(file).definitions().flat_map(|id| &program.model(id).definition.variables);
-        let clash = |(name, &id): (&String, &crate::semantic::symbols::VariableId)| {
-            let site = program.values.variables[id.index()].site.span;
-            Some((site, name.clone(), *program.source(file).values.get(name)?, Role::Variable(id)))
+        let own = program.source(file).definitions().flat_map(|id| {
+            let definition = &program.model(id).definition;
+            let variables = definition.variables.iter().map(|(name, &id)| (name, Role::Variable(id)));
+            variables.chain(definition.lets.iter().map(|(name, &id)| (name, Role::Let(id))))
+        });
+        let clash = |(name, role): (&String, Role)| {
+            Some((
+                program.values.site(role)?.span,
+                name.clone(),
+                *program.source(file).values.get(name)?,
+                role,
+            ))
         };
         let mut clashes: Vec<(Span, String, Role, Role)> = own.filter_map(clash).collect();
         clashes.sort_by_key(|clash| clash.0);
         clashes
             .into_iter()
-            .for_each(|(span, name, other, variable)| self.declarations.clash(&name, other, variable, span));
+            .for_each(|(span, name, other, role)| self.declarations.clash(&name, other, role, span));
     }
 }
 
