@@ -3,7 +3,8 @@
 const EVENT_LISTS = ["observable", "unobservable", "uncontrollable"];
 const STATE_LISTS = ["states", "initial"];
 const CONDITION_LISTS = ["marked", "secret", "nonsecret"];
-const STATEMENT_WORDS = [...EVENT_LISTS, ...STATE_LISTS, ...CONDITION_LISTS, "observe", "var", "for", "if", "check"];
+const OTHER_STARTS = ["observe", "var", "let", "for", "if", "check", "when", "do"];
+const STATEMENT_WORDS = [...EVENT_LISTS, ...STATE_LISTS, ...CONDITION_LISTS, ...OTHER_STARTS];
 const NOTIONS_WITH_ARGUMENTS = ["k_step", "strong_k_step", "joint", "separate"];
 const PLAIN_NOTIONS = [
   "current_state",
@@ -16,7 +17,7 @@ const PLAIN_NOTIONS = [
 ];
 
 /** How tightly each kind of operator binds. */
-const BINDING = { or: 1, and: 2, not: 3, comparison: 4, range: 5, sum: 6, product: 7, negation: 8 };
+const BINDING = { conditional: 1, or: 2, and: 3, not: 4, comparison: 5, range: 6, sum: 7, product: 8, negation: 9 };
 
 /** `item`s between `sign`s. A line that ends in the sign goes on. */
 const listOf = ($, item, sign = ",") => seq(item, more($, item, sign));
@@ -38,6 +39,9 @@ const operation = ($, level, ...signs) =>
     ),
   );
 
+/** `value` is a keyword only in `secret value of`. */
+const word = ($) => choice($._word, alias("value", "word"), $._quoted);
+
 const forLoop = ($, block) => seq("for", $._bindings, field("body", alias(block, $.block)));
 const ifElse = ($, block, self) =>
   seq(
@@ -55,13 +59,16 @@ module.exports = grammar({
   conflicts: ($) => [
     [$.keyword_as_state, $.if_statement],
     [$.keyword_as_state, $.condition_list],
+    [$.table, $.indices],
+    // A line end may be followed by a `when` or a `do` that goes on with the transition.
+    [$.transition],
   ],
 
   rules: {
     source_file: ($) =>
       statements(
         $,
-        choice($.import, $.constant, $.variable, $.system, $.check),
+        choice($.import, $.constant, $.let, $.variable, $.system, $.check),
         choice($.automaton, alias($.system_with_block, $.system), $._closed_top),
       ),
     _closed_top: ($) => choice($._closed_check, alias($.top_for, $.for_statement), alias($.top_if, $.if_statement)),
@@ -71,10 +78,18 @@ module.exports = grammar({
 
     import: ($) => seq("import", field("path", $.string), optional(seq("as", field("name", $.model)))),
     constant: ($) => seq("const", field("name", $.name), "=", field("value", $._expression)),
+    let: ($) =>
+      seq(
+        "let",
+        field("name", $.name),
+        optional(seq("(", listOf($, field("parameter", $.name)), ")")),
+        "=",
+        field("value", $._expression),
+      ),
     variable: ($) =>
       seq(
         "var",
-        field("name", $.name),
+        listOf($, field("name", $.name)),
         ":",
         field("set", $._expression),
         "=",
@@ -91,7 +106,17 @@ module.exports = grammar({
         "{",
         statements(
           $,
-          choice($.transition, $.event_list, $.state_list, $.condition_list, $.observe, $.variable, $.check),
+          choice(
+            $.transition,
+            $.event_list,
+            $.state_list,
+            $.condition_list,
+            $.secret_value,
+            $.observe,
+            $.variable,
+            $.let,
+            $.check,
+          ),
           choice($._closed_check, $.for_statement, $.if_statement),
         ),
         "}",
@@ -99,24 +124,41 @@ module.exports = grammar({
     for_statement: ($) => forLoop($, $.block),
     if_statement: ($) => ifElse($, $.block, $.if_statement),
     _bindings: ($) => seq(listOf($, $.binding), optional(seq("if", field("condition", $._expression)))),
-    binding: ($) => seq(field("name", $.name), "in", field("set", $._expression)),
+    binding: ($) =>
+      seq(
+        choice(field("name", $.name), seq("(", listOf($, field("name", $.name)), ")")),
+        "in",
+        field("set", $._expression),
+      ),
 
-    event_list: ($) => seq(choice(...EVENT_LISTS), optional(listOf($, $.event))),
-    state_list: ($) => choice(seq(choice(...STATE_LISTS), optional(listOf($, $.state))), seq("initial", "*")),
-    condition_list: ($) => seq(choice(...CONDITION_LISTS), optional(listOf($, choice($._expression, $.pair)))),
-    observe: ($) => seq("observe", listOf($, $.event), "as", field("look", $.event)),
+    event_list: ($) => seq(choice(...EVENT_LISTS), optional(listOf($, $._events))),
+    state_list: ($) => choice(seq(choice(...STATE_LISTS), optional(listOf($, $._states))), seq("initial", "*")),
+    condition_list: ($) => seq(choice(...CONDITION_LISTS), optional(listOf($, $._expression))),
+    secret_value: ($) =>
+      seq("secret", "value", "of", listOf($, $._expression), optional(seq("when", field("condition", $._expression)))),
+    _events: ($) => choice($.event, $.set),
+    _states: ($) => choice($.state, $.set),
+    observe: ($) => seq("observe", listOf($, $._events), "as", field("look", $.event)),
     transition: ($) =>
       seq(
-        field("source", choice($.state, alias($.keyword_as_state, $.state))),
-        more($, field("source", $.state)),
+        field("source", choice($._states, alias($.keyword_as_state, $.state))),
+        more($, field("source", $._states)),
         "-",
-        listOf($, field("event", $.event)),
+        listOf($, field("event", $._events)),
         "->",
-        listOf($, field("target", $.state)),
-        optional(seq("when", field("guard", $._expression))),
-        optional(seq("do", listOf($, $.assignment))),
+        listOf($, field("target", $._states)),
+        optional(seq(repeat($._line_end), "when", field("guard", $._expression))),
+        optional(seq(repeat($._line_end), "do", $._actions)),
       ),
-    assignment: ($) => seq(field("variable", $.name), ":=", field("value", $._expression)),
+    _actions: ($) => listOf($, choice($.assignment, $.assignment_loop)),
+    assignment: ($) =>
+      seq(
+        field("variable", choice($.name, alias($.for_as_name, $.name), $.part_state)),
+        field("operator", choice(":=", "+=", "-=")),
+        field("value", choice($._expression, "*")),
+      ),
+    for_as_name: ($) => seq(alias("for", "word"), optional($.indices)),
+    assignment_loop: ($) => seq("for", $._bindings, "{", repeat($._line_end), $._actions, repeat($._line_end), "}"),
     // No word is reserved. The start of a statement is the only place that takes both keywords and names.
     keyword_as_state: ($) => seq(choice(...STATEMENT_WORDS.map((word) => alias(word, "word"))), optional($.indices)),
 
@@ -138,8 +180,6 @@ module.exports = grammar({
       ),
     notion: ($) => choice(...PLAIN_NOTIONS, seq(choice(...NOTIONS_WITH_ARGUMENTS), "(", listOf($, $._expression), ")")),
 
-    pair: ($) =>
-      seq("(", field("initial", $._expression), ",", repeat($._line_end), field("final", $._expression), ")"),
     _expression: ($) =>
       choice(
         $.number,
@@ -147,6 +187,9 @@ module.exports = grammar({
         $.part_state,
         $.call,
         $.set,
+        $.table,
+        $.tuple,
+        $.conditional,
         $.not,
         $.and,
         $.or,
@@ -155,10 +198,23 @@ module.exports = grammar({
         $.parenthesized,
       ),
     part_state: ($) => seq(choice($._instance, alias($.number, $.model)), ".", $.state),
-    // An instance of a template and a call of a function look alike. The highlights tell them apart by name.
+    // An instance of a template and a call of a function look alike. The highlights tell them apart by name and place.
     call: ($) => seq($.model, "(", choice(listOf($, $._expression), $.comprehension), ")"),
     comprehension: ($) => seq($._expression, "for", $._bindings),
     set: ($) => seq("{", optional(listOf($, $._expression)), "}"),
+    table: ($) => seq("[", listOf($, $._expression), "]"),
+    tuple: ($) => seq("(", $._expression, ",", repeat($._line_end), listOf($, $._expression), ")"),
+    conditional: ($) =>
+      prec.right(
+        BINDING.conditional,
+        seq(
+          field("condition", $._expression),
+          "?",
+          field("then", $._expression),
+          ":",
+          field("otherwise", $._expression),
+        ),
+      ),
     not: ($) => prec(BINDING.not, seq("!", $._expression)),
     and: ($) => prec.left(BINDING.and, seq($._expression, "&", repeat($._line_end), $._expression)),
     or: ($) => prec.left(BINDING.or, seq($._expression, "|", repeat($._line_end), $._expression)),
@@ -174,8 +230,8 @@ module.exports = grammar({
     indices: ($) => seq("[", listOf($, $._expression), "]"),
 
     // A constant, a symbol, a parameter, a variable or, in a condition, a state.
-    name: ($) => seq(choice($._word, $._quoted), optional($.indices)),
-    model: ($) => choice($._word, $._quoted),
+    name: ($) => seq(word($), optional($.indices)),
+    model: ($) => word($),
     state: ($) => seq(choice($._word, $._quoted), optional($.indices)),
     event: ($) => seq(choice($._word, $._quoted), optional($.indices)),
     string: ($) => $._quoted,

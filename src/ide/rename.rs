@@ -3,7 +3,7 @@
 use super::members::is_member;
 use super::navigation::{Holders, NamedThing, Search, Uses, has_name, without_look};
 use crate::automaton::normalize;
-use crate::semantic::{ModelId, Program, Role, Source};
+use crate::semantic::{ModelId, Program, Role, Source, TruthWord, Value};
 use crate::syntax::{show, spell};
 
 impl<'p> NamedThing<'p> {
@@ -77,7 +77,20 @@ impl Search<'_> {
                         .listed_names()
                         .is_some_and(|names| has_name(names, new))
                 };
-                program.built_from(id).iter().any(has_it).then(|| taken(id, "a state"))
+                let definition = &program.model(id).definition;
+                let own = definition.variables.get(new).map(|&variable| Role::Variable(variable));
+                let own = own.or(definition.lets.get(new).map(|&named| Role::Let(named)));
+                let is_truth = own
+                    .or(program.root().values.get(new).copied())
+                    .is_some_and(|it| may_be_truth(program, it));
+                let what = if is_truth { Some("a truth value or a `let`") } else { None };
+                program
+                    .built_from(id)
+                    .iter()
+                    .any(has_it)
+                    .then_some("a state")
+                    .or(what)
+                    .map(|what| taken(id, what))
             }
             Role::Event(Some(id)) => {
                 let mut holder =
@@ -91,7 +104,7 @@ impl Search<'_> {
             }
             Role::Model(Some(id)) => has_model_beside(program, id, new)
                 .then(|| format!("there is already a model `{}`", spell(new))),
-            Role::Constant(_) | Role::Symbol(_) | Role::Variable(_) | Role::Local(_) => {
+            Role::Constant(_) | Role::Symbol(_) | Role::Variable(_) | Role::Let(_) | Role::Local(_) => {
                 value_clash(program, role, new)
             }
             _ => None,
@@ -114,15 +127,43 @@ fn value_clash(program: &Program, role: Role, new: &str) -> Option<String> {
         return Some(format!("`{new}` is a number"));
     }
     let values = &program.values;
-    let owner = if let Role::Variable(id) = role { values.variables[id.index()].owner } else { None };
+    let owner = match role {
+        Role::Variable(id) => values.variables[id.index()].owner,
+        Role::Let(id) => values.lets[id.index()].owner,
+        _ => None,
+    };
+    let mut words = program.sources.iter().flat_map(|source| source.symbols.all());
+    if TruthWord::named(new).is_some() && words.any(|word| matches!(word.role, Role::Truth(_))) {
+        return Some(format!("`{new}` is needed for truth values here"));
+    }
+    let automata = program
+        .models
+        .iter()
+        .filter(|model| model.located.is_some() && owner.is_none_or(|it| it == model.origin));
+    if let Some(automaton) = automata
+        .filter(|_| may_be_truth(program, role))
+        .find(|model| model.network.parts[0].find_state(new).is_some())
+    {
+        return Some(format!("`{}` already has a state `{}`", show(&automaton.name), spell(new)));
+    }
     // The own variables of different automata never meet, and a loop variable meets only what stands in its loop.
     let is_taken = program.sources.iter().any(|source| source.values.contains_key(new))
         || values
             .variables
             .iter()
-            .any(|other| other.name == new && (owner.is_none() || other.owner == owner));
+            .any(|other| other.name == new && (owner.is_none() || other.owner == owner))
+        || values.lets.iter().any(|other| other.name == new && (owner.is_none() || other.owner == owner));
     (is_taken && !matches!(role, Role::Local(_)))
         .then(|| format!("there is already a constant, a symbol or a variable `{}`", spell(new)))
+}
+
+/// Whether a name with this role would take the place of a state of the same name.
+fn may_be_truth(program: &Program, role: Role) -> bool {
+    match role {
+        Role::Variable(id) => program.values.variables[id.index()].has_truths,
+        Role::Constant(id) => matches!(program.values.constants[id.index()].value, Some(Value::Truth(_))),
+        _ => matches!(role, Role::Let(_)),
+    }
 }
 
 /// A loop variable or a parameter takes the place of whatever else has its name. This refuses the rename if that

@@ -359,7 +359,7 @@ fn hover_in_a_template_gives_values_sets_and_a_witness_by_parts() {
 
 #[test]
 fn completion_in_a_guard_offers_values() {
-    assert_snapshot!(completions(&TEMPLATE.replace("mode == calm do battery := battery - 1", "$0")), @r"id battery N alert calm mode abs min max any all count sum");
+    assert_snapshot!(completions(&TEMPLATE.replace("mode == calm do battery := battery - 1", "$0")), @r"id battery N alert calm mode abs min max xor any all count sum Robot");
 }
 
 #[test]

@@ -5,11 +5,12 @@ if exists('b:current_syntax')
 endif
 let b:current_syntax = 'des'
 
-let s:letter = '[^][:space:]\u00a0\ufeff[,;{}()=|&!."/<>:+*%-]'
+let s:letter = '[^][:space:]\u00a0\ufeff[,;{}()=|&!."/<>:+*%?-]'
 let s:quoted = '"%([^"\\]|\\.)*"?'
 let s:name = '%(' . s:letter . '+|' . s:quoted . ')'
-let s:operator = '%([=!<>:]\=|\.\.|[<>=+*%-]|/%(/)@!)'
+let s:operator = '%([=!<>:+-]\=|\.\.|[<>=+*%?-]|/%(/)@!)'
 let s:after_operand = '%(' . s:letter . '|[])}"])@4<='
+let s:arguments = '\(%([^()]|\(%([^()]|\([^()]*\))*\))*\)'
 let s:digits = '\d+%(' . s:letter . '|\s*\.\.@!)@!'
 
 " No word is reserved: before a comma, an index or a dash, a keyword is the source of a transition.
@@ -44,8 +45,10 @@ endfunction
 
 " Of two matches that start in one place the later wins.
 execute 'syntax match desState contained #\v' . s:name . '#'
-execute 'syntax match desPart contained #\v' . s:name . '\ze\s*%(\.\.@!|\()# skipwhite nextgroup=desArguments'
-syntax match desFunction contained #\v%(abs|min|max|any|all|count|sum)\ze\s*\(# skipwhite nextgroup=desArguments
+" A name with arguments is an instance if a dot follows, and otherwise a `let`.
+execute 'syntax match desState contained #\v%(' . s:letter . '+|"%([^"\\]|\\.)*")\ze\s*\(# skipwhite nextgroup=desArguments'
+execute 'syntax match desPart contained #\v' . s:name . '\ze\s*%(' . s:arguments . '\s*)?\.\.@!# skipwhite nextgroup=desArguments'
+syntax match desFunction contained #\v%(abs|min|max|xor|any|all|count|sum)\ze\s*\(# skipwhite nextgroup=desArguments
 execute 'syntax match desModel contained #\v' . s:name . '#'
 execute 'syntax match desEvent contained #\v' . s:name . '#'
 execute 'syntax match desString contained #\v' . s:quoted . '#'
@@ -58,6 +61,8 @@ execute 'syntax match desArithmetic contained #\v' . s:operator . '# skipwhite n
 execute 'syntax match desInfix contained #\v' . s:Infix('in|for|if') . '#'
 execute 'syntax match desAs contained #\v' . s:Infix('as') . '#'
 execute 'syntax match desDo contained #\v' . s:Infix('do') . '#'
+execute 'syntax match desWhen contained #\v' . s:Infix('when') . '#'
+execute 'syntax match desFor contained #\v' . s:letter . '@4<!for%(\s+' . s:name . '|\s*\()@=%(\s+in\s+%(in\s)@!)@!\s*#'
 execute 'syntax match desNotion contained #\v<%(current_state|%(strong_)?%(k|infinite)_step|initial_%(state|final)'
       \ . '|language|joint|separate|anonymity)># skipwhite nextgroup=desNotionArguments'
 syntax match desInfinity contained #\<inf\>#
@@ -70,6 +75,11 @@ syntax cluster desCondition
       \ contains=desState,desPart,desFunction,desOperand,desDot,desOperator,desArithmetic,desInfix,desIndices,desSet
 syntax cluster desExpression contains=@desCondition,desNumber,desArguments
 
+" A brace after an operand opens a loop of assignments, which may take several lines.
+execute 'syntax region desLoop contained matchgroup=desDelimiter start=#\v' . s:after_operand . '%(<i[nf])@3<!\s*\{# end=#}#'
+      \ 'matchgroup=NONE end=#^\ze.*-># contains=@desGap,@desEffect'
+syntax cluster desEffect contains=@desExpression,desDo,desFor,desLoop
+
 syntax match desComment #//.*# contains=@Spell
 syntax match desDocComment #///.*# contains=@Spell
 syntax region desContinued contained matchgroup=desDelimiter start=#,# matchgroup=desOperator start=#||\?\|&#
@@ -77,16 +87,20 @@ syntax region desContinued contained matchgroup=desDelimiter start=#,# matchgrou
 syntax cluster desGap contains=desComment,desDocComment,desContinued
 
 " Of two regions that start in one place the later wins, so the transition comes first.
-execute 'syntax region desTransition start=#\v\ze' . s:name . '# end=#$\|\ze[;{}]# contains=@desGap,desState,desIndices,desArrow,desGuard'
-syntax region desArrow contained matchgroup=desOperator start=#-# excludenl end=#->\|$\|\ze[;{}]#
-      \ contains=@desGap,desEvent,desIndices
-call s:Region('desGuard', s:Infix('when|do'), '\ze[;}]', '@desExpression,desDo', 'contained')
+execute 'syntax region desTransition start=#\v\ze%(' . s:name . '|\{[^{};]*\}\s*[-,])# end=#$\|\ze[;}]#'
+      \ 'contains=@desGap,desState,desIndices,desSet,desArrow,desGuard'
+syntax region desArrow contained matchgroup=desOperator start=#-# excludenl end=#->\|$\|\ze[;}]#
+      \ contains=@desGap,desEvent,desIndices,desSet
+call s:Region('desGuard', s:Infix('when|do'), '\ze[;}]', '@desEffect', 'contained')
+" A line that starts with `when` or `do` goes on with the transition above, unless it is one itself.
+call s:Region('desNextLine', '%(^\s*)@<=%(when|do)%(' . s:letter . '|\s*[,[]|[^;/]*-\>|\s*-[^;{]*,\s*%($|//))@!\s*', '\ze[;}]', '@desEffect')
 
-call s:Statement('desEventList', 'observable|unobservable|uncontrollable', 'desEvent,desIndices')
-call s:Statement('desObserve', 'observe', 'desEvent,desIndices,desAs')
-call s:Statement('desStateList', 'states|initial', 'desState,desIndices,desOperator')
+call s:Region('desEventList', s:Keyword('observable|unobservable|uncontrollable'), '\ze[;}]', 'desEvent,desIndices,desSet')
+call s:Region('desObserve', s:Keyword('observe'), '\ze[;}]', 'desEvent,desIndices,desSet,desAs')
+call s:Region('desStateList', s:Keyword('states|initial'), '\ze[;}]', 'desState,desIndices,desSet,desOperator')
 call s:Region('desConditionList', s:KeywordBeforeExpression('marked|secret|nonsecret'), '\ze[;}]', '@desCondition')
-call s:Region('desDeclaration', s:Keyword('const|var'), '\ze[;}]', '@desExpression')
+call s:Region('desSecretValue', 'secret\s+value\s+of' . s:letter . '@!\s*', '\ze[;}]', '@desExpression,desWhen')
+call s:Region('desDeclaration', s:Keyword('const|var|let'), '\ze[;}]', '@desExpression')
 " A brace after an operand opens the block. Any other opens a set.
 call s:Region('desControl', '%(' . s:Keyword('for') . '|' . s:KeywordBeforeExpression('if') . ')',
       \ '\ze[;}]|' . s:after_operand . '%(<i[nf])@3<!\ze\s*\{', '@desExpression')
@@ -107,6 +121,8 @@ highlight default link desKeyword Keyword
 highlight default link desInfix desKeyword
 highlight default link desAs desKeyword
 highlight default link desDo desKeyword
+highlight default link desWhen desKeyword
+highlight default link desFor desKeyword
 highlight default link desNotion Constant
 highlight default link desInfinity desNumber
 highlight default link desFunction Special

@@ -9,7 +9,7 @@ import { isLexical, neovim, textMate } from "./highlighters.js";
 import { errorCodes, semanticTokens } from "./parser.js";
 
 const CONFORMANCE = path.join(ROOT, "../shared/conformance");
-const CORNERS = ["corners.des", "templates.des"].map((name) => path.join(FIXTURES, name));
+const CORNERS = ["corners.des", "templates.des", "natural.des"].map((name) => path.join(FIXTURES, name));
 
 function load(file) {
   const text = readFileSync(file, "utf8");
@@ -61,13 +61,13 @@ test(`the parser has a token for every word of ${models.length} models`, () => {
   for (const { path, lines, tokens } of models) {
     const rest = lines.map((line) => line.split(""));
     for (const { line, start, end } of tokens) rest[line].fill(" ", start, end);
-    assert.match(rest.flat().join(""), /^[-\s<>,;:{}()[\]=|&!.+*/%]*$/, path);
+    assert.match(rest.flat().join(""), /^[-\s<>,;:{}()[\]=|&!.+*/%?]*$/, path);
   }
 });
 
-test("corners.des and templates.des are valid, and use every keyword and notion of the EBNF", () => {
+test("the files of corners are valid, and use every keyword and notion of the EBNF", () => {
   const corners = models.filter(({ path }) => CORNERS.includes(path));
-  assert.deepEqual(errorCodes(corners), [[], []]);
+  assert.deepEqual(errorCodes(corners), [[], [], []]);
   const ebnf = readFileSync(path.join(ROOT, "grammar/des.ebnf"), "utf8");
   const tokens = corners.flatMap((model) => model.tokens);
   const used = tokens.filter(({ kind }) => ["keyword", "function", "number"].includes(kind));

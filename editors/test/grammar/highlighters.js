@@ -11,7 +11,7 @@ import { given, ROOT, scratch } from "../setup.js";
 
 /** The kind, then its TextMate scope, tree-sitter capture and Vim syntax group. */
 const KINDS = [
-  ["keyword", /^keyword\.control\./, /^keyword/, /^des(Keyword|Infix|As|Do)$/],
+  ["keyword", /^keyword\.control\./, /^keyword/, /^des(Keyword|Infix|As|Do|When|For)$/],
   ["comment", /^comment\./, /^comment/, /^des(Doc)?Comment$/],
   ["string", /^string\./, /^string$/, /^desString$/],
   ["number", /^constant\.numeric\./, /^number$/, /^des(Number|Operand|Infinity)$/],

@@ -8,8 +8,9 @@ use proposals::Proposer;
 pub(crate) use proposals::{Completions, Proposal, Sort};
 use scope::Scope;
 
+use crate::automaton::ValueKind;
 use crate::diagnostic::Span;
-use crate::semantic::{Model, Program, Role};
+use crate::semantic::{Model, Program, Role, TruthWord};
 use crate::syntax::{Keyword, Kind, Name, Token, raw_tokens};
 
 pub(crate) fn complete(program: &Program, offset: u32) -> Completions {
@@ -34,6 +35,15 @@ pub(crate) fn complete(program: &Program, offset: u32) -> Completions {
             && matches!(three[2].kind, Kind::Keyword(Keyword::In) | Kind::Colon)
     };
     proposer.scope.locals.extend(tokens.windows(3).filter(binds).map(|three| Name { span: three[1].span }));
+    if let [first, _, open, parameters @ ..] = &tokens[..]
+        && (first.kind, open.kind) == (Kind::Keyword(Keyword::Let), Kind::OpenParen)
+    {
+        let parameters = parameters.iter().take_while(|token| token.kind != Kind::CloseParen);
+        proposer
+            .scope
+            .locals
+            .extend(parameters.filter(|token| token.kind.is_name()).map(|token| Name { span: token.span }));
+    }
     propose(&mut proposer, &tokens);
     proposer.done
 }
@@ -102,6 +112,11 @@ fn propose(list: &mut Proposer, tokens: &[Token]) {
                     &[Keyword::When, Keyword::Do][usize::from(has(Keyword::When))..]
                 }
                 Some(Keyword::Check) if !list.scope.is_inside && !is_done(Keyword::Of) => &[Keyword::Of],
+                Some(Keyword::Secret)
+                    if kinds.get(2) == Some(&Kind::Keyword(Keyword::Of)) && !is_done(Keyword::When) =>
+                {
+                    &[Keyword::When]
+                }
                 Some(Keyword::Import | Keyword::Observe) if !is_done(Keyword::As) => &[Keyword::As],
                 Some(Keyword::For) if matches!(kinds[..], [_, _] | [.., Kind::Comma, _]) => &[Keyword::In],
                 _ => &[],
@@ -112,24 +127,50 @@ fn propose(list: &mut Proposer, tokens: &[Token]) {
             let part = part_before_dot(list.program, model, tokens);
             list.states(part, "");
             list.own_variables(part);
+            list.own_lets(part, true);
         }
         _ if takes_states => {
             match model {
                 Some(system) if system.network.is_system => list.parts(system),
                 _ => list.states(model, ""),
             }
+            if kinds == [Kind::Keyword(Keyword::Secret)]
+                && model.is_some_and(|model| !model.network.variables.is_empty())
+            {
+                list.keyword(Keyword::Value);
+            }
             values(list, model, true);
         }
         _ if !open.is_empty() => {
-            values(list, model, has_arrow && open.iter().all(|&kind| kind == Kind::OpenParen))
+            // The index of a state is known when the file is read, and so is a set.
+            let is_of_state =
+                !kinds.contains(&Kind::Dash) || (has_arrow && !has(Keyword::When) && !has(Keyword::Do));
+            let may_vary = head.map_or(!is_of_state, |head| head == Keyword::Let || head.lists_conditions());
+            values(list, model, may_vary && !open.contains(&Kind::OpenSet))
         }
         None if has(Keyword::Do)
-            && matches!(kinds.last(), Some(Kind::Keyword(Keyword::Do) | Kind::Comma)) =>
+            && matches!(kinds.last(), Some(Kind::Keyword(Keyword::Do) | Kind::Comma | Kind::OpenLoop)) =>
         {
             list.own_variables(model);
             list.values(|role| matches!(role, Role::Variable(_)));
         }
-        None if has(Keyword::When) || has(Keyword::Do) => values(list, model, true),
+        None if has(Keyword::When) || has(Keyword::Do) => {
+            values(list, model, true);
+            list.other_automata(model);
+        }
+        Some(Keyword::Let) if kinds.contains(&Kind::Equals) => {
+            list.states(model, "");
+            values(list, model, true);
+            list.other_automata(model);
+        }
+        Some(Keyword::Var) if kinds.last() == Some(&Kind::Colon) => {
+            values(list, model, false);
+            list.truth_words(&[TruthWord::Bool]);
+        }
+        Some(Keyword::Var) if kinds.ends_with(&[Kind::Word, Kind::Equals]) => {
+            values(list, model, false);
+            list.truth_words(&[TruthWord::True, TruthWord::False]);
+        }
         None if !has_arrow && kinds.contains(&Kind::Dash) => list.events(model),
         None => list.states(model.filter(|_| !list.scope.is_override), ""),
         Some(Keyword::Check) if kinds.len() == 1 => list.notions(),
@@ -152,6 +193,11 @@ fn values(list: &mut Proposer, model: Option<&Model>, reads_variables: bool) {
     let before = list.done.proposals.len();
     list.locals();
     list.own_variables(model.filter(|_| reads_variables));
+    list.own_lets(model, false);
+    let mut variables = model.iter().flat_map(|model| &model.network.variables);
+    if reads_variables && variables.any(|variable| variable.values.kind() == ValueKind::Truth) {
+        list.truth_words(&[TruthWord::True, TruthWord::False]);
+    }
     list.values(if reads_variables { |_| true } else { |role| !matches!(role, Role::Variable(_)) });
     if list.done.proposals.len() > before || !list.program.root().templates.is_empty() {
         list.functions();
@@ -166,6 +212,8 @@ fn part_before_dot<'p>(program: &'p Program, model: Option<&Model>, tokens: &[To
         depth == 0 && token.kind.is_name()
     });
     let name = Name { span: name?.span }.text(&program.root().text);
-    let leaf = program.model(model?.origin).definition.automata.get(&*name)?;
+    let within = |model: &Model| program.model(model.origin).definition.automata.get(&*name).copied();
+    let leaf =
+        model.and_then(within).or_else(|| within(program.model(*program.root().scope.get(&*name)?)))?;
     Some(program.example(leaf.defined))
 }

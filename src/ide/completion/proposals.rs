@@ -7,7 +7,7 @@ use crate::automaton::Secrecy;
 use crate::diagnostic::Span;
 use crate::network::Owner;
 use crate::opacity::NotionEntry;
-use crate::semantic::{Function, Model, Program, Role, set_text};
+use crate::semantic::{Function, Model, Program, Role, TruthWord, set_text};
 use crate::syntax::{Keyword, Name, spell};
 
 /// Past this many, the list is cut, and the client asks again as the user types on.
@@ -110,7 +110,7 @@ impl Proposer<'_> {
             Keyword::Marked => ("the marked states", None),
             Keyword::Secret => ("what the intruder must not learn", None),
             Keyword::Nonsecret => ("what hides a secret; the rest is then neutral", None),
-            Keyword::Const => ("a number, a symbol or a set", Some("const ${1:N} = ${2:4}")),
+            Keyword::Const => ("a value, a set or a table", Some("const ${1:N} = ${2:4}")),
             Keyword::Let => ("a named expression", Some("let ${1:name} = $2")),
             Keyword::Value => ("a value that the intruder must never learn", Some("value of $1")),
             Keyword::Var => {
@@ -286,7 +286,53 @@ impl Proposer<'_> {
         }
     }
 
-    /// The constants, symbols and shared variables whose roles pass `wanted`.
+    /// The `let`s of a model's block. After a dot, only those with no parameters can stand.
+    pub(super) fn own_lets(&mut self, model: Option<&Model>, is_after_dot: bool) {
+        let program = self.program;
+        let mut lets: Vec<_> =
+            model.into_iter().flat_map(|model| &program.model(model.origin).definition.lets).collect();
+        lets.sort_unstable();
+        for (name, &id) in lets {
+            let named = &program.values.lets[id.index()];
+            if Some(named.site.span) != self.typed && !(is_after_dot && named.parameters > 0) {
+                self.named_expression(name, Role::Let(id));
+            }
+        }
+    }
+
+    fn named_expression(&mut self, name: &str, role: Role) {
+        let has_parameters =
+            matches!(role, Role::Let(id) if self.program.values.lets[id.index()].parameters > 0);
+        let snippet = has_parameters.then(|| format!("{}($1)", escaped(&spell(name))));
+        self.add(&spell(name), Sort::Constant, "named expression", snippet);
+    }
+
+    /// Those of `words` to which the file gives no other meaning.
+    pub(super) fn truth_words(&mut self, words: &[TruthWord]) {
+        for (word, detail) in words.iter().map(|word| word.usage()) {
+            if !self.program.root().values.contains_key(word) {
+                self.add(word, Sort::Constant, detail, None);
+            }
+        }
+    }
+
+    /// The automata but `own` that a transition can read, as they stand before a dot.
+    pub(super) fn other_automata(&mut self, own: Option<&Model>) {
+        let program = self.program;
+        let others = program.root().scope.values().filter(|&&id| {
+            let model = program.model(id);
+            !model.network.is_system && (model.is_template() || own.is_none_or(|own| own.origin != id))
+        });
+        let mut others: Vec<&Model> = others.map(|&id| program.model(id)).collect();
+        others.sort_by_key(|model| &model.name);
+        for model in &others {
+            if self.admits(&model.name, others.len()) {
+                self.model(model, "another part, to read after a dot");
+            }
+        }
+    }
+
+    /// The constants, symbols, named expressions and shared variables whose roles pass `wanted`.
     pub(super) fn values(&mut self, wanted: fn(Role) -> bool) {
         let program = self.program;
         let mut values: Vec<(&String, &Role)> =
@@ -308,6 +354,7 @@ impl Proposer<'_> {
                 Role::Variable(id) if program.values.variables[id.index()].members.contains_key(&**name) => {
                     self.add(&spell(name), Sort::Variable, "shared variable", None);
                 }
+                Role::Let(_) => self.named_expression(name, role),
                 Role::Variable(_) => self.add_family(&spell(name), Sort::Variable, "shared variables"),
                 _ => self.add(&spell(name), Sort::Symbol, "symbol", None),
             }

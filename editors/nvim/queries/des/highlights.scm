@@ -19,8 +19,9 @@
 (condition_list
   (number) @variable)
 
-(pair
-  (number) @variable)
+(condition_list
+  (tuple
+    (number) @variable))
 
 (not
   (number) @variable)
@@ -56,6 +57,8 @@
   "as"
   "const"
   "var"
+  "let"
+  "value"
   "do"
   "observe"
   "observable"
@@ -86,9 +89,25 @@
   (name) @number)
   (#eq? @number "inf"))
 
+; A name with arguments is a `let`, unless a model stands there.
+(call
+  (model) @variable)
+
+(part_state
+  (call
+    (model) @type))
+
+(system
+  (call
+    (model) @type))
+
+(check
+  (call
+    (model) @type))
+
 ((call
   (model) @function.builtin)
-  (#any-of? @function.builtin "abs" "min" "max" "any" "all" "count" "sum"))
+  (#any-of? @function.builtin "abs" "min" "max" "xor" "any" "all" "count" "sum"))
 
 ; The secret of a language check is a model.
 (check
@@ -96,7 +115,11 @@
     "language")
   (block
     (condition_list
-      (name) @type)))
+      [
+        (name) @type
+        (call
+          (model) @type)
+      ])))
 
 [
   "-"
@@ -107,6 +130,9 @@
   "&"
   "!"
   ":="
+  "+="
+  "-="
+  "?"
   "=="
   "!="
   "<"
