@@ -52,7 +52,7 @@ class File:
         """The checks that `desc check` would run. A file with no `check` gets "current_state" for each secret."""
         described = enumerate(json.loads(self._source.file.checks()))
         return [
-            Check(self._source, model, notion, label, line, at, dict(bindings))
+            Check(self._source, model, notion, label, line, at, json.loads(bindings))
             for at, (model, notion, label, line, bindings) in described
         ]
 

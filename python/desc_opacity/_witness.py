@@ -30,6 +30,7 @@ class Witness:
         shortest: Whether no shorter observation leaks.
         start: The initial state of the run.
         steps: The steps of the run, unobservable ones included.
+        values: What the intruder learns under `secret value of`, in the order written. It is None for any other secret.
     """
 
     observation: list[Any]
@@ -40,6 +41,7 @@ class Witness:
     steps: list[Step] = field(repr=False)
     _table: list[list[str]] = field(repr=False, compare=False)
     _explanation: list[str] = field(repr=False, compare=False)
+    values: list[int | bool | str] | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return "\n".join([text_table(self._table), "", *self._explanation])
@@ -81,4 +83,5 @@ def read_witness(
         steps=steps,
         _table=table,
         _explanation=explanation,
+        values=witness.get("values"),
     )

@@ -4,6 +4,8 @@ use desc::transform::{self, Options};
 use desc::{Automaton, Budget, ModelCheck, ModelError, Secrecy, StateId};
 use serde_json::{Value, json};
 
+use crate::values::json_state;
+
 /// The K of the result or `None` for infinity, `allow_neutral`, and `keep_event_count`.
 pub type Settings = (Option<u64>, bool, bool);
 
@@ -35,7 +37,8 @@ pub fn by_name(automaton: &Automaton) -> Value {
 /// The product, with the value of each component for each state.
 pub fn flattened(check: &ModelCheck, budget: &Budget) -> Result<String, ModelError> {
     let problem = check.problem(budget)?;
-    Ok(exported(problem.automaton(), |state| json!(check.values(problem.automaton(), state))).to_string())
+    Ok(exported(problem.automaton(), |state| json_state(check, &check.values(problem.automaton(), state)))
+        .to_string())
 }
 
 /// The result, and the notion to ask of it.

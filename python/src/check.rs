@@ -100,7 +100,7 @@ impl Check {
     fn supervise(&self, py: Python<'_>, nonblocking: bool, limits: Limits) -> PyResult<(String, String)> {
         let options = SupervisorOptions::default().nonblocking(nonblocking);
         self.ask(py, limits, move |check, budget| {
-            Ok(enforcement::answer(&check.supervise(&options, budget)?))
+            Ok(enforcement::answer(check, &check.supervise(&options, budget)?))
         })
     }
 
@@ -113,7 +113,9 @@ impl Check {
     ) -> PyResult<(String, String)> {
         let options =
             insertable.into_iter().fold(EditOptions::default().erasable(erasable), EditOptions::insertable);
-        self.ask(py, limits, move |check, budget| Ok(enforcement::answer(&check.edit(&options, budget)?)))
+        self.ask(py, limits, move |check, budget| {
+            Ok(enforcement::answer(check, &check.edit(&options, budget)?))
+        })
     }
 }
 

@@ -86,7 +86,7 @@ impl File {
     fn checks(&self) -> String {
         let describe = |check: FileCheck| {
             let label = check.label().map(str::to_owned);
-            (check.model().to_owned(), check.notion().to_string(), label, check.line(), check.bindings())
+            (check.model().to_owned(), check.notion().to_string(), label, check.line(), check.bindings_json())
         };
         json(&self.0.checks().map(describe).collect::<Vec<_>>())
     }

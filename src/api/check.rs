@@ -14,7 +14,7 @@ use crate::app::json::JsonRepair;
 use crate::app::other_checks::OtherChecks;
 use crate::app::repair::repair;
 use crate::app::survey::find_slips;
-use crate::automaton::{Automaton, StateId};
+use crate::automaton::{Automaton, StateId, ValueKind};
 use crate::budget::Budget;
 use crate::enforce::{EditOptions, SupervisorOptions};
 use crate::explain::Answer;
@@ -43,6 +43,13 @@ impl ModelCheck {
     /// The names of its automata and its variables. Its secret may name variables that the model does not.
     pub fn components(&self) -> Vec<String> {
         self.check.query.network.component_names()
+    }
+
+    /// Whether the component with this number is a `bool` variable.
+    pub fn holds_truths(&self, component: usize) -> bool {
+        let network = &self.check.query.network;
+        let variable = component.checked_sub(network.parts.len()).and_then(|at| network.variables.get(at));
+        variable.is_some_and(|variable| variable.values.kind() == ValueKind::Truth)
     }
 
     /// Whether its notion is about a secret, and it names none. It then holds, and says nothing.

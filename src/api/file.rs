@@ -8,7 +8,7 @@ use super::imports::Imports;
 use super::model::FileModel;
 use super::options::LoadOptions;
 use super::value::Value;
-use crate::app::json::JsonBindings;
+use crate::app::json::{JsonBindings, to_text};
 use crate::automaton::Automaton;
 use crate::budget::Budget;
 use crate::opacity::{Notion, Problem};
@@ -50,7 +50,15 @@ impl ModelFile {
 
     /// A model that the file defines or imports. A system is composed, within `budget`.
     pub fn automaton(&self, model: &str, budget: &Budget) -> Result<Automaton, ModelError> {
-        self.program.model(self.model(model)?.id).network.build(&budget.start()).map_err(model_error)
+        let model = self.program.model(self.model(model)?.id);
+        let has_value = model.network.secret_value.is_some();
+        let lost = has_value.then(|| {
+            format!("one automaton cannot hold the secret value of `{}`; check the model itself", model.name)
+        });
+        match model.lacking_part().or(model.lacking_secret()).or(lost) {
+            Some(why) => Err(ModelError::Refused(why)),
+            None => model.network.build(&budget.start()).map_err(model_error),
+        }
     }
 
     /// The checks that `desc check` would run, in source order. There are none if the file names no secret.
@@ -86,6 +94,11 @@ impl<'a> FileCheck<'a> {
     pub fn bindings(&self) -> Vec<(String, Value)> {
         let bindings = JsonBindings(self.program, self.check);
         bindings.entries().map(|(name, value)| (name.to_owned(), Value::from_json(value))).collect()
+    }
+
+    /// The same as the `bindings` of `desc check --format json`, in which a truth value is not a name.
+    pub fn bindings_json(&self) -> String {
+        to_text(&JsonBindings(self.program, self.check))
     }
 
     /// Its line, from 1.

@@ -40,13 +40,18 @@ impl FileModel {
     /// A check of its own secret, under a notion as `--notion` takes it, such as `k_step(2)`.
     pub fn check(&self, notion: &str) -> Result<ModelCheck, ModelError> {
         let notion = parse_notion(notion).map_err(ModelError::Refused)?;
-        let check = Check::implied(self.id, self.program.model(self.id), notion);
+        let model = self.program.model(self.id);
+        let check = Check::implied(self.id, model, notion);
+        if let Some(error) = check.fault(model) {
+            return Err(ModelError::Refused(error.full_message()));
+        }
         Ok(ModelCheck { program: Arc::clone(&self.program), check: Arc::new(check) })
     }
 
     /// Like [`ModelCheck::estimate_json`], with the model's own secret and view, and under no one notion.
     pub fn estimate_json(&self, observation: &[String], budget: &Budget) -> Result<String, ModelError> {
-        estimate_json(&Viewpoint::of_model(&self.program, self.id), observation, budget)
+        let viewpoint = Viewpoint::of_model(&self.program, self.id).map_err(ModelError::Refused)?;
+        estimate_json(&viewpoint, observation, budget)
     }
 
     /// What `desc convert --model` writes. A system stays in parts where the format allows, and is otherwise composed

@@ -9,7 +9,7 @@ use super::error::{ModelError, Notice, model_error};
 use super::value::Value;
 use crate::app::check::explain_later;
 use crate::app::draw::{DrawError, draw};
-use crate::app::json::{JsonCheck, to_text};
+use crate::app::json::{JsonCheck, JsonValue, to_text};
 use crate::budget::{Budget, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::explain::{
@@ -162,6 +162,9 @@ pub struct LeakReport {
     pub secret_at: Option<usize>,
     /// How many steps lead up to the state that makes the run secret.
     pub secret_step: usize,
+    /// What the intruder learns under `secret value of`, in the order written. It is empty for any other secret.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<Value>,
     /// Whether no shorter observation leaks.
     pub is_shortest: bool,
     /// The state in which the run starts.
@@ -253,6 +256,7 @@ impl LeakReport {
             observation: leak.looks().map(str::to_owned).collect(),
             secret_at: leak.secret_at,
             secret_step: key_step,
+            values: leak.values.iter().map(JsonValue::learnt).map(Value::from_json).collect(),
             is_shortest: leak.witness.shortest,
             start,
             steps,

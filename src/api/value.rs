@@ -10,7 +10,7 @@ use crate::network::Network;
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(untagged)]
 pub enum Value {
-    /// A state, or a symbol.
+    /// A state or a symbol; or `true` or `false` for a variable that [holds truth values](crate::ModelCheck::holds_truths).
     Name(String),
     /// The value of a variable of integers.
     Number(i64),
@@ -20,6 +20,7 @@ impl Value {
     pub(super) fn from_json(value: JsonValue) -> Value {
         match value {
             JsonValue::Number(number) => Value::Number(number),
+            JsonValue::Truth(holds) => Value::Name(holds.to_string()),
             JsonValue::Name(name) => Value::Name(name.into_owned()),
         }
     }

@@ -57,6 +57,9 @@ pub(crate) fn chosen_check(
         }
     };
     let model = program.model(id);
+    if let Some(why) = model.lacking_part().or_else(|| model.lacking_secret()) {
+        return Err(why);
+    }
     if !model.has_secret() && !transform.takes_any_model() {
         return Err(format!(
             "`{}` has no secret and no check to transform; name them with --secret and --notion",
@@ -81,6 +84,9 @@ pub(crate) fn write(
     let mut losses = Vec::new();
     if !network.variables.is_empty() && name != "flatten" {
         losses.push("a transformation takes no variables, so the model is flattened, with its values in the names of its states".into());
+    }
+    if network.secret_value.is_some() {
+        losses.push(format!("the result of `{name}` cannot hold a secret value, so the secret is left out"));
     }
     if network.alphabet.has_mask() && !request.transform.keeps_mask() {
         losses.push(format!(

@@ -225,4 +225,10 @@ impl Automaton {
             StateNames::Composed(tuples) => tuples.bytes() + self.graph.bytes(),
         }
     }
+
+    /// The same automaton with every state non-secret.
+    pub(crate) fn without_secret(self) -> Automaton {
+        let count = self.state_count();
+        Automaton { secret: StateSet::empty(count), nonsecret: StateSet::full(count), ..self }
+    }
 }

@@ -11,7 +11,7 @@ use super::supervisor::Supervisor;
 use crate::automaton::{Automaton, AutomatonBuilder, Secrecy, StateId, StateSet};
 use crate::budget::{Meter, Stop};
 use crate::network::{BuildError, Network};
-use crate::opacity::{Effort, Notion, Problem, SecretBehaviour, StatePairs, find_leak};
+use crate::opacity::{Effort, Notion, Problem, SecretBehaviour, StatePairs, StateValues, find_leak};
 
 fn require(claim: bool) -> Result<(), Stop> {
     if claim { Ok(()) } else { Err(Stop::Fault) }
@@ -41,6 +41,10 @@ pub(crate) fn restricted(problem: &Problem, supervisor: &Automaton, meter: &Mete
             secret: lift_pairs(secret)?,
             nonsecret: nonsecret.as_ref().map(lift_pairs).transpose()?,
         },
+        SecretBehaviour::Values(values) => {
+            let value = |state| values.of_state[automaton.part_state(state, 0).index()];
+            SecretBehaviour::Values(StateValues::new(&automaton, value, &mut meter.lease())?)
+        }
         SecretBehaviour::States | SecretBehaviour::Strings { .. } => problem.secret.clone(),
     };
     Ok(Problem { automaton, notion: problem.notion, secret })

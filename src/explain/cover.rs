@@ -63,7 +63,7 @@ impl CoverStory {
     pub(crate) fn culprits(&self) -> Vec<usize> {
         let state = self.example.secret_run.state_after(self.example.secret_step);
         match self.notion.entry().secret {
-            SecretKind::States => self.network().secret.reasons(self.network(), &state),
+            SecretKind::States => self.network().for_state(&state).secret.reasons(self.network(), &state),
             _ => Vec::new(),
         }
     }

@@ -20,8 +20,12 @@ pub(crate) fn of_model(
     network: &Network,
     meter: &Meter,
 ) -> Result<Figure, BuildError> {
-    Ok(match network.is_system {
+    Ok(match network.is_system || network.is_open() {
         true => Figure::of_parts(&program.as_written(id, network)),
+        // No state is secret by itself if the secret is a value.
+        false if network.secret_value.is_some() => {
+            Figure::of_automaton(&network.build(meter)?.without_secret())
+        }
         false => Figure::of_automaton(&network.build(meter)?),
     })
 }
@@ -105,7 +109,7 @@ impl Markings<'_> {
     ) -> Result<(Figure, Option<String>), BuildError> {
         let network = &*self.runs[0].naming.network;
         Ok(match network.is_system {
-            true => self.on_parts(of_model(program, check.model, network, meter)?),
+            true => self.on_parts(of_model(program, check.model, &check.query.network, meter)?),
             false => self.on_automaton(&network.build(meter)?),
         })
     }

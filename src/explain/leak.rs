@@ -3,6 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::learnt::{LearntValue, learnt_values, value_conclusion};
 use super::naming::{Naming, ToldRun, fitted};
 use super::news::News;
 use crate::automaton::{Automaton, EventId, StateId};
@@ -38,7 +39,10 @@ pub(crate) struct Hindsight {
 
 #[derive(Debug)]
 pub(crate) struct Leak {
+    /// Under a secret value, its secret is the one value that leaks.
     pub network: Arc<Network>,
+    /// What the intruder learns, if the secret is a value.
+    pub values: Vec<LearntValue>,
     pub wiring: Wiring,
     pub naming: Naming,
     pub witness: NetworkWitness,
@@ -62,7 +66,7 @@ impl Leak {
         meter: &Meter,
     ) -> Result<Leak, Stop> {
         let notion = verifier.query.notion;
-        Ok(match found {
+        let mut leak = match found {
             FoundLeak::InProduct(witness) => verifier
                 .with_product(meter, |problem| Ok(Leak::in_product(network, problem, witness, meter)))?,
             FoundLeak::NearStart(witness, part) => {
@@ -79,11 +83,19 @@ impl Leak {
                 leak.conclusion = leak.conclusion_by_parts(notion.cover_rule().ok_or(Stop::Fault)?);
                 leak
             }
-        })
+        };
+        if let Some(rule) = notion.cover_rule().filter(|_| !leak.values.is_empty()) {
+            leak.conclusion = value_conclusion(&leak.values, rule.cover, leak.delay() as usize);
+        }
+        Ok(leak)
     }
 
     fn bare(network: Arc<Network>, notion: Notion, witness: NetworkWitness) -> Leak {
+        let value = network.value_in(&witness.run.state_after(witness.secret_step));
+        let values = learnt_values(&network, value.as_deref().unwrap_or_default());
+        let network = value.map(|value| Arc::new(network.for_value(&value))).unwrap_or(network);
         Leak {
+            values,
             wiring: Wiring::of(&network),
             naming: Naming::new(Arc::clone(&network)),
             observation: witness.observation(&network.alphabet),
@@ -99,6 +111,7 @@ impl Leak {
     }
 
     fn in_product(network: Arc<Network>, problem: &Problem, witness: Witness, meter: &Meter) -> Leak {
+        let problem = &*problem.for_state(witness.secret_state());
         let automaton = &problem.automaton;
         let in_network = NetworkWitness::from_product(&network, automaton, &witness);
         let mut leak = Leak::bare(network, problem.notion, in_network);

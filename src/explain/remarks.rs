@@ -4,9 +4,10 @@
 //! the model. If no run has the observation, they speak of its longest prefix that one has.
 
 use super::knowledge::{CheckFailure, Concern, Judgement, Knowledge};
+use super::learnt::{equations, learnt_values};
 use crate::automaton::Secrecy;
 use crate::diagnostic::count;
-use crate::opacity::gives_secret_away;
+use crate::opacity::{PossibleState, gives_secret_away};
 
 /// The moments that get a sentence of their own.
 const MOST_REMARKED: usize = 3;
@@ -64,23 +65,42 @@ impl Knowledge {
         let starts = self.estimates.in_hindsight(0).filter(|state| state.is_initial);
         if gives_secret_away(starts.clone()) && !self.reveals(0) {
             let lead = if revealing.is_empty() { "But the intruder can" } else { "The intruder can also" };
-            let state = secret_state(starts.map(|state| state.secrecy));
-            remarks.push(format!("{lead} tell that the system started in {state}."));
+            remarks.push(match self.known_value(starts.clone(), "was") {
+                Some(value) => format!("{lead} tell that at the start {value}."),
+                None => format!(
+                    "{lead} tell that the system started in {}.",
+                    secret_state(starts.map(|state| state.secrecy))
+                ),
+            });
         }
         remarks
     }
 
     fn revelation(&self, now: usize) -> String {
         let state = secret_state(self.estimates.in_hindsight(now).map(|state| state.secrecy));
-        let covers = self.estimates.after(now).filter(|(state, _)| state.secrecy == Secrecy::NonSecret);
+        let value = self.estimates.in_hindsight(now).next().and_then(|state| state.value.as_ref());
+        let is_cover =
+            |state: &PossibleState| state.secrecy == Secrecy::NonSecret || state.value.as_ref() != value;
+        let covers = self.estimates.after(now).filter(|(state, _)| is_cover(state));
         let last_ruling = covers.filter_map(|(_, ruled_out)| ruled_out).max();
         let why = last_ruling
             .map(|event| format!(": `{}`, event {event}, rules out the last cover", self.look(event)));
-        let fact = match self.is_possible() && now == self.estimates.seen() {
-            true => format!("is in {state}"),
-            false => format!("was in {state} {}", moment(now)),
+        let (verb, when) = match self.is_possible() && now == self.estimates.seen() {
+            true => ("is", String::new()),
+            false => ("was", format!(" {}", moment(now))),
         };
-        format!("The intruder knows that the system {fact}{}.", why.unwrap_or_default())
+        let fact = self.known_value(self.estimates.in_hindsight(now), verb);
+        let fact = fact.unwrap_or_else(|| format!("the system {verb} in {state}"));
+        format!("The intruder knows that {fact}{when}{}.", why.unwrap_or_default())
+    }
+
+    /// The secret value that all of `states` have, as a clause with this verb. It is `None` if the secret is no value.
+    fn known_value<'s>(
+        &self,
+        mut states: impl Iterator<Item = &'s PossibleState>,
+        verb: &str,
+    ) -> Option<String> {
+        Some(equations(&learnt_values(&self.network, states.next()?.value.as_ref()?), verb))
     }
 
     fn on_check(&self, Judgement { check, is_asked, failure }: &Judgement) -> Option<String> {

@@ -45,6 +45,7 @@ pub(crate) fn problem(problem: &Problem, style: Style) -> String {
     let mut specs: Vec<(&Automaton, String)> = Vec::new();
     let lists: [Option<Vec<String>>; 2] = match &problem.secret {
         SecretBehaviour::States => [None, None],
+        SecretBehaviour::Values(_) => unreachable!("no transformation gives a secret value"),
         SecretBehaviour::Pairs { secret, nonsecret } => {
             [Some(secret), nonsecret.as_ref()].map(|list| Some(pairs(automaton, list?)))
         }

@@ -88,6 +88,13 @@ pub(super) fn model(network: &Network) -> Result<String, String> {
     }
 }
 
+/// The `secret value of` statement of a system that has the text of [`model`] as a part, if the network has one.
+pub(crate) fn secret_value_statement(network: &Network) -> Option<String> {
+    let network = &with_every_variable_held(network);
+    let items = ExpressionPrinter::new(&Extended::new(network), value_name).secret_value()?;
+    Some(format!("secret value of {}", items.join(", ")))
+}
+
 /// What a picture of a system's parts says in the words of the language.
 pub(super) struct Annotations {
     /// Whole `const` statements for the tables, and whole `var` statements.

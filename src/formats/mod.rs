@@ -20,6 +20,7 @@ mod xml;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use des_extended::secret_value_statement;
 pub(crate) use encoding::{Encoding, decode};
 pub(crate) use extended::has_secret;
 pub(crate) use picture::{DrawnRun, Figure, Picture, TraceStep, dot};

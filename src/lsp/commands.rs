@@ -100,7 +100,8 @@ pub(super) fn estimate(
     if model.is_template() {
         return Err("a template has no states of its own, and the file uses no instance of it".into());
     }
-    let viewpoint = check.map_or_else(|| Viewpoint::of_model(program, id), Viewpoint::of_check);
+    let viewpoint =
+        check.map_or_else(|| Viewpoint::of_model(program, id), |check| Ok(Viewpoint::of_check(check)))?;
     let meter = Budget::default().with_timeout(Duration::from_secs(2)).with_max_memory_mib(256).start();
     let knowledge = estimate::estimate(&viewpoint, words, &meter).map_err(|error| match error {
         EstimateError::NoLook(why) => why,

@@ -11,6 +11,7 @@ mod definedness;
 mod effects;
 mod families;
 mod footprint;
+mod for_value;
 mod operation;
 mod permutation;
 mod product;

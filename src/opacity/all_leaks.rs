@@ -22,7 +22,8 @@ pub struct AllLeaks {
 /// Finds a shortest witness for each secret state that leaks, all within one budget.
 ///
 /// That has a meaning for current-state, K-step, infinite-step, initial-state and separate opacity. A leak of any
-/// other notion is not about one secret state, and there is then at most one witness.
+/// other notion is not about one secret state, and there is then at most one witness. A secret value gets one
+/// witness for each value that leaks.
 pub fn find_all_leaks(problem: &Problem, budget: &Budget) -> AllLeaks {
     let (meter, mut witnesses) = (budget.start(), Vec::new());
     loop {

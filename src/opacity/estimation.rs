@@ -19,6 +19,8 @@ pub(crate) struct PossibleState {
     /// The number of each component.
     pub numbers: Vec<u32>,
     pub secrecy: Secrecy,
+    /// Its secret value, if it is secret and the network has one.
+    pub value: Option<Vec<i64>>,
     pub is_initial: bool,
 }
 
@@ -98,7 +100,8 @@ impl Estimates {
 /// Whether some of `states` is secret, and none is non-secret.
 pub(crate) fn gives_secret_away<'s>(mut states: impl Iterator<Item = &'s PossibleState> + Clone) -> bool {
     states.clone().any(|state| state.secrecy == Secrecy::Secret)
-        && states.all(|state| state.secrecy != Secrecy::NonSecret)
+        && states.clone().all(|state| state.secrecy != Secrecy::NonSecret)
+        && states.next().is_some_and(|first| states.all(|state| state.value == first.value))
 }
 
 struct Walk<'n, 'm> {
@@ -163,7 +166,8 @@ impl Walk<'_, '_> {
         self.product.steps(state, &mut row)?;
         self.bytes += 160 + size_of_val(&numbers[..]) + 2 * size_of_val(&row[..]);
         self.positions.insert(state, self.states.len());
-        self.states.push(PossibleState { numbers, secrecy, is_initial: false });
+        let value = network.value_in(&numbers).filter(|_| secrecy == Secrecy::Secret);
+        self.states.push(PossibleState { numbers, secrecy, value, is_initial: false });
         self.rows.push(row);
         self.last_seen.push(None);
         Ok(self.states.len() - 1)

@@ -24,6 +24,7 @@ mod notion;
 mod problem;
 mod query;
 mod task;
+mod value_search;
 mod witness;
 
 #[cfg(test)]
@@ -48,7 +49,7 @@ pub(crate) use notion::Parameter;
 pub(crate) use notion::{Argument, Conclusion, Cover, CoverRule, NotionEntry, SecretKind};
 pub use notion::{EpochType, Notion};
 pub use problem::{Problem, ProblemError};
-pub(crate) use problem::{SecretBehaviour, StatePairs};
+pub(crate) use problem::{SecretBehaviour, StatePairs, StateValues};
 pub(crate) use query::{Query, SecretConditions};
 pub use task::Engine;
 pub(crate) use witness::StateEstimate;

@@ -1,7 +1,11 @@
 //! One question of opacity, about an automaton that is built.
 
+use std::borrow::Cow;
+use std::hash::Hash;
+
 use super::notion::Notion;
 use crate::automaton::{Automaton, EventId, StateId, StateSet};
+use crate::budget::{Lease, Stop};
 
 /// An automaton with a notion and a secret: all that [`crate::check`] needs.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +23,8 @@ pub(crate) type StatePairs = Vec<(StateSet, StateSet)>;
 pub(crate) enum SecretBehaviour {
     /// The automaton's own secret states.
     States,
+    /// Which value the automaton's secret states have. All its other states are non-secret.
+    Values(StateValues),
     Pairs {
         secret: StatePairs,
         nonsecret: Option<StatePairs>,
@@ -27,6 +33,34 @@ pub(crate) enum SecretBehaviour {
         secret: Vec<Automaton>,
         nonsecret: Option<Vec<Automaton>>,
     },
+}
+
+/// The secret value in the states of an automaton. The values are numbered from 0.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct StateValues {
+    /// For each state, the number of its value, or [`StateValues::NONE`] if the state is not secret.
+    pub of_state: Vec<u32>,
+    pub count: u32,
+}
+
+impl StateValues {
+    pub(crate) const NONE: u32 = u32::MAX;
+
+    /// Numbers the values of the secret states of `automaton`, in the order of their first states.
+    pub(crate) fn new<V: Eq + Hash>(
+        automaton: &Automaton,
+        value: impl Fn(StateId) -> V,
+        memory: &mut Lease,
+    ) -> Result<StateValues, Stop> {
+        let (mut numbers, held) = (hashbrown::HashMap::new(), memory.bytes());
+        let mut of_state = vec![StateValues::NONE; automaton.state_count()];
+        for state in automaton.secret.iter() {
+            let next = numbers.len() as u32;
+            of_state[state.index()] = *numbers.entry(value(state)).or_insert(next);
+            memory.tick(8, || held + size_of_val(&of_state[..]) + 64 * numbers.len())?;
+        }
+        Ok(StateValues { of_state, count: numbers.len() as u32 })
+    }
 }
 
 /// Why a [`Problem`] cannot be posed.
@@ -116,7 +150,8 @@ impl Problem {
         Ok(Problem { automaton: automaton.clone(), notion, secret })
     }
 
-    /// The automaton that is checked. A witness holds its states and events.
+    /// The automaton that is checked. A witness holds its states and events. Under `secret value of`, its secret states
+    /// are those in which the value is protected.
     pub fn automaton(&self) -> &Automaton {
         &self.automaton
     }
@@ -124,6 +159,27 @@ impl Problem {
     /// The notion that is checked.
     pub fn notion(&self) -> Notion {
         self.notion
+    }
+
+    /// Its secret value, if it has one.
+    pub(crate) fn values(&self) -> Option<&StateValues> {
+        if let SecretBehaviour::Values(values) = &self.secret { Some(values) } else { None }
+    }
+
+    /// The problem whose secret is that the secret value is the one with this number.
+    pub(crate) fn for_value(&self, values: &StateValues, number: u32) -> Problem {
+        let (mut automaton, count) = (self.automaton.clone(), self.automaton.state_count());
+        automaton.secret = StateSet::matching(count, |state| values.of_state[state.index()] == number);
+        automaton.secret = automaton.secret.intersection(&self.automaton.secret);
+        automaton.nonsecret = automaton.secret.complement(count);
+        Problem { automaton, notion: self.notion, secret: SecretBehaviour::States }
+    }
+
+    /// The problem whose covers are those of the secret state `state`. That is this one, unless it has a secret value.
+    pub(crate) fn for_state(&self, state: StateId) -> Cow<'_, Problem> {
+        let for_value =
+            |values: &StateValues| Cow::Owned(self.for_value(values, values.of_state[state.index()]));
+        self.values().map_or(Cow::Borrowed(self), for_value)
     }
 
     pub(crate) fn with_notion(&self, notion: Notion) -> Problem {

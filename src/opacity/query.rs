@@ -1,7 +1,7 @@
 //! What a check asks, before its model is built.
 
 use super::notion::Notion;
-use super::problem::{Problem, SecretBehaviour, StatePairs};
+use super::problem::{Problem, SecretBehaviour, StatePairs, StateValues};
 use crate::automaton::{Automaton, StateSet};
 use crate::budget::Meter;
 use crate::network::{BuildError, Condition, Network};
@@ -18,9 +18,16 @@ pub(crate) struct Query {
 /// The unbuilt form of [`SecretBehaviour`].
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum SecretConditions {
+    /// The network's own secret states, or its secret value.
     States,
-    Pairs { secret: Vec<(Condition, Condition)>, nonsecret: Option<Vec<(Condition, Condition)>> },
-    Strings { secret: Vec<Network>, nonsecret: Option<Vec<Network>> },
+    Pairs {
+        secret: Vec<(Condition, Condition)>,
+        nonsecret: Option<Vec<(Condition, Condition)>>,
+    },
+    Strings {
+        secret: Vec<Network>,
+        nonsecret: Option<Vec<Network>>,
+    },
 }
 
 impl Query {
@@ -34,7 +41,13 @@ impl Query {
         let mut memory = meter.lease();
         memory.resize(automaton.product_bytes())?;
         let secret = match &self.secrets {
-            SecretConditions::States => SecretBehaviour::States,
+            SecretConditions::States => match &self.network.secret_value {
+                Some(secret) => {
+                    let value = |state| secret.value(&(&automaton, state));
+                    SecretBehaviour::Values(StateValues::new(&automaton, value, &mut memory)?)
+                }
+                None => SecretBehaviour::States,
+            },
             SecretConditions::Pairs { secret, nonsecret } => {
                 let mut select = |pairs: &Vec<(Condition, Condition)>| -> Result<StatePairs, BuildError> {
                     memory.resize(memory.bytes() + pairs.len() * automaton.state_count() / 4)?;

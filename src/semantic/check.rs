@@ -52,6 +52,12 @@ impl Check {
         }
     }
 
+    /// The error of a check of `model` that no statement asks for, if that cannot be run.
+    pub(crate) fn fault(&self, model: &Model) -> Option<Diagnostic> {
+        let lacking = model.lacking_part().map(|why| Diagnostic::new(Code::UnknownModel, self.site, why));
+        lacking.or_else(|| secret_fault(model, self.query.notion, self.site))
+    }
+
     /// The notion, with the label and the loop values if there are any.
     pub(crate) fn title(&self) -> String {
         let label = self.label.as_ref().map(|label| format!(" {}", quote(&shorten(label, 200))));

@@ -167,13 +167,7 @@ pub(super) fn apply(flags: &Flags, program: &mut Program, diagnostics: &mut Diag
             {
                 check.site = FileId::ROOT.at(import);
             }
-            let lacking = program
-                .model(id)
-                .lacking_part()
-                .map(|why| Diagnostic::new(Code::UnknownModel, check.site, why));
-            if let Some(error) = lacking.or_else(|| secret_fault(program.model(id), notion, check.site)) {
-                diagnostics.push(error);
-            }
+            check.fault(program.model(id)).into_iter().for_each(|error| diagnostics.push(error));
             let added = &check.query.network.variables[variable_counts[&id]..];
             if !needs_secret && !added.is_empty() {
                 adds_variables = true;

@@ -163,7 +163,7 @@ pub(crate) struct VariableFamily {
     /// The shared variables, by their names with indices. An automaton's own are in the network of each instance.
     pub members: HashMap<Arc<str>, Variable>,
     /// Whether any of them holds truth values.
-    pub(super) has_truths: bool,
+    pub has_truths: bool,
     /// Whether an error may have kept some members from being declared.
     pub(super) is_broken: bool,
 }

@@ -6,7 +6,11 @@
 //! In a set of pairs the levels alternate: an even one belongs to the left state, and the odd one below it to the right
 //! state. A set of *left states* is a set of pairs whose right levels all have the number 0.
 
+use hashbrown::HashMap;
+
 use super::cache::SetOperation;
+use super::functions::{FunctionId, Functions};
+use super::order::Level;
 use super::sets::{SetId, Sets};
 use crate::budget::Stop;
 
@@ -37,6 +41,45 @@ impl Sets<'_, '_> {
                 .mapped(set, |this, (number, child)| this.difference(child, this.child(removed, number)))?;
             this.node(this.level(set), &row.branches)
         })
+    }
+
+    /// The states of `set` in which `term` has this value.
+    pub(crate) fn keep_with_value(
+        &mut self,
+        set: SetId,
+        term: FunctionId,
+        value: i64,
+        functions: &Functions,
+    ) -> Result<SetId, Stop> {
+        self.kept_with_value(set, term, value, functions, &mut HashMap::new())
+    }
+
+    /// The store's cache has no room for the value in its keys, so `known` has the results of this one operation.
+    fn kept_with_value(
+        &mut self,
+        set: SetId,
+        term: FunctionId,
+        value: i64,
+        functions: &Functions,
+        known: &mut HashMap<(SetId, FunctionId), SetId>,
+    ) -> Result<SetId, Stop> {
+        if set == SetId::EMPTY || functions.level(term) == Level::BELOW_ALL {
+            return Ok(if set != SetId::EMPTY && functions.value_at(term, &[]) == value {
+                set
+            } else {
+                SetId::EMPTY
+            });
+        }
+        if let Some(&kept) = known.get(&(set, term)) {
+            return Ok(kept);
+        }
+        let level = self.level(set);
+        let row = self.mapped(set, |this, (number, child)| {
+            this.kept_with_value(child, functions.given(term, level, number), value, functions, known)
+        })?;
+        let kept = self.node(level, &row.branches)?;
+        known.insert((set, term), kept);
+        Ok(kept)
     }
 
     /// The left states of `pairs`. This is the existential quantification of the right levels.

@@ -89,6 +89,18 @@ impl<'m> Functions<'m> {
         }
     }
 
+    /// The value of `function` in a state, which has a number for each level.
+    pub(crate) fn value_at(&self, mut function: FunctionId, state: &[u32]) -> i64 {
+        loop {
+            match self.nodes[function.0 as usize] {
+                FunctionNode::Constant(value) => return value,
+                FunctionNode::Branch { level, .. } => {
+                    function = self.given(function, level, state[level.index()])
+                }
+            }
+        }
+    }
+
     /// Counts work, and the memory of the store with a node of `unfinished` children that is being made.
     #[inline]
     fn spend(&mut self, work: usize, unfinished: usize) -> Result<(), Stop> {

@@ -4,6 +4,8 @@ pub mod fuzz;
 #[cfg(test)]
 pub(crate) mod naive;
 #[cfg(test)]
+pub(crate) mod natural;
+#[cfg(test)]
 pub(crate) mod networks;
 #[cfg(test)]
 pub(crate) mod protocols;

@@ -92,6 +92,31 @@ pub(crate) fn networks(features: Features) -> impl Strategy<Value = ModelText> {
     })
 }
 
+/// Networks whose first check is about a secret value. The other checks are the ordinary ones that it stands for.
+pub(crate) fn secret_values(features: Features) -> impl Strategy<Value = ModelText> {
+    const ITEMS: [(&str, &[&str]); 5] = [
+        ("x", &["x == 0", "x == 1", "x == 2"]),
+        ("y", &["y == 0", "y == 1"]),
+        ("(x + y) % 2", &["(x + y) % 2 == 0", "(x + y) % 2 == 1"]),
+        ("P1.s1", &["P1.s1", "!P1.s1"]),
+        ("y, x > 0", &["y == 0 & x == 0", "y == 0 & x > 0", "y == 1 & x == 0", "y == 1 & x > 0"]),
+    ];
+    const CONDITIONS: [&str; 5] = ["true", "true", "!P0.s0", "P0.s1 | P1.s1", "y == 1"];
+    let notions: Vec<Notion> =
+        all_notions().into_iter().filter(|notion| notion.takes_secret_value()).collect();
+    let models = networks(Features { variables: true, neutral_states: false, ..features });
+    (models, select(&ITEMS[..]), select(&CONDITIONS[..]), select(notions)).prop_map(
+        |(ModelText(text), (items, values), condition, notion)| {
+            let mut text = format!("{}}}\n", &text[..text.rfind("check").unwrap()]);
+            writeln!(text, "check {notion} of S {{ secret value of {items} when {condition} }}").unwrap();
+            for value in values {
+                writeln!(text, "check {notion} of S {{ secret ({condition}) & {value} }}").unwrap();
+            }
+            ModelText(text)
+        },
+    )
+}
+
 fn write_part(
     text: &mut String,
     number: usize,

@@ -20,6 +20,9 @@ pub enum TransformError {
     /// The state of this name is neutral, and the constructions for one observable event assume that none is.
     #[error("the construction for one observable event assumes no neutral states, and `{0}` is neutral")]
     NeutralState(String),
+    /// The check has `secret value of`, and the result, which has no variables, could not hold that.
+    #[error("its result has no variables, and so cannot hold a secret value")]
+    SecretValue,
     /// The result could have more states or transitions than this, or take as long as one that has.
     #[error("the result could pass the limit of {} states or transitions", thousands(.0))]
     TooLarge(usize),

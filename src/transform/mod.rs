@@ -162,6 +162,10 @@ impl Transform {
     /// The result may have `most` states and as many transitions. The notion of a view means nothing.
     pub(crate) fn apply(self, problem: &Problem, most: usize) -> Result<Problem, TransformError> {
         self.covers(problem.notion)?;
+        if problem.values().is_some() {
+            let plain = Problem::new(&problem.automaton.clone().without_secret(), Notion::CurrentState).ok();
+            return self.apply(&plain.filter(|_| self.is_view()).ok_or(TransformError::SecretValue)?, most);
+        }
         if self.keeps_mask() || !problem.automaton.alphabet.has_mask() {
             return (self.entry.build)(problem, self.settings, most);
         }
@@ -176,6 +180,7 @@ impl Transform {
             TransformError::NeutralState(_) => {
                 "drop `--keep-event-count`, or make every state secret or non-secret"
             }
+            TransformError::SecretValue => "name one value, as in `--secret 'x == 0'`",
             TransformError::TooLarge(_) => {
                 "`desc check` needs no transformation, and takes far larger models"
             }

@@ -35,7 +35,7 @@ pub(super) const ENTRY: TransformEntry = TransformEntry {
     advice: |error| match error {
         TransformError::Notion { found, .. } => found.is_k_step().then_some("it needs no transformation"),
         TransformError::TooLarge(_) => Some("try `--allow-neutral`, a smaller K, or `trim` first"),
-        TransformError::NeutralState(_) => None,
+        TransformError::NeutralState(_) | TransformError::SecretValue => None,
     },
     offers,
 };

@@ -352,3 +352,38 @@ fn a_linked_module_takes_the_modules_beside_the_link() {
     assert_eq!(flattened(&sandbox, "top.des --model A")["states"], json!(["(q,I.x=0)"]));
     assert_eq!(flattened(&sandbox, "top.des --model B")["states"], json!(["(q,I.x=1)"]));
 }
+
+#[test]
+fn a_guard_with_primes_is_a_relation() {
+    let (small, large) = (binary(&primed("n"), "==", &int(1)), binary(&primed("n"), ">=", &int(3)));
+    let guard = binary(&binary(&name("n"), "==", &int(0)), "&", &binary(&small, "|", &large));
+    let reached = states(&(variable("n", 0, 4, &int(0)) + &looping("G", &guard, "")));
+    assert_eq!(reached, json!(["(q,n=0)", "(q,n=1)", "(q,n=3)", "(q,n=4)"]));
+}
+
+#[test]
+fn only_the_chosen_side_of_a_conditional_is_evaluated() {
+    let quotient = binary(&int(4), "/", &name("n"));
+    let is_zero = binary(&name("n"), "==", &int(0));
+    let chosen = format!(
+        "<FunctionCallExpression FunctionName=\"\\ite\">{is_zero}{}{quotient}</FunctionCallExpression>",
+        int(1)
+    );
+    let reached = |value: &str| {
+        states(&(variable("n", 0, 4, &int(0)) + &looping("G", "", &binary(&name("n"), "=", value))))
+    };
+    assert_eq!(reached(&chosen), json!(["(q,n=0)", "(q,n=1)", "(q,n=4)"]));
+    assert_eq!(reached(&quotient), json!(["(q,n=0)"]), "a step that divides by zero is not possible");
+}
+
+#[test]
+fn a_guard_reads_the_state_of_another_automaton() {
+    let gate = "<SimpleComponent Name=\"Gate\"><Graph><NodeList><SimpleNode Name=\"shut\" Initial=\"true\"/>\
+                <SimpleNode Name=\"ajar\"/></NodeList></Graph></SimpleComponent>";
+    let reached = |state: &str| {
+        let cart =
+            looping("Cart", &binary(&name("Gate"), "==", &name(state)), &binary(&name("n"), "=", &int(1)));
+        states(&(variable("n", 0, 1, &int(0)) + &cart + gate)).as_array().unwrap().len()
+    };
+    assert_eq!([reached("shut"), reached("ajar")], [2, 1]);
+}

@@ -107,6 +107,7 @@ fn asks_of_model_itself(program: &Program, check: &Check) -> bool {
         && checked.variables == model.variables
         && initial_states.eq(model.parts.iter().map(|part| &part.initial))
         && (ignores_secret || (checked.secret == model.secret && checked.nonsecret == model.nonsecret))
+        && checked.secret_value == model.secret_value
 }
 
 /// Whether a text with no `check` gets this one.

@@ -42,12 +42,15 @@ pub(super) fn write(
         Err(_) => return write_flat(program, &all_models(program)?, format, None, meter),
     };
     let network = &program.model(id).network;
-    if format.is_picture() && network.is_system {
+    if format.is_picture() && (network.is_system || network.is_open()) {
         let text = formats::draw(format, &Figure::of_parts(&program.network_to_write(id)))?;
         let written = Written { text, losses: Vec::new() };
         return Ok(WrittenContents { written, models: Vec::new(), keeps_secrets: true });
     }
-    if !network.variables.is_empty() {
+    if let Some(why) = program.model(id).lacking_part() {
+        return Err(why);
+    }
+    if network.is_extended() || network.secret_value.is_some() {
         return write_with_variables(program, id, format)
             .or_else(|obstacle| write_flat(program, &[id], format, Some(obstacle), meter));
     }
@@ -71,7 +74,9 @@ fn all_models(program: &Program) -> Result<Vec<ModelId>, String> {
     let mut ids: Vec<ModelId> =
         source.own.iter().copied().chain(program.outer_models()).chain(checked).collect();
     let mut seen = HashSet::new();
-    ids.retain(|&id| seen.insert(id));
+    // A part that reads another is written with its system.
+    let is_within_system = |id| program.model(id).network.is_open() && !program.outer_models().contains(&id);
+    ids.retain(|&id| seen.insert(id) && !is_within_system(id));
     if ids.is_empty() {
         let hint =
             if source.templates.is_empty() { "" } else { "; name an instance of a template with --model" };
@@ -93,6 +98,7 @@ fn write_with_variables(program: &Program, id: ModelId, format: Format) -> Resul
     let network = program.network_to_write(id);
     let mut written = formats::write_extended(format, &network)?;
     written.lose_kinds_in(format, &network.parts);
+    written.losses.extend(program.model(id).lacking_secret());
     // The secret of a system is written as a whole, so its parts have none.
     let whole = WrittenModel {
         source: Some(id),
@@ -174,6 +180,15 @@ fn write_flat(
             format!("{obstacle}, so `{name}` is flattened, with its values in the names of its states");
         written.losses.insert(0, loss);
     }
+    for model in ids.iter().map(|&id| program.model(id)) {
+        let loss = format!(
+            "one automaton cannot hold a secret value, so the secret of `{}` is left out",
+            show(&model.name)
+        );
+        written
+            .losses
+            .extend(model.lacking_secret().or(model.network.secret_value.is_some().then_some(loss)));
+    }
     written.lose_kinds_in(format, networks().flat_map(|network| &network.parts));
     if format.holds_kinds() {
         let products = networks().filter(|network| !network.is_flat());
@@ -191,6 +206,9 @@ fn flattened(program: &Program, id: ModelId, meter: &Meter) -> Result<Automaton,
     let refuse = |why: String| {
         format!("cannot write the {kind} `{}` as one automaton: {why}{advice}", spell(&model.name))
     };
+    if let Some(why) = model.lacking_part() {
+        return Err(why);
+    }
     match model.network.build(meter) {
         Ok(product)
             if !model.network.is_flat()
@@ -198,6 +216,7 @@ fn flattened(program: &Program, id: ModelId, meter: &Meter) -> Result<Automaton,
         {
             Err(refuse(TransformError::TooLarge(RESULT_SIZE).to_string()))
         }
+        Ok(automaton) if model.network.secret_value.is_some() => Ok(automaton.without_secret()),
         Ok(automaton) => Ok(automaton),
         Err(BuildError::Stopped(stop)) => Err(refuse(stop.to_string())),
         Err(BuildError::Conflict(state)) => {

@@ -64,6 +64,7 @@ pub(super) fn confirm_supervised(
 pub(super) fn confirm_unchanged(read: &Query, original: &Query, meter: &Meter) -> Result<(), Stop> {
     let is_right = view(&read.network.alphabet) == view(&original.network.alphabet)
         && (has_secret(&read.network) || !has_secret(&original.network))
+        && read.network.secret_value.is_some() == original.network.secret_value.is_some()
         && Verifier::new(read, Engine::Auto).decide(Effort::Any, meter).finding()?.is_opaque();
     if is_right { Ok(()) } else { Err(Stop::Fault) }
 }
@@ -82,6 +83,7 @@ fn outline(problem: &Problem) -> (Vec<usize>, Vec<(String, Option<String>)>) {
     let model = &problem.automaton;
     let secret = match &problem.secret {
         SecretBehaviour::States => model.secret.len(),
+        SecretBehaviour::Values(values) => model.secret.len() + values.count as usize,
         SecretBehaviour::Pairs { secret, .. } => {
             let possible =
                 secret.iter().filter(|pair| model.initial.iter().any(|&state| pair.0.contains(state)));

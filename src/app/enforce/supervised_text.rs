@@ -5,8 +5,8 @@ use super::outcome::EnforceOutcome;
 use super::read_back::{TextError, confirm_supervised, confirm_unchanged, read_check};
 use crate::app::convert::whole_name;
 use crate::automaton::{Automaton, StateSet};
-use crate::budget::Meter;
 use crate::budget::limits::RESULT_SIZE;
+use crate::budget::{Meter, Stop};
 use crate::diagnostic::{Code, printable, shorten};
 use crate::enforce::Supervisor;
 use crate::formats::des::free_name;
@@ -54,7 +54,7 @@ impl<'a> Supervised<'a> {
 
     /// A whole file whose one check is on the supervised system. `is_as_written` says that nothing but the file's own
     /// text made the check what it is; then that text is kept where it can be. Otherwise the model is written anew:
-    /// in its parts if the check holds as it is, and else as one automaton.
+    /// in its parts if the check holds as it is or has a secret value, and else as one automaton.
     pub(crate) fn file(&self, is_as_written: bool, meter: &Meter) -> Result<String, TextError> {
         let source = self.program.root();
         if is_as_written
@@ -71,6 +71,7 @@ impl<'a> Supervised<'a> {
         }
         let network = &self.check.query.network;
         let (models, addition) = match self.problem {
+            _ if network.secret_value.is_some() => self.in_parts()?,
             Some(problem) => self.flat(problem)?,
             None if !network.is_flat() && self.check.query.secrets == SecretConditions::States => {
                 self.in_parts()?
@@ -94,9 +95,7 @@ impl<'a> Supervised<'a> {
             None => spell(&model.name).into_owned(),
         };
         let block = written.and_then(|written| written.block.as_ref());
-        let block = block
-            .map(|block| block_for_system(self.program, self.check, block, &reference))
-            .unwrap_or_default();
+        let block = block_for_system(self.program, self.check, block, &reference);
 
         // Parts must agree on how an event looks. The check's block then changes the view of the whole system.
         let mut automaton = self.supervisor.automaton().clone();
@@ -115,7 +114,11 @@ impl<'a> Supervised<'a> {
         let text = formats::write_extended(Format::Des, &network).map_err(TextError::Unwritable)?.text;
         let whole = whole_name(&network);
         let taken = |name: &str| name == whole || network.parts.iter().any(|part| part.name == name);
-        Ok((text, self.statements(self.supervisor.automaton().clone(), &spell(&whole), "", &taken)?))
+        // A system does not take over the secret value of a part.
+        let block = formats::secret_value_statement(&network)
+            .map(|secret| format!("{{ {secret} }}"))
+            .unwrap_or_default();
+        Ok((text, self.statements(self.supervisor.automaton().clone(), &spell(&whole), &block, &taken)?))
     }
 
     /// The model as one automaton, with the specifications of its check; and what is added to them.
@@ -125,6 +128,7 @@ impl<'a> Supervised<'a> {
             (spell(&model.name), vec![model.name.clone()], des_text(model)?);
         let lists = match &problem.secret {
             SecretBehaviour::States => [None, None],
+            SecretBehaviour::Values(_) => return Err(Stop::Fault.into()),
             SecretBehaviour::Pairs { secret, nonsecret } => {
                 [Some(secret), nonsecret.as_ref()].map(|pairs| Some(pair_conditions(model, pairs?)))
             }

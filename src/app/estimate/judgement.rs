@@ -7,7 +7,7 @@
 
 use crate::automaton::{AutomatonBuilder, EventId};
 use crate::budget::Meter;
-use crate::explain::{CheckFailure, Knowledge};
+use crate::explain::{CheckFailure, Knowledge, learnt_values, value_conclusion};
 use crate::network::{BuildError, Network};
 use crate::opacity::{self, Conclusion, Effort, Finding, Query, find_leak};
 
@@ -22,6 +22,10 @@ pub(super) fn first_failure(
     let Finding::Leaks(witness) = find_leak(&problem, Effort::Shortest, meter)? else { return Ok(None) };
     let after = witness.observation().len();
     let conclusion = match (query.notion.cover_rule(), opacity::conclusion(&problem, &witness)) {
+        (Some(rule), _) if let Some(secret) = &query.network.secret_value => {
+            let value = secret.value(&(&problem.automaton, witness.secret_state()));
+            value_conclusion(&learnt_values(&query.network, &value), rule.cover, witness.delay() as usize)
+        }
         (_, Conclusion::Clause(clause)) => clause,
         (Some(rule), Conclusion::OneOf { suspects, .. }) => {
             let before = witness.secret_at().unwrap_or(after);
@@ -53,5 +57,6 @@ fn along(network: &Network, observation: &[EventId]) -> Network {
         Network::of_system(&network.name, &[network, &Network::of_automaton(chain.build())]);
     system.secret = network.secret.clone();
     system.nonsecret = network.nonsecret.clone();
+    system.secret_value = network.secret_value.clone();
     system
 }

@@ -178,7 +178,7 @@ impl Observed<'_> {
         } else {
             assert_eq!(text, "This check has no secret");
             match &self.problem.secret {
-                SecretBehaviour::States => {
+                SecretBehaviour::States | SecretBehaviour::Values(_) => {
                     self.problem.notion() == crate::Notion::Anonymity || self.automaton().secret.is_empty()
                 }
                 SecretBehaviour::Pairs { secret, .. } => secret.is_empty(),

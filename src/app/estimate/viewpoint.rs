@@ -41,26 +41,23 @@ impl<'p> Viewpoint<'p> {
     }
 
     /// A model with its own secret and view. The checks that share them judge the observation.
-    pub(crate) fn of_model(program: &'p Program, id: ModelId) -> Viewpoint<'p> {
+    pub(crate) fn of_model(program: &'p Program, id: ModelId) -> Result<Viewpoint<'p>, String> {
         let model = program.model(id);
+        if let Some(why) = model.lacking_part() {
+            return Err(why);
+        }
         let checks = subject::checks_of(program, Some(id));
         let (mut judges, others): (Vec<&Check>, Vec<&Check>) = checks.iter().partition(|check| {
             check.query.network == model.network && check.query.secrets == SecretConditions::States
         });
         judges.truncate(MOST_JUDGES);
-        let concern = match model.has_secret() {
+        let concern = match !model.secrets.is_empty() {
             true => Concern::SecretStates,
             false if are_alike(&checks) => Concern::ModelWithNoSecret,
             false => Concern::SeveralSecrets,
         };
-        Viewpoint {
-            model: id,
-            network: &model.network,
-            check: None,
-            ignores_a_check: !others.is_empty(),
-            concern,
-            judges,
-        }
+        let ignores_a_check = !others.is_empty();
+        Ok(Viewpoint { model: id, network: &model.network, check: None, ignores_a_check, concern, judges })
     }
 
     /// The check with this `number`, or else the model that is `named`. With neither it is the file's main model as it
@@ -74,16 +71,16 @@ impl<'p> Viewpoint<'p> {
             return subject::numbered_check(program, named, number).map(Viewpoint::of_check);
         }
         if let Some(id) = named {
-            return Ok(Viewpoint::of_model(program, id));
+            return Viewpoint::of_model(program, id);
         }
         let mut checks = subject::checks_of(program, None);
         let Some(&first) =
             checks.first().filter(|first| checks.iter().all(|check| check.model == first.model))
         else {
-            return Ok(Viewpoint::of_model(program, subject::main_model(program)?));
+            return Viewpoint::of_model(program, subject::main_model(program)?);
         };
-        if program.model(first.model).has_secret() || !are_alike(&checks) {
-            return Ok(Viewpoint::of_model(program, first.model));
+        if !program.model(first.model).secrets.is_empty() || !are_alike(&checks) {
+            return Viewpoint::of_model(program, first.model);
         }
         checks.truncate(MOST_JUDGES);
         Ok(Viewpoint { judges: checks, ..Viewpoint::of_check(first) })

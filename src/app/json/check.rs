@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::run::JsonRun;
-use super::value::JsonBindings;
+use super::value::{JsonBindings, JsonValue};
 use crate::budget::Stop;
 use crate::explain::{Answer, CoverStory, Leak, Outcome, why_sentences};
 use crate::opacity::{Engine, EpochType, Margin, SecretOnTheWay, Vacuity};
@@ -75,6 +75,9 @@ struct JsonWitness<'a> {
     secret_at: Option<usize>,
     secret_state: String,
     secret_step: usize,
+    /// It is there for a secret value.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    values: Vec<JsonValue<'a>>,
     shortest: bool,
     run: JsonRun<'a>,
 }
@@ -159,6 +162,7 @@ fn witness(leak: &Leak) -> JsonWitness<'_> {
         secret_at: leak.secret_at,
         secret_state: leak.naming.state(&leak.secret_state()),
         secret_step: leak.witness.secret_step,
+        values: leak.values.iter().map(JsonValue::learnt).collect(),
         shortest: leak.witness.shortest,
         run: JsonRun::new(leak.told()),
     }

@@ -70,6 +70,10 @@ fn no_arrow_crosses_a_state_in_the_examples() {
         let program = semantic::load(&path, disk::read(&path).unwrap().0.into(), &Disk, &Flags::default());
         for id in program.outer_models().into_iter().chain(program.root().own.iter().copied()) {
             let network = program.network_to_write(id);
+            // A part that reads another has no product of its own.
+            if network.is_open() {
+                continue;
+            }
             let whole: Automaton = network.build(&meter()).unwrap();
             figures.extend(network.is_system.then(|| Figure::of_parts(&network)));
             figures.push(Figure::of_automaton(&whole));

@@ -83,6 +83,9 @@ impl<'p> TransformSubject<'p> {
             return None;
         }
         let check = written.cloned().unwrap_or_else(|| Check::implied(id, model, Notion::CurrentState));
+        if written.is_none() && check.fault(model).is_some() {
+            return None;
+        }
 
         let used: Vec<_> = check.specs.iter().chain([&id]).map(|&id| program.model(id)).collect();
         let parts = used.iter().flat_map(|model| &model.leaves).map(|leaf| program.model(leaf.defined));

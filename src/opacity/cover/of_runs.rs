@@ -66,6 +66,8 @@ fn with_no_covers(problem: &Problem) -> (Problem, Option<Problem>) {
             };
             (only(secret), nonsecret.as_ref().map(only))
         }
-        SecretBehaviour::States => unreachable!("these notions take pairs or strings"),
+        SecretBehaviour::States | SecretBehaviour::Values(_) => {
+            unreachable!("these notions take pairs or strings")
+        }
     }
 }

@@ -30,6 +30,8 @@ pub(super) fn find(verifier: &Verifier, meter: &Meter) -> Result<CoverFinding, S
     let moment = secret_run.observed(&network.alphabet).count();
     go_on(network, &wiring, &mut secret_run, rule.window, meter)?;
 
+    // Under a secret value, a cover must be innocent of the value that this run has.
+    let network = &*network.for_state(&secret_run.state_after(secret_step));
     let public = network.secret.clone().negated();
     let demand = CoverDemand::new(network, rule, &public, &secret_run, moment);
     let end = secret_run.state_after(secret_run.steps.len());

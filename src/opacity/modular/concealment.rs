@@ -9,7 +9,7 @@ pub(super) struct Concealment {
     pub secret: FunctionId,
     pub covers: FunctionId,
     /// The terms of a secret value. There are none if the secret is a set of states.
-    values: Vec<FunctionId>,
+    pub values: Vec<FunctionId>,
 }
 
 impl Concealment {

@@ -29,6 +29,8 @@ pub(super) struct DiagramEstimates<'e, 'n, 'm> {
     looks: Vec<EventId>,
     secret: FunctionId,
     covers: FunctionId,
+    /// The terms of a secret value.
+    values: Vec<FunctionId>,
     orbits: Orbits,
     /// For each look, the swaps that take it to one of a lower rank.
     lowering_swaps: Vec<Vec<usize>>,
@@ -73,6 +75,7 @@ impl<'e, 'n, 'm> DiagramEstimates<'e, 'n, 'm> {
             looks,
             secret: concealment.secret,
             covers: concealment.covers,
+            values: concealment.values.clone(),
             orbits: Orbits::new(swaps, encoding),
             lowering_swaps,
             orbits_memory: meter.lease(),
@@ -110,6 +113,15 @@ impl<'e, 'n, 'm> DiagramEstimates<'e, 'n, 'm> {
         let all = successors(&mut self.sets, set, self.relations[look.index()])?;
         self.orbits.inherit(set, all, |swap| self.looks[swap.permutation.event(look).index()] == look);
         Ok(all)
+    }
+
+    /// The secret states of `set` that have this secret value.
+    fn secrets_with(&mut self, set: SetId, value: &[i64]) -> Result<SetId, Stop> {
+        let mut kept = self.secrets(set)?;
+        for (&term, &number) in self.values.iter().zip(value) {
+            kept = self.sets.keep_with_value(kept, term, number, &self.encoding.functions)?;
+        }
+        Ok(self.derived(set, kept))
     }
 
     /// Goes back over one look, from a state of its step to one of `before`.
@@ -192,13 +204,26 @@ impl EstimateStore for DiagramEstimates<'_, '_, '_> {
         self.sets.keep(set, self.covers, &self.encoding.functions).map(|covers| self.derived(set, covers))
     }
 
+    fn some_value(&mut self, secrets: SetId) -> Result<Vec<i64>, Stop> {
+        let mut state = vec![0; self.levels];
+        self.sets.pick(secrets, &mut state);
+        Ok(self.values.iter().map(|&term| self.encoding.functions.value_at(term, &state)).collect())
+    }
+
+    fn split(&mut self, set: SetId, value: &[i64]) -> Result<[SetId; 2], Stop> {
+        let secrets = self.secrets_with(set, value)?;
+        let others = self.sets.difference(set, secrets)?;
+        Ok([secrets, self.derived(set, others)])
+    }
+
     fn includes(&mut self, outer: SetId, inner: SetId) -> Result<bool, Stop> {
         self.sets.includes(outer, inner)
     }
 
-    fn run(&mut self, route: &LeakRoute) -> Result<(Run, usize), Stop> {
+    fn run(&mut self, route: &LeakRoute, value: &[i64]) -> Result<(Run, usize), Stop> {
         let initial = self.initial()?;
-        let start = if route.secret == SecretPlace::AtStart { self.secrets(initial)? } else { initial };
+        let start =
+            if route.secret == SecretPlace::AtStart { self.secrets_with(initial, value)? } else { initial };
         // For each number of looks: the states that follow the route so far, and the secret ones if it wants those.
         let mut stations: Vec<(SetId, Option<SetId>)> = Vec::new();
         for seen in 0..=route.looks.len() {
@@ -206,8 +231,9 @@ impl EstimateStore for DiagramEstimates<'_, '_, '_> {
                 Some(&(before, _)) => self.step(before, route.looks[seen - 1])?,
                 None => self.closure(start)?,
             };
-            let secrets =
-                (route.secret == SecretPlace::After(seen)).then(|| self.secrets(arrived)).transpose()?;
+            let secrets = (route.secret == SecretPlace::After(seen))
+                .then(|| self.secrets_with(arrived, value))
+                .transpose()?;
             stations.push((secrets.map_or(Ok(arrived), |secrets| self.closure(secrets))?, secrets));
         }
 

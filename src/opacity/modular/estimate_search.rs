@@ -11,8 +11,13 @@
 //! pairs two sets, since it cannot list states. So there may be as many windows as pairs of estimates, each of which
 //! is queued at most K times.
 //!
+//! A secret value opens one window for each value of an estimate, whose covers are all the other states. If no step changes
+//! the value or its condition, that window moves on to the one that opens at the next estimate, so none is followed.
+//!
 //! A store may replace the sets of a node by their images under a symmetry. They leak exactly if the sets themselves do,
 //! after as many events, so one node of each orbit is enough. The observation of a leak is renamed back at the end.
+
+use std::rc::Rc;
 
 use hashbrown::HashMap;
 
@@ -43,9 +48,14 @@ pub(super) trait EstimateStore {
     fn looks(&mut self, set: Self::Set, covers: Self::Set) -> Result<Vec<EventId>, Stop>;
     fn secrets(&mut self, set: Self::Set) -> Result<Self::Set, Stop>;
     fn covers(&mut self, set: Self::Set) -> Result<Self::Set, Stop>;
+    /// The secret value of some state of `secrets`, which is not empty.
+    fn some_value(&mut self, secrets: Self::Set) -> Result<Vec<i64>, Stop>;
+    /// The secret states of `set` that have this secret value, and all its other states.
+    fn split(&mut self, set: Self::Set, value: &[i64]) -> Result<[Self::Set; 2], Stop>;
     fn includes(&mut self, outer: Self::Set, inner: Self::Set) -> Result<bool, Stop>;
-    /// A run that follows a route, and the number of its steps before the moment of the secret.
-    fn run(&mut self, route: &LeakRoute) -> Result<(Run, usize), Stop>;
+    /// A run that follows a route, and the number of its steps before the moment of the secret. Its secret value is then
+    /// `value`, which is empty if the secret is a set of states.
+    fn run(&mut self, route: &LeakRoute, value: &[i64]) -> Result<(Run, usize), Stop>;
 
     /// Replaces two sets by their images under some swaps, and gives the numbers of those swaps in their order.
     fn make_representative(&mut self, _: &mut [Self::Set; 2]) -> Result<Vec<u32>, Stop> {
@@ -63,6 +73,8 @@ pub(super) struct EstimateNode<S> {
     pub states: S,
     /// For a window, the states that follow a cover, and the events since it opened.
     pub window: Option<(S, u64)>,
+    /// For a window of a secret value, the value that its secret runs had.
+    value: Option<Rc<[i64]>>,
     /// The node before it and the look between them.
     parent: Option<(usize, EventId)>,
     /// The swaps that were applied to its sets after that look.
@@ -74,6 +86,7 @@ pub(super) struct EstimateNode<S> {
 pub(super) struct EstimateSearch<'e, E: EstimateStore> {
     pub estimates: &'e mut E,
     rule: CoverRule,
+    has_values: bool,
     pub nodes: Vec<EstimateNode<E::Set>>,
     /// The node of each estimate.
     seen: HashMap<E::Set, usize>,
@@ -112,9 +125,11 @@ pub(super) fn shortest_leak<E: EstimateStore>(
 impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
     /// A search that has met the nodes of the empty observation.
     pub(super) fn new(estimates: &'e mut E, problem: &NetworkProblem) -> Result<EstimateSearch<'e, E>, Stop> {
+        let current_state = CoverRule { cover: Cover::AtMoment, window: Some(0) };
         let mut search = EstimateSearch {
             estimates,
-            rule: problem.rule,
+            rule: if problem.network.has_fixed_secret_value() { current_state } else { problem.rule },
+            has_values: problem.network.secret_value.is_some(),
             nodes: Vec::new(),
             seen: HashMap::new(),
             windows: HashMap::new(),
@@ -141,16 +156,21 @@ impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
     /// The witness of the leak, if the search has met one. It is not yet replayed.
     pub(super) fn witness(&mut self, problem: &NetworkProblem) -> Result<Option<NetworkWitness>, Stop> {
         let Some(leak) = &self.leak else { return Ok(None) };
-        let (run, moment) = self.estimates.run(&self.route(leak))?;
+        let (run, moment) = self
+            .estimates
+            .run(&self.route(leak, problem.rule.cover), leak.value.as_deref().unwrap_or_default())?;
         problem.witness(run, moment).map(Some).ok_or(Stop::Fault)
     }
 
     fn start(&mut self) -> Result<(), Stop> {
         let initial = self.estimates.initial()?;
+        if self.rule.cover == Cover::AtStart && self.has_values {
+            return self.open_value_windows(initial, None);
+        }
         if self.rule.cover == Cover::AtStart {
             let (secrets, covers) = (self.estimates.secrets(initial)?, self.estimates.covers(initial)?);
             let (secrets, covers) = (self.estimates.closure(secrets)?, self.estimates.closure(covers)?);
-            return self.add_window(secrets, covers, 0, None);
+            return self.add_window(secrets, covers, 0, None, None);
         }
         let estimate = self.estimates.closure(initial)?;
         // With no bound on a cover that must last, the window that opens first leaks whenever a later one does.
@@ -176,6 +196,7 @@ impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
             self.nodes.push(EstimateNode {
                 states: sets[0],
                 window: None,
+                value: None,
                 parent,
                 swaps,
                 length: self.length(parent),
@@ -213,7 +234,7 @@ impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
                 self.estimates.image(covers, look).and_then(|entered| self.innocent_ends(entered, kind))?
             }
         };
-        self.add_window(after, covers, age + 1, parent).map(|()| None)
+        self.add_window(after, covers, age + 1, self.nodes[at].value.clone(), parent).map(|()| None)
     }
 
     /// The states in which an epoch that starts in `entered` can end without having been secret.
@@ -231,6 +252,9 @@ impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
         entered: E::Set,
         parent: Option<(usize, EventId)>,
     ) -> Result<(), Stop> {
+        if self.has_values {
+            return self.open_value_windows(estimate, parent);
+        }
         let secrets = if matches!(self.rule.cover, Cover::InEveryEpoch(_)) {
             estimate
         } else {
@@ -244,12 +268,29 @@ impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
             Cover::InOneEpoch(kind) | Cover::InEveryEpoch(kind) => self.innocent_ends(entered, kind)?,
         };
         if self.rule.window == Some(0) || covers == E::EMPTY {
-            return self.add_window(secrets, covers, 0, parent);
+            return self.add_window(secrets, covers, 0, None, parent);
         }
         let covers =
             if self.rule.cover == Cover::AtMoment { self.estimates.closure(covers)? } else { covers };
         let secrets = self.estimates.closure(secrets)?;
-        self.add_window(secrets, covers, 0, parent)
+        self.add_window(secrets, covers, 0, None, parent)
+    }
+
+    /// Opens a window for each secret value in `set`.
+    fn open_value_windows(&mut self, set: E::Set, parent: Option<(usize, EventId)>) -> Result<(), Stop> {
+        let mut left = self.estimates.secrets(set)?;
+        while left != E::EMPTY && !self.has_leak() {
+            let value: Rc<[i64]> = self.estimates.some_value(left)?.into();
+            let [secrets, covers] = self.estimates.split(set, &value)?;
+            // A value is known at once only if all states have it, and then it is the first.
+            if self.rule.window == Some(0) {
+                return self.add_window(secrets, covers, 0, Some(value), parent);
+            }
+            left = self.estimates.split(left, &value)?[1];
+            let (secrets, covers) = (self.estimates.closure(secrets)?, self.estimates.closure(covers)?);
+            self.add_window(secrets, covers, 0, Some(value), parent)?;
+        }
+        Ok(())
     }
 
     fn add_window(
@@ -257,12 +298,14 @@ impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
         secrets: E::Set,
         covers: E::Set,
         age: u64,
+        value: Option<Rc<[i64]>>,
         parent: Option<(usize, EventId)>,
     ) -> Result<(), Stop> {
         let length = self.length(parent);
         let node = |[states, covers]: [E::Set; 2], swaps: Vec<u32>| EstimateNode {
             states,
             window: Some((covers, age)),
+            value,
             parent,
             swaps: swaps.into(),
             length,
@@ -290,7 +333,7 @@ impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
         Ok(())
     }
 
-    fn route(&self, leak: &EstimateNode<E::Set>) -> LeakRoute {
+    fn route(&self, leak: &EstimateNode<E::Set>, cover: Cover) -> LeakRoute {
         let mut looks: Vec<EventId> = Vec::new();
         for (parent, look) in std::iter::successors(leak.parent, |&(parent, _)| self.nodes[parent].parent) {
             looks.push(look);
@@ -300,7 +343,7 @@ impl<'e, E: EstimateStore> EstimateSearch<'e, E> {
             }
         }
         looks.reverse();
-        let secret = match self.rule.cover {
+        let secret = match cover {
             Cover::AtStart => SecretPlace::AtStart,
             Cover::AtMoment | Cover::InOneEpoch(_) => {
                 SecretPlace::After(leak.length - leak.window.map_or(0, |(_, age)| age as usize))

@@ -170,12 +170,22 @@ impl EstimateStore for ListedEstimates<'_, '_> {
         self.filtered(set, &self.problem.covers)
     }
 
+    fn some_value(&mut self, secrets: usize) -> Result<Vec<i64>, Stop> {
+        self.problem.network.value_in(&self.product.components(self.sets[secrets][0])).ok_or(Stop::Fault)
+    }
+
+    fn split(&mut self, set: usize, value: &[i64]) -> Result<[usize; 2], Stop> {
+        let secret = self.problem.network.secret_with(value);
+        Ok([self.filtered(set, &secret)?, self.filtered(set, &secret.negated())?])
+    }
+
     fn includes(&mut self, outer: usize, inner: usize) -> Result<bool, Stop> {
         Ok(self.sets[inner].iter().all(|state| self.sets[outer].binary_search(state).is_ok()))
     }
 
-    fn run(&mut self, route: &LeakRoute) -> Result<(Run, usize), Stop> {
-        let path = route.follow(self, &mut self.meter.lease())?;
+    fn run(&mut self, route: &LeakRoute, value: &[i64]) -> Result<(Run, usize), Stop> {
+        let (secret, mut lease) = (self.problem.network.secret_with(value), self.meter.lease());
+        let path = route.follow(&mut ListedTerrain { estimates: self, secret }, &mut lease)?;
         let mut run = Run { start: self.product.components(path.start), steps: Vec::new() };
         let mut before = run.start.clone();
         for edge in path.steps {
@@ -187,16 +197,22 @@ impl EstimateStore for ListedEstimates<'_, '_> {
     }
 }
 
-impl Terrain for ListedEstimates<'_, '_> {
+/// The states that have been listed, with the secret that a run through them must pass.
+struct ListedTerrain<'e, 'p, 'm> {
+    estimates: &'e mut ListedEstimates<'p, 'm>,
+    secret: Condition,
+}
+
+impl Terrain for ListedTerrain<'_, '_, '_> {
     fn initial_states(&mut self) -> Result<Vec<StateId>, Stop> {
-        self.product.initial()
+        self.estimates.product.initial()
     }
 
     fn steps(&mut self, state: StateId) -> Result<Vec<(Edge, Option<EventId>)>, Stop> {
-        Ok(self.row(state)?.iter().map(|&edge| (edge, self.look(edge.event))).collect())
+        Ok(self.estimates.row(state)?.iter().map(|&edge| (edge, self.estimates.look(edge.event))).collect())
     }
 
     fn is_secret(&mut self, state: StateId) -> Result<bool, Stop> {
-        self.product.holds(&self.problem.network.secret, state)
+        self.estimates.product.holds(&self.secret, state)
     }
 }

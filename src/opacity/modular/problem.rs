@@ -51,8 +51,8 @@ impl<'n> NetworkProblem<'n> {
     /// The witness of a run whose observation leaks. For the notions that have a moment of the secret, that comes
     /// after `moment` steps. It is `None` if the run is not secret.
     ///
-    /// A search may wander within an epoch. So the moment moves to the first secret state of its epoch, and the
-    /// unobservable steps that end the run are dropped.
+    /// A search may wander within an epoch. So the moment moves to the first secret state of its epoch that has the
+    /// same secret value, and the unobservable steps that end the run are dropped.
     pub(super) fn witness(&self, mut run: Run, mut moment: usize) -> Option<NetworkWitness> {
         let alphabet = &self.network.alphabet;
         let epoch_start = |run: &Run, at: usize| {
@@ -61,8 +61,12 @@ impl<'n> NetworkProblem<'n> {
         let shortest = epoch_start(&run, run.steps.len()) == 0;
         let Cover::InEveryEpoch(epoch_type) = self.rule.cover else {
             let start = epoch_start(&run, moment);
+            let value = self.network.value_in(&run.state_after(moment));
             run.each_state(|at, state| {
-                if (start..moment).contains(&at) && self.network.secret.holds(&(self.network, state)) {
+                if (start..moment).contains(&at)
+                    && self.network.secret.holds(&(self.network, state))
+                    && self.network.value_in(state) == value
+                {
                     moment = at;
                 }
             });

@@ -19,12 +19,12 @@ use super::suspicions::{FOREVER, SuspicionId, Suspicions};
 use crate::automaton::id_table::{IdTable, hash_words};
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Lease, Meter, Stop};
-use crate::opacity::decide::replays;
+use crate::opacity::decide::{find_leak, replays};
 use crate::opacity::finding::Finding;
 use crate::opacity::inclusion::ReversibleGraph;
 use crate::opacity::inclusion::portfolio::{self, Effort};
 use crate::opacity::notion::Reduction;
-use crate::opacity::problem::Problem;
+use crate::opacity::problem::{Problem, StateValues};
 use crate::opacity::witness::Witness;
 
 /// Stands for the state of the monitor after an observation that leaks. It has no row.
@@ -56,26 +56,15 @@ impl<'m> SafetyMonitor<'m> {
     /// Checks `problem`, and sets up its monitor.
     pub(crate) fn new(problem: &Problem, meter: &'m Meter) -> Result<SafetyMonitor<'m>, Stop> {
         meter.poll()?;
-        let (model, definition, mut memory) =
-            (&problem.automaton, problem.notion.definition(), meter.lease());
-        let Reduction { inclusion, runs } = definition.reduce(problem, &model.secret, &mut memory)?;
-        memory.resize(memory.bytes() + inclusion.bytes())?;
-
+        let model = &problem.automaton;
         let (mut suspicions, split) =
             (Suspicions::new(meter), ReversibleGraph::new(&model.graph, &model.alphabet));
-        suspicions.subsets_of(&split.forward.seen, &split.forward.silent, inclusion.events);
+        suspicions.subsets_of(&split.forward.seen, &split.forward.silent, model.alphabet.len());
         let estimate = suspicions.subsets[0].closure(&mut model.initial.clone())?;
-        let (mut witness, mut first) = (None, None);
-        if let Finding::Leaks((counterexample, shortest)) =
-            portfolio::run(&inclusion, Effort::Shortest, meter)?
-        {
-            let letters = counterexample.observation.len();
-            let found = definition.witness(problem, &runs, counterexample);
-            let found = found.filter(|found| replays(problem, found)).ok_or(Stop::Fault)?;
-            // A notion may fill its second stage with letters that nobody observes. Its witnesses leave those out.
-            first = suspicions.start(&inclusion, found.observation.len() == letters)?;
-            witness = Some(Witness { shortest, ..found });
-        }
+        let (witness, first) = match problem.values() {
+            Some(values) => start_for_values(problem, values, &mut suspicions, meter)?,
+            None => start(problem, &mut suspicions, meter)?,
+        };
         let mut monitor = SafetyMonitor {
             start: LEAK,
             witness,
@@ -87,7 +76,7 @@ impl<'m> SafetyMonitor<'m> {
             rows: LazyRows::new(),
             memory: meter.lease(),
         };
-        let mut open = Vec::from_iter(first.map(|first| (first, monitor.suspicions.bound(first))));
+        let mut open = first.into_iter().map(|first| (first, monitor.suspicions.bound(first))).collect();
         monitor.start = monitor.state_of(estimate, &mut open)?;
         Ok(monitor)
     }
@@ -173,6 +162,46 @@ impl<'m> SafetyMonitor<'m> {
             new
         }))
     }
+}
+
+/// The witness of `problem` if it leaks, and the suspicions with which its monitor then starts.
+type MonitorStart = (Option<Witness>, Vec<SuspicionId>);
+
+fn start(problem: &Problem, suspicions: &mut Suspicions, meter: &Meter) -> Result<MonitorStart, Stop> {
+    let (definition, mut memory) = (problem.notion.definition(), meter.lease());
+    let Reduction { inclusion, runs } = definition.reduce(problem, &problem.automaton.secret, &mut memory)?;
+    memory.resize(memory.bytes() + inclusion.bytes())?;
+    let Finding::Leaks((counterexample, shortest)) = portfolio::run(&inclusion, Effort::Shortest, meter)?
+    else {
+        return Ok((None, Vec::new()));
+    };
+    let letters = counterexample.observation.len();
+    let found = definition.witness(problem, &runs, counterexample);
+    let found = found.filter(|found| replays(problem, found)).ok_or(Stop::Fault)?;
+    // A notion may fill its second stage with letters that nobody observes. Its witnesses leave those out.
+    let first = suspicions.start(&inclusion, found.observation.len() == letters)?;
+    Ok((Some(Witness { shortest, ..found }), Vec::from_iter(first)))
+}
+
+/// An observation is safe for a secret value if it is safe for each value. So each has suspicions of its own.
+fn start_for_values(
+    problem: &Problem,
+    values: &StateValues,
+    suspicions: &mut Suspicions,
+    meter: &Meter,
+) -> Result<MonitorStart, Stop> {
+    let Finding::Leaks(witness) = find_leak(problem, Effort::Shortest, meter)? else {
+        return Ok((None, Vec::new()));
+    };
+    let mut first = Vec::new();
+    for value in 0..values.count {
+        let (one, mut memory) = (problem.for_value(values, value), meter.lease());
+        let inclusion =
+            problem.notion.definition().reduce(&one, &one.automaton.secret, &mut memory)?.inclusion;
+        memory.tick(one.automaton.transition_count() + one.automaton.state_count(), || inclusion.bytes())?;
+        first.extend(suspicions.start(&inclusion, true)?);
+    }
+    Ok((Some(witness), first))
 }
 
 /// Sorts the suspicions, and drops those that are harmless and those that another implies for at least as long.

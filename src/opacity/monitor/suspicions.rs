@@ -36,6 +36,8 @@ struct MonitoredStage {
     /// The left states that can reach the last goal.
     live: StateSet,
     bound: u32,
+    is_first: bool,
+    is_last: bool,
     /// Whether a left state that the right side can be in too is covered for good.
     copies: bool,
 }
@@ -86,7 +88,8 @@ impl<'m> Suspicions<'m> {
         })
     }
 
-    /// Takes in the stages of `inclusion`, and gives the suspicion with which the first starts.
+    /// Takes in the stages of `inclusion`, and gives the suspicion with which the first starts. A secret value has an
+    /// inclusion for each value.
     pub(super) fn start(
         &mut self,
         inclusion: &Inclusion,
@@ -94,7 +97,8 @@ impl<'m> Suspicions<'m> {
     ) -> Result<Option<SuspicionId>, Stop> {
         let directed = inclusion.directed(Direction::Forward);
         self.is_second_stage_observed = is_second_stage_observed;
-        for stage in &directed.stages {
+        let first = self.stages.len();
+        for (at, stage) in directed.stages.iter().enumerate() {
             let [left, right] = [stage.left, stage.right]
                 .map(|graph| self.subsets_of(&graph.seen, &graph.silent, inclusion.events));
             self.stages.push(MonitoredStage {
@@ -102,11 +106,13 @@ impl<'m> Suspicions<'m> {
                 goal: Sides { left: stage.left_goal.clone(), right: stage.right_goal.clone() },
                 live: StateSet::matching(inclusion.states, |state| stage.to_end[state.index()] != u32::MAX),
                 bound: stage.bound.unwrap_or(FOREVER),
+                is_first: at == 0,
+                is_last: at + 1 == directed.stages.len(),
                 copies: stage.copies,
             });
         }
         let start = directed.start;
-        self.enter(0, Sides { left: start.left.iter().collect(), right: start.right.iter().collect() })
+        self.enter(first, Sides { left: start.left.iter().collect(), right: start.right.iter().collect() })
     }
 
     pub(super) fn get(&self, id: SuspicionId) -> Suspicion {
@@ -139,7 +145,11 @@ impl<'m> Suspicions<'m> {
 
     fn intern(&mut self, stage: usize, left: SubsetId, right: SubsetId) -> Result<Option<SuspicionId>, Stop> {
         let entry_bytes = 2 * size_of::<((u32, SubsetId, SubsetId), Option<SuspicionId>)>();
-        self.memory.tick(8, || size_of_val(&self.all[..]) + self.known.len() * entry_bytes)?;
+        self.memory.tick(8, || {
+            let of_stages = self.stages.len()
+                * self.stages.first().map_or(0, |stage| 3 * size_of_val(stage.live.words()));
+            size_of_val(&self.all[..]) + self.known.len() * entry_bytes + of_stages
+        })?;
         if let Some(&known) = self.known.get(&(stage as u32, left, right)) {
             return Ok(known);
         }
@@ -162,10 +172,10 @@ impl<'m> Suspicions<'m> {
     }
 
     fn add(&mut self, stage: usize, left: SubsetId, right: SubsetId) -> Result<SuspicionId, Stop> {
-        let MonitoredStage { subsets, goal, .. } = &self.stages[stage];
+        let MonitoredStage { subsets, goal, is_last, .. } = &self.stages[stage];
         let (left_sets, right_sets) = (&self.subsets[subsets.left], &self.subsets[subsets.right]);
         let mut new = Suspicion { stage, left, right, is_confirmed: false, raises: None, harmless_for: None };
-        if stage + 1 == self.stages.len() {
+        if *is_last {
             new.is_confirmed = left_sets.meets(left, &goal.left) && !right_sets.meets(right, &goal.right);
         } else if left_sets.meets(left, &goal.left) {
             let arrived = Sides {
@@ -187,7 +197,7 @@ impl<'m> Suspicions<'m> {
     /// To drop such a one keeps the monitor small, above all when K is large.
     pub(super) fn is_harmless(&mut self, id: SuspicionId, events: u32) -> Result<bool, Stop> {
         let Suspicion { stage, harmless_for, .. } = self.get(id);
-        if events == 0 || stage == 0 {
+        if events == 0 || self.stages[stage].is_first {
             return Ok(events == 0);
         }
         let harmless_for = harmless_for.map_or_else(|| self.look_ahead(id, LOOKAHEAD), Ok)?;

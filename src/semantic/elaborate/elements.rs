@@ -200,12 +200,13 @@ impl<'a> Elaborator<'a> {
     /// Reports that no variable or event has indices like those at `span`.
     pub(super) fn no_such_indices<T>(&mut self, code: Code, what: &str, span: Span) -> Option<T> {
         self.fail_with(code, span, |this, site| {
-            Diagnostic::new(
-                code,
-                site,
-                format!("`{}` is no declared {what}, whatever the variables hold", this.written(span)),
-            )
-            .help("check its name, and the number, the types and the known values of its indices")
+            let written = this.written(span);
+            let help = match what == "event" && written.contains(['<', '>', '=']) {
+                true => "a guard follows the target, as in `p -a-> q when x < 2`",
+                false => "check its name, and the number, the types and the known values of its indices",
+            };
+            let message = format!("`{written}` is no declared {what}, whatever the variables hold");
+            Diagnostic::new(code, site, message).help(help)
         })
     }
 

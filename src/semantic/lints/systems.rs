@@ -126,7 +126,25 @@ impl<'p> Parts<'p> {
             .all(|other| other.span != self.system.operands[operand].span)
     }
 
-    /// The operands that have an event, a look, a shared variable or a template in common with another.
+    /// Each operand with another one that it reads.
+    fn dependent_pairs(&self) -> Vec<Vec<usize>> {
+        let network = &self.system.network;
+        let operands = 0..self.system.operands.len();
+        let of_part: Vec<usize> =
+            operands.flat_map(|at| std::iter::repeat_n(at, self.model(at).network.parts.len())).collect();
+        let operand = |component: usize| match component.checked_sub(network.parts.len()) {
+            None => of_part.get(component).copied(),
+            Some(variable) => match network.variables[variable].owner {
+                Owner::Part(part) => of_part.get(part).copied(),
+                Owner::Shared(_) => None,
+            },
+        };
+        let pairs = network.dependences().into_iter();
+        pairs.filter_map(|(part, other)| Some(vec![operand(part)?, operand(other)?])).collect()
+    }
+
+    /// The operands that have an event, a look, a shared variable or a template in common with another, or of which one
+    /// reads the other.
     fn linked(&self) -> HashSet<usize> {
         let mut by_look = vec![Vec::new(); self.owners.len()];
         self.alphabet()
@@ -148,7 +166,11 @@ impl<'p> Parts<'p> {
             });
             by_template.entry(self.model(at).origin).or_default().push(at);
         }
-        let groups = by_look.into_iter().chain(by_variable.into_values()).chain(by_template.into_values());
+        let groups = by_look
+            .into_iter()
+            .chain(by_variable.into_values())
+            .chain(by_template.into_values())
+            .chain(self.dependent_pairs());
         groups.filter(|group| group.iter().any(|&operand| operand != group[0])).flatten().collect()
     }
 

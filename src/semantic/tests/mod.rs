@@ -1,6 +1,7 @@
 //! Diagnostics, from small files.
 
 mod interpreter;
+mod natural_interpreter;
 mod templates;
 
 use insta::assert_snapshot;

@@ -84,21 +84,18 @@ automaton G {
     ), @r"
     2:28: error[cyclic-definition]: the constant `A` is defined by itself
     3:13: error[invalid-expression]: `9223372036854775807 + 1` does not fit in a 64-bit integer
-    4:19: error[invalid-expression]: a set holds numbers or symbols, but not both
-    5:15: error[invalid-expression]: `1 < 2` is a condition, and a value is needed here; a guard follows the target, as in `p -a-> q when x < 2`; and a flag is flipped by `f := 1 - f`
+    4:19: error[invalid-expression]: the members of a set have one type, and hall is not like 1
     7:14: error[invalid-expression]: `abs` is written `abs(x)`
     7:26: error[unknown-name]: there is no function `maxx`; did you mean `max`?
     8:12: error[invalid-variable]: a variable needs a value, and its set 3..2 is empty
     9:26: error[invalid-variable]: the first value -1 is not in the variable's set 0..999999999
     11:5: error[duplicate-name]: `hall` is both a variable and a symbol
     14:24: error[invalid-expression]: `Rooms` is a set, and one value is needed here
-    16:8: error[invalid-expression]: `n` changes as the model runs, but indices, divisors, sets, constants and `if` must be known when the file is read
-    17:19: error[invalid-expression]: `n` is no condition, as `when` and `if` read values and not states; compare it with a value, as in `n == 1`
+    17:19: error[invalid-expression]: `n` is a number, and a truth value is needed here; compare it with a value, as in `n == 1`
     18:19: error[invalid-expression]: comparisons do not chain; write `a < b & b < c`
     19:19: error[invalid-expression]: `n * n * n` may not fit in a 64-bit integer
-    20:23: error[invalid-expression]: `n` changes as the model runs, but indices, divisors, sets, constants and `if` must be known when the file is read
     21:17: error[invalid-expression]: `Rooms` is no variable, so it cannot be assigned
-    22:6: error[invalid-expression]: `n` changes as the model runs, but indices, divisors, sets, constants and `if` must be known when the file is read
+    22:6: error[invalid-expression]: `n` changes as the model runs, and this must be known when the file is read; sets, constants, `if`, instances and the indices of states cannot depend on a variable; loop over its values with `for`, and compare in a `when`
     23:16: error[invalid-notion]: K must be a whole number from 0 to 18446744073709551615
     ");
 }
@@ -122,7 +119,7 @@ check current_state of Desk(1..1, 1)"
     6:60: error[invalid-expression]: `1..2` is a set, and one value is needed here
     6:77: error[unknown-name]: there is no constant, variable or symbol `used`; a variable of a part needs its automaton, as in `Desk(...).used`
     6:99: error[unknown-name]: `usde` is not a variable of `Desk(2, 1)`; did you mean `used`?
-    6:121: error[undeclared-state]: `used` is not a state of `Desk(2, 1)`; it is a variable, so compare it with a value, as in `used == 1`
+    6:121: error[invalid-expression]: `used` is a number, and a truth value is needed here; compare it with a value, as in `used == 1`
     7:29: error[invalid-expression]: `1..1` is a set, and one value is needed here
     ");
 }

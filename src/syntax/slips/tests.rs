@@ -220,7 +220,7 @@ fn what_cannot_be_mended_is_shown_its_form() {
         ("system S = H(i) for i in 1..3", "Worker(1..N)"),
         ("secret G.b", "system S = A || B { ... }"),
         ("check current_state, infinite_step", "one notion"),
-        ("var z: bool = 0", "a flag is 0 or 1"),
+        ("var z: bool = 0", "write `false`"),
     ] {
         let errors = errors(&file_with(slip));
         assert!(

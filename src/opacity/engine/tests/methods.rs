@@ -1,6 +1,6 @@
 //! Every method of the table, alone, against the product on random networks.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use proptest::strategy::Strategy;
@@ -16,11 +16,12 @@ use crate::opacity::task::Task;
 use crate::opacity::{
     Decision, Effort, Engine, FoundLeak, NetworkWitness, Problem, Query, Verifier, Why, Witness, find_leak,
 };
-use crate::testing::meter;
-use crate::testing::networks::{Features, ModelText, networks};
+use crate::testing::natural::natural_systems;
+use crate::testing::networks::{Features, ModelText, networks, secret_values};
 use crate::testing::protocols::{Likeness, protocols};
 use crate::testing::random::for_all;
 use crate::testing::templates::systems;
+use crate::testing::{meter, problems};
 
 /// A query with its true answer.
 struct SolvedQuery {
@@ -147,6 +148,31 @@ fn each_method_agrees_with_the_product_on_random_networks() {
 #[test]
 fn each_method_agrees_with_the_product_on_random_templates() {
     hold_each_method_against_the_product(cases(200), false, systems());
+}
+
+#[test]
+fn each_method_agrees_with_the_product_on_tables_choices_and_reads() {
+    hold_each_method_against_the_product(cases(120), false, natural_systems());
+}
+
+#[test]
+fn each_method_agrees_with_the_product_on_secret_values() {
+    let features = Features { masks: true, ..Features::default() };
+    hold_each_method_against_the_product(cases(150), false, secret_values(features));
+}
+
+#[test]
+fn a_secret_value_leaks_as_soon_as_the_first_of_its_values() {
+    let leaks = Cell::new(0);
+    for_all(cases(200), secret_values(Features::ALL), |text| {
+        let shortest = |problem| find_leak(problem, Effort::Shortest, &meter()).unwrap().leak();
+        let problems = problems(&text.0);
+        let lengths: Vec<_> =
+            problems.iter().map(|problem| Some(shortest(problem)?.observation.len())).collect();
+        assert_eq!(lengths[0], lengths[1..].iter().flatten().min().copied());
+        leaks.set(leaks.get() + u32::from(lengths[0].is_some()));
+    });
+    assert!((cases(200) / 8..cases(200) * 7 / 8).contains(&leaks.get()), "{leaks:?} leaks");
 }
 
 #[test]

@@ -18,6 +18,7 @@ use super::reachability::{Goal, word_to_any_leak, word_to_goal};
 use crate::automaton::StateId;
 use crate::budget::{Meter, Stop};
 use crate::diagnostic::some_names;
+use crate::network::{Cases, SecretValue, Term};
 use crate::opacity::decision::{Decision, FoundLeak};
 use crate::opacity::finding::Finding;
 use crate::opacity::notion::{Cover, CoverRule};
@@ -26,6 +27,8 @@ use crate::symbolic::Level;
 
 /// The most work on the product of one group: some seconds. Decision diagrams are the better hope beyond that.
 const GROUP_WORK: u64 = 1 << 27;
+/// The most values of a secret value that are checked one after another.
+const MOST_VALUES: usize = 256;
 
 /// What the method was doing when it ended.
 enum LocalStage {
@@ -39,7 +42,11 @@ enum LocalStage {
 pub(in crate::opacity) fn decide(task: &Task, meter: &Meter) -> Decision {
     let mut stage = LocalStage::Grouping;
     let mut search = || {
-        let finding = find_leak(task.problem_without_conflict(meter)?, meter, &mut stage)?;
+        let problem = task.problem_without_conflict(meter)?;
+        let finding = match &problem.network.secret_value {
+            Some(secret) => find_value_leak(problem, secret, meter, &mut stage)?,
+            None => find_leak(problem, meter, &mut stage)?,
+        };
         Ok(finding.map(FoundLeak::InNetwork))
     };
     let grounds = "the observers of the parts, run together, never give the secret away";
@@ -54,6 +61,33 @@ pub(in crate::opacity) fn decide(task: &Task, meter: &Meter) -> Decision {
         }
         LocalStage::Combining => Some("the observers of the parts are too large together".into()),
     })
+}
+
+/// Checks each value of a secret value on its own, until one leaks.
+fn find_value_leak(
+    problem: &NetworkProblem,
+    secret: &SecretValue,
+    meter: &Meter,
+    stage: &mut LocalStage,
+) -> Result<Finding<NetworkWitness>, Stop> {
+    let network = problem.network;
+    if GroupForest::by_variables(network).group_count() == 1 {
+        return Err(Stop::Unsupported);
+    }
+    let (terms, state_count): (Vec<Term>, _) =
+        (secret.terms().cloned().collect(), |part| network.component_size(part));
+    let values =
+        Cases::new(&network.variables, &state_count).quick().image(&terms, &network.secret, MOST_VALUES);
+    let mut finding = Ok(Finding::Opaque);
+    for value in values.ok_or(Stop::Unsupported)? {
+        meter.lease().tick(network.component_count() + network.alphabet.len(), || 0)?;
+        match find_leak(&NetworkProblem::new(&network.for_value(&value), problem.rule), meter, stage) {
+            Ok(Finding::Opaque) => {}
+            Err(Stop::Unsupported) => finding = Err(Stop::Unsupported),
+            leak_or_stop => return leak_or_stop,
+        }
+    }
+    finding
 }
 
 /// A leak has been replayed. It fails with [`Stop::Unsupported`] if no grouping of the parts gives a verdict.

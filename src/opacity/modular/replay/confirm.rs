@@ -47,6 +47,10 @@ pub(in crate::opacity::modular) fn confirms_by(
     meter: &Meter,
 ) -> Result<bool, Stop> {
     let network = problem.network;
+    if network.secret_value.is_some() {
+        let one = network.for_state(&witness.run.state_after(witness.secret_step));
+        return confirms_by(&NetworkProblem::new(&one, problem.rule), witness, hint, thoroughness, meter);
+    }
     // A run with no moment is secret if it has no cover, since it would otherwise be its own.
     let is_secret = || {
         !witness.has_moment
