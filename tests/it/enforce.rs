@@ -143,9 +143,17 @@ fn supervised(sandbox: &Sandbox, arguments: &str) -> String {
 #[test]
 fn the_file_for_each_leak_of_the_examples_holds() {
     let (sandbox, mut leaks) = (Sandbox::new(&[]), 0);
-    for name in
-        ["clinic", "courier", "dining_cryptographers", "login", "petri_net", "smart_meter", "token_ring"]
-    {
+    for name in [
+        "ballot",
+        "cache",
+        "clinic",
+        "courier",
+        "dining_cryptographers",
+        "login",
+        "petri_net",
+        "smart_meter",
+        "token_ring",
+    ] {
         let file = format!("{name}.des");
         sandbox
             .write(&file, std::fs::read(format!("{}/examples/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap());
@@ -154,10 +162,10 @@ fn the_file_for_each_leak_of_the_examples_holds() {
         {
             let text = supervised(&sandbox, &format!("{file} --check {number}"));
             assert!(text.starts_with("//"), "the model keeps its text, with its comments:\n{text}");
-            // An import makes it write the model flat.
+            // An import makes it write the model anew.
             sandbox.write("empty.des", "");
             sandbox.write("imports.des", [b"import \"empty.des\"\n".to_vec(), sandbox.read(&file)].concat());
-            assert!(supervised(&sandbox, &format!("imports.des --check {number}")).starts_with("automaton"));
+            assert!(!supervised(&sandbox, &format!("imports.des --check {number}")).starts_with("//"));
             leaks += 1;
         }
     }

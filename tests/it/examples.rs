@@ -43,6 +43,7 @@ fn the_models_in_the_docs_get_the_verdicts_in_their_comments() {
         include_str!("../../README.md"),
         include_str!("../../docs/opacity.md"),
         include_str!("../../docs/templates.md"),
+        include_str!("../../docs/protocols.md"),
     ] {
         let blocks = page.split("```des").skip(1).map(|rest| rest.split("```").next().unwrap());
         let checks = blocks.map(|text| {
