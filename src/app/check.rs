@@ -179,10 +179,15 @@ impl<'q> Checking<'q> {
         let next = guarded(|| {
             let known: Vec<Vec<u32>> = leaks.iter().map(|leak| leak.secret_state()).collect();
             let found = verifier.next_leak(&known, meter)?.map(FoundLeak::InProduct);
-            found.map(|found| Leak::new(Arc::clone(&leaks[0].network), verifier, found, meter)).transpose()
+            // A leak of a secret value has a network of its own, which is that of its value.
+            let leak = |found| match verifier.query.network.secret_value {
+                Some(_) => explain(verifier, found, meter),
+                None => Leak::new(Arc::clone(&leaks[0].network), verifier, found, meter).map(Arc::new),
+            };
+            found.map(leak).transpose()
         });
         match next {
-            Ok(Some(leak)) => leaks.push(Arc::new(leak)),
+            Ok(Some(leak)) => leaks.push(leak),
             other => outcome.all_leaks = Some(other.map(drop)),
         }
     }
