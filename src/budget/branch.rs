@@ -9,6 +9,8 @@ pub(super) struct BudgetBranch {
     pub outer: Option<Arc<BudgetBranch>>,
     /// The memory that the leases of this branch, and of those within it, hold.
     pub bytes: AtomicUsize,
+    /// Whether its method is confirming a verdict that it has found, and so is likely to end the race.
+    pub is_finishing: AtomicBool,
     is_halted: AtomicBool,
     is_paused: AtomicBool,
     /// The two flags are written under this lock, so that a waiting thread cannot miss a change.

@@ -88,6 +88,20 @@ impl Meter {
         self.branch.iter().for_each(|branch| branch.halt());
     }
 
+    /// Runs `work`, which confirms a verdict. Meanwhile the scheduler gives this method a larger share of the time.
+    pub(crate) fn finishing<T>(&self, work: impl FnOnce() -> T) -> T {
+        let mark =
+            |value: bool| self.branch.iter().for_each(|branch| branch.is_finishing.store(value, Relaxed));
+        mark(true);
+        let result = work();
+        mark(false);
+        result
+    }
+
+    pub(crate) fn is_finishing(&self) -> bool {
+        self.branch.as_ref().is_some_and(|branch| branch.is_finishing.load(Relaxed))
+    }
+
     /// While a branch is paused, each of its threads waits in its next poll.
     pub(crate) fn set_paused(&self, is_paused: bool) {
         self.branch.iter().for_each(|branch| branch.set_paused(is_paused));

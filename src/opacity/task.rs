@@ -79,7 +79,9 @@ impl<'q> Task<'q> {
 
     /// Holds a witness against the definition. It is a fault if that refutes the witness.
     pub(super) fn replayed(&self, witness: NetworkWitness, meter: &Meter) -> Result<FoundLeak, Stop> {
-        let is_real = replay::confirms(self.network_problem()?, &witness, Thoroughness::Exact, meter)?;
+        let _doing = meter.doing("replaying a leak");
+        let problem = self.network_problem()?;
+        let is_real = meter.finishing(|| replay::confirms(problem, &witness, Thoroughness::Exact, meter))?;
         if is_real { Ok(FoundLeak::InNetwork(witness)) } else { Err(Stop::Fault) }
     }
 }

@@ -27,6 +27,9 @@ use crate::symbolic::stack_bytes;
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
 const LONGEST_TURN: Duration = Duration::from_millis(50);
 
+/// A method that is replaying its leak gets this many times its share, which on two cores is a whole core.
+const FINISHING_SHARES: u32 = 16;
+
 /// Asking the system reads files, so it is done once, and only when a check outlasts its head start.
 static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
 
@@ -138,7 +141,10 @@ impl MethodScheduler {
                 let turn = Instant::now();
                 give_turn(&methods);
                 report = reports.recv_timeout((began.elapsed() / 16).clamp(SHORTEST_TURN, LONGEST_TURN));
-                rota.charge(&methods, turn.elapsed());
+                for &number in &methods {
+                    let discount = if meters[number].is_finishing() { FINISHING_SHARES } else { 1 };
+                    rota.charge(&[number], turn.elapsed() / discount);
+                }
             }
         });
         reports.try_iter().for_each(|(number, decision)| decisions[number] = Some(decision));

@@ -94,7 +94,7 @@ pub(super) const METHODS: &[Method] = &[
         engine: Engine::Parts,
         proves: false,
         refutes: true,
-        role: |task, _| task.suits_parts().then_some(MethodRole::LongShot),
+        role: |task, _| task.suits_parts().then_some(MethodRole::Rival),
         gets_second_try: false,
         decide: deep_leak::decide,
     },
