@@ -30,6 +30,9 @@ mod stack;
 mod symmetry;
 mod trace;
 
+#[cfg(test)]
+mod tests;
+
 pub(crate) use cache::ClosingId;
 pub(crate) use census::Census;
 pub(crate) use closing::Closing;
@@ -39,7 +42,7 @@ pub(crate) use functions::{FunctionId, Functions, LevelMap};
 pub(crate) use layered::LayeredSet;
 pub(crate) use orbits::Orbits;
 pub(crate) use order::{Level, LevelOrder};
-pub(crate) use pairs::PairedSteps;
+pub(crate) use pairs::{FirstNumbers, PairedSteps};
 pub(crate) use relations::{RelationId, Relations};
 pub(crate) use sets::{SetId, Sets};
 pub(crate) use stack::{on_deep_stack, stack_bytes};

@@ -40,6 +40,35 @@ impl LevelRenaming for ToTheRight {
     }
 }
 
+/// The initial states of one copy, which may be only some of those of the network.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct FirstNumbers {
+    /// For each component, the numbers with which it starts, in order.
+    pub numbers: Vec<Vec<u32>>,
+    /// For each component, whether it is a variable that nothing assigns.
+    pub is_constant: Vec<bool>,
+}
+
+impl FirstNumbers {
+    pub(crate) fn of(network: &Network) -> FirstNumbers {
+        let components = 0..network.component_count();
+        let mut is_constant: Vec<bool> =
+            components.clone().map(|component| component >= network.parts.len()).collect();
+        let footprints = (0..network.parts.len()).flat_map(|part| network.footprints(part));
+        footprints.flat_map(|footprint| footprint.writes).for_each(|written| is_constant[written] = false);
+        let mut numbers: Vec<Vec<u32>> =
+            components.map(|component| network.initial_numbers(component).collect()).collect();
+        numbers.iter_mut().for_each(|numbers| numbers.sort_unstable());
+        FirstNumbers { numbers, is_constant }
+    }
+
+    /// The levels of the constants that have only one number, each with that number.
+    fn fixed_levels(&self, order: &LevelOrder) -> HashMap<Level, u32> {
+        let fixed = (0..self.numbers.len()).filter(|&at| self.is_constant[at] && self.numbers[at].len() == 1);
+        fixed.map(|component| (order.levels[component], self.numbers[component][0])).collect()
+    }
+}
+
 /// The steps of some events in each copy, while the other copy stays where it is.
 #[derive(Clone, Copy)]
 pub(crate) struct PairedSteps {
@@ -64,10 +93,39 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
         self.functions.renamed(function, &ToTheRight, &mut HashMap::new())
     }
 
-    /// The steps of any one of `events`.
-    pub(crate) fn paired_steps(&mut self, events: &[EventId]) -> Result<PairedSteps, Stop> {
-        let left = self.any_of(events)?;
-        let right = self.relations.renamed(left, &ToTheRight, &self.functions, &mut HashMap::new())?;
+    /// For each event, its steps in the left copy and in the right one. They are right for the states that can be reached
+    /// from `starts`, and do not read a constant that has one value there. The right copy moves on only from the states
+    /// in which `only_through` holds, which is a function of the left levels.
+    pub(crate) fn steps_of_copies(
+        &mut self,
+        starts: [&FirstNumbers; 2],
+        only_through: Option<FunctionId>,
+    ) -> Result<Vec<[RelationId; 2]>, Stop> {
+        let [left_fixed, right_fixed] = starts.map(|start| start.fixed_levels(&self.order));
+        let [mut left_known, mut right_known, mut shifted] = [(); 3].map(|()| HashMap::new());
+        let guard = only_through.unwrap_or(FunctionId::TRUE);
+        let guard = self.relations.guarded(guard, None, &mut self.functions, &mut HashMap::new())?;
+        let guard = self.relations.given(guard, &right_fixed, &self.functions, &mut right_known)?;
+        let events = self.network.alphabet.events();
+        let of_event = |event: EventId| {
+            let whole = self.relation(event);
+            let NetworkEncoding { relations, functions, .. } = self;
+            let left = relations.given(whole, &left_fixed, functions, &mut left_known)?;
+            let right = relations.given(whole, &right_fixed, functions, &mut right_known)?;
+            let right = relations.together(guard, right)?;
+            Ok([left, relations.renamed(right, &ToTheRight, functions, &mut shifted)?])
+        };
+        events.map(of_event).collect()
+    }
+
+    /// The steps of any one of some events, which are given as [`NetworkEncoding::steps_of_copies`] has them.
+    pub(crate) fn paired_steps(
+        &mut self,
+        events: impl Iterator<Item = [RelationId; 2]>,
+    ) -> Result<PairedSteps, Stop> {
+        let (lefts, rights) = events.map(|[left, right]| (left, right)).unzip();
+        let left = self.relations.any_of(lefts, &self.functions)?;
+        let right = self.relations.any_of(rights, &self.functions)?;
         let left_back = self.relations.reversed(left, &mut HashMap::new())?;
         let right_back = self.relations.reversed(right, &mut HashMap::new())?;
         Ok(PairedSteps { left, left_back, right, right_back })
@@ -118,17 +176,64 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
         self.relations.together(steps.left, steps.right)
     }
 
-    /// The pairs in which each component has one of its `left` numbers in the left state, and one of its `right` numbers
-    /// in the right state.
-    pub(crate) fn pairs(
-        &self,
-        left: &[Vec<u32>],
-        right: &[Vec<u32>],
-        sets: &mut Sets,
-    ) -> Result<SetId, Stop> {
+    /// The pairs of a state in which the left copy can start and one in which the right copy can.
+    pub(crate) fn pairs(&self, starts: [&FirstNumbers; 2], sets: &mut Sets) -> Result<SetId, Stop> {
         sets.product(|level| {
-            let numbers = if level.is_right() { right } else { left };
-            numbers[self.order.components[level.index()]].iter().copied()
+            starts[usize::from(level.is_right())].numbers[self.order.components[level.index()]]
+                .iter()
+                .copied()
         })
+    }
+}
+
+impl Sets<'_, '_> {
+    /// The first level that some steps use in either copy.
+    fn top_of(&self, steps: &PairedSteps) -> Level {
+        self.relations.level(steps.left).min(self.relations.level(steps.right))
+    }
+
+    /// Whether some steps use a level, and not the first.
+    pub(crate) fn is_below_top(&self, steps: &PairedSteps) -> bool {
+        (1..self.level_count()).contains(&self.top_of(steps).index())
+    }
+
+    /// Rebuilds `pairs` from its lowest level up. Each node goes through `refine` with each of `steps` whose top is its
+    /// level, and with the node of `lefts` that the same left numbers lead to. All its left states must be in `lefts`.
+    pub(crate) fn refined_upward(
+        &mut self,
+        pairs: SetId,
+        lefts: SetId,
+        steps: &[PairedSteps],
+        refine: impl Fn(&mut Self, SetId, SetId, &PairedSteps) -> Result<SetId, Stop>,
+    ) -> Result<SetId, Stop> {
+        let mut by_level: Vec<Vec<PairedSteps>> = Vec::new();
+        for own in steps {
+            let top = self.top_of(own).index();
+            by_level.resize(by_level.len().max(top + 1), Vec::new());
+            by_level[top].push(*own);
+        }
+        self.refined_node([pairs, lefts], &by_level, &refine, &mut HashMap::new())
+    }
+
+    fn refined_node(
+        &mut self,
+        [pairs, lefts]: [SetId; 2],
+        by_level: &[Vec<PairedSteps>],
+        refine: &impl Fn(&mut Self, SetId, SetId, &PairedSteps) -> Result<SetId, Stop>,
+        known: &mut HashMap<[SetId; 2], SetId>,
+    ) -> Result<SetId, Stop> {
+        let level = self.level(pairs);
+        let Some(steps) = by_level.get(level.index()) else { return Ok(pairs) };
+        if let Some(&result) = known.get(&[pairs, lefts]) {
+            return Ok(result);
+        }
+        let row = self.mapped(pairs, |this, (number, child)| {
+            let lefts = this.child(lefts, if level.is_right() { 0 } else { number });
+            this.refined_node([child, lefts], by_level, refine, known)
+        })?;
+        let node = self.rebuilt(pairs, &row)?;
+        let result = steps.iter().try_fold(node, |node, steps| refine(self, node, lefts, steps))?;
+        known.insert([pairs, lefts], result);
+        Ok(result)
     }
 }

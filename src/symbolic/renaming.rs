@@ -1,4 +1,4 @@
-//! Moves the levels of functions and of relations, and renames the numbers at each level.
+//! Rewrites functions and relations: moves their levels, renames their numbers, fixes a level, or turns steps round.
 //!
 //! Each operation visits a node once. It is linear if the levels keep their order. Otherwise a node must be pushed down
 //! past the levels that now lie above it, which can cost as much as building the diagram anew.
@@ -98,6 +98,36 @@ impl Relations<'_> {
                 result = self.either(result, both, functions)?;
             }
         }
+        known.insert(relation, result);
+        Ok(result)
+    }
+
+    /// The steps of `relation` from the states that have these numbers at these levels, with no nodes at those levels. It
+    /// must not write them.
+    pub(super) fn given(
+        &mut self,
+        relation: RelationId,
+        fixed: &HashMap<Level, u32>,
+        functions: &Functions,
+        known: &mut HashMap<RelationId, RelationId>,
+    ) -> Result<RelationId, Stop> {
+        let level = self.level(relation);
+        if level == Level::BELOW_ALL || fixed.is_empty() {
+            return Ok(relation);
+        }
+        if let Some(&result) = known.get(&relation) {
+            return Ok(result);
+        }
+        let number = fixed.get(&level);
+        let mut moves =
+            number.map_or(self.moves(relation), |&number| self.moves_from(relation, number)).to_vec();
+        for step in &mut moves {
+            step.rest = self.given(step.rest, fixed, functions, known)?;
+        }
+        let result = match number {
+            Some(_) => self.any_of(moves.iter().map(|step| step.rest).collect(), functions)?,
+            None => self.node(level, moves)?,
+        };
         known.insert(relation, result);
         Ok(result)
     }

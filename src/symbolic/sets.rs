@@ -169,6 +169,15 @@ impl<'r, 'm> Sets<'r, 'm> {
         Ok(SetId(new))
     }
 
+    /// The node of a row that was made from the branches of `set`. Often nothing has changed, which saves the search.
+    #[inline]
+    pub(super) fn rebuilt(&mut self, set: SetId, row: &OpenNode) -> Result<SetId, Stop> {
+        if self.branches(set) == &row.branches[..] {
+            return self.lease.spend(2).map(|()| set);
+        }
+        self.node(self.level(set), &row.branches)
+    }
+
     pub(super) fn finish(&mut self, level: Level, mut row: OpenNode) -> Result<SetId, Stop> {
         row.branches.sort_unstable();
         self.node(level, &row.branches)
@@ -272,7 +281,7 @@ impl<'r, 'm> Sets<'r, 'm> {
             let row = this.mapped(set, |this, (number, child)| {
                 this.keep(child, functions.given(condition, level, number), functions)
             })?;
-            this.node(level, &row.branches)
+            this.rebuilt(set, &row)
         })
     }
 
