@@ -3,8 +3,8 @@
 //! A *counted state* says how many instances of each class are in each local state, and what the other components hold.
 //! It stands for one orbit under the permutations of the classes. The invariant is that the states of an orbit have the
 //! same steps, up to a symmetry, so the steps of any one of them do for all. With n instances of k local states there
-//! are fewer than (n + 1)^(k - 1) counts, in place of k^n states. Each step costs time linear in the components. This is
-//! the counter abstraction of Emerson and Trefler (1999).
+//! are fewer than (n + 1)^(k - 1) counts, in place of k^n states. Each step costs time linear in the components. The
+//! literature on model checking calls this counter abstraction.
 
 use std::collections::BTreeSet;
 
