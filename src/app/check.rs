@@ -9,6 +9,9 @@ use crate::opacity::{
     guarded,
 };
 
+/// The work that is always allowed for checking a secret value without its `when`: a few seconds.
+const LEAST_WORK_ON_CONDITION: u64 = 1 << 27;
+
 /// How a check is decided, and what more is looked for within the same budget.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -33,7 +36,7 @@ pub(crate) fn check(query: &Query, options: VerifyOptions, meter: &Meter) -> Out
         checking.find_next_leak(meter);
     }
     if options.why {
-        checking.find_cover(meter);
+        checking.find_why(meter);
     }
     checking.outcome
 }
@@ -138,9 +141,22 @@ impl<'q> Checking<'q> {
         }
     }
 
+    /// Finds what shows why the check holds: a cover, and whether a secret value depends on its `when`.
+    pub(crate) fn find_why(&mut self, meter: &Meter) {
+        self.find_cover(meter);
+        let Checking { verifier, outcome } = self;
+        if outcome.holds() {
+            // That is another check, which must not take all the time that is left.
+            let work = outcome.work.saturating_mul(4).max(LEAST_WORK_ON_CONDITION);
+            let ask = |meter: &Meter| guarded(|| verifier.leaks_without_condition(meter).transpose());
+            outcome.leaks_without_condition =
+                meter.within(work, ask).and_then(|it| it.ok_or(Stop::Timeout)).transpose();
+        }
+    }
+
     /// Sets the cover of the outcome. The search also settles whether the check is vacuous, and tests the verdict on one
     /// observation.
-    pub(crate) fn find_cover(&mut self, meter: &Meter) {
+    fn find_cover(&mut self, meter: &Meter) {
         let Checking { verifier, outcome } = self;
         outcome.cover = Some(Err(NoCover::NotApplicable));
         let may_have_secret_run =

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::learnt::{equations, learnt_values, value_conclusion};
 use super::naming::{Naming, ToldRun};
 use crate::automaton::EventId;
 use crate::budget::Stop;
@@ -89,6 +90,10 @@ impl CoverStory {
     /// What the intruder cannot tell at the end, as a clause.
     fn doubt(&self) -> String {
         let states = self.runs().map(|told| told.run.state_after(told.key_step));
+        let later = self.example.secret_at.map_or(0, |moment| self.observed().len() - moment);
+        if let Some(doubt) = self.doubt_of_value(&states, later) {
+            return doubt;
+        }
         let culprits = self.culprits();
         let mut contrast = self.contrast(&states[0], &states[1]);
         if contrast.first().is_some_and(|first| culprits.contains(first)) {
@@ -102,7 +107,6 @@ impl CoverStory {
                 self.naming.several(&numbers, STATE_WIDTH)
             }
         });
-        let later = self.example.secret_at.map_or(0, |moment| self.observed().len() - moment);
         match (self.notion.entry().secret, self.notion.cover_rule().map(|rule| rule.cover)) {
             (SecretKind::Pairs, _) => {
                 "whether the system's first and present states form a secret pair".into()
@@ -116,6 +120,20 @@ impl CoverStory {
                 count(later, "event")
             ),
         }
+    }
+
+    /// The same for a secret value, if there is one. `states` are the secret state and the one that hides it, and `later`
+    /// observed events follow them.
+    fn doubt_of_value(&self, [secret, hiding]: &[Vec<u32>; 2], later: usize) -> Option<String> {
+        let network = self.network();
+        let cover = self.notion.cover_rule()?.cover;
+        let verb = if cover == Cover::AtStart || later > 0 { "was" } else { "is" };
+        let values = |state: &[u32]| Some(learnt_values(network, &network.value_in(state)?));
+        let alternative = match network.secret.holds(&(network, &hiding[..])) {
+            true => equations(&values(hiding)?, verb),
+            false => format!("the condition of the secret {verb} false"),
+        };
+        Some(format!("whether {}, or {alternative}", value_conclusion(&values(secret)?, cover, later)))
     }
 
     /// What must be said of a cover that is in the secret itself.
@@ -139,6 +157,10 @@ impl CoverStory {
             (Some(_), _) => "at another moment between the same two observed events",
         };
         let strong = self.notion.window().map_or(Notion::StrongInfiniteStep, Notion::StrongKStep);
-        Some(format!("But {subject} is itself in the secret {when}. `{strong}` asks for one that is not."))
+        let of_one =
+            if self.network().secret_value.is_some() { ", with one value as its secret," } else { "" };
+        Some(format!(
+            "But {subject} is itself in the secret {when}. `{strong}`{of_one} asks for one that is not."
+        ))
     }
 }

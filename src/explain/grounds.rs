@@ -30,6 +30,14 @@ pub(crate) fn grounds(query: &Query, outcome: &Outcome) -> Vec<String> {
         }
         _ => None,
     };
+    let on_condition = match outcome.leaks_without_condition {
+        Some(Ok(true)) => Some(
+            "The check holds only thanks to its `when`, and would leak without it: a state in which that condition is \
+             false counts as a cover, even with the same value.",
+        ),
+        Some(Err(_)) => Some("It was not examined whether the check would leak without its `when`."),
+        Some(Ok(false)) | None => None,
+    };
     let decided = match outcome.grounds {
         Some(grounds) => format!("The method \"{method}\" decided the check: {grounds}."),
         None => format!("The method \"{method}\" decided the check."),
@@ -39,6 +47,7 @@ pub(crate) fn grounds(query: &Query, outcome: &Outcome) -> Vec<String> {
          never reached: that takes too much work."
     });
     lead.into_iter()
+        .chain(on_condition.map(Into::into))
         .chain([decided, size(&query.network, outcome)])
         .chain(unexamined.map(Into::into))
         .collect()
@@ -59,7 +68,7 @@ fn size(network: &Network, outcome: &Outcome) -> String {
         (None, Some(survey)) => format!("{} reachable states", power_of_two(survey.state_bits)),
         (None, None) => format!("at most {} reachable states", power_of_two(network.state_bits())),
     };
-    format!("The model has {}, and {states}.", pieces.join(", "))
+    format!("The model has {} and {states}.", pieces.join(", "))
 }
 
 /// Two to the power of `bits`: in full if that is short, and otherwise roughly.

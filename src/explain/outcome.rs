@@ -43,6 +43,8 @@ pub(crate) struct Outcome {
     pub all_leaks: Option<Result<(), Stop>>,
     /// This is `None` until a cover has been asked for.
     pub cover: Option<Result<Arc<CoverStory>, NoCover>>,
+    /// Whether its secret value would leak without its `when`. It is looked for with the cover, if there is such a value.
+    pub leaks_without_condition: Option<Result<bool, Stop>>,
     /// This is `None` until the model has been surveyed, and holds `None` if that took too much work.
     pub survey: Option<Option<Arc<Survey>>>,
 }
@@ -60,6 +62,7 @@ impl Outcome {
             margin: None,
             all_leaks: None,
             cover: None,
+            leaks_without_condition: None,
             survey: None,
         }
     }

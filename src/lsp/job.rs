@@ -262,7 +262,7 @@ impl RunningJob<'_> {
         let query = Arc::clone(&self.records[at].query);
         let meter = self.start(at, "finding a cover under");
         let mut checking = Checking::resume(&query, outcome);
-        checking.find_cover(&meter);
+        checking.find_why(&meter);
         if self.counts(&meter)? {
             self.update(at, checking.outcome);
         }

@@ -173,3 +173,50 @@ fn the_library_gives_the_cover() {
     assert_ne!(cover.secret_run.steps, cover.cover_run.steps);
     assert!(report.why().join(" ").contains(report.method().unwrap()));
 }
+
+#[test]
+fn the_cover_of_a_secret_value_has_another_value() {
+    let text =
+        "var pin: 1..3 = *\nautomaton Pad { observable beep; initial 0; 0 -beep-> 1; secret value of pin }";
+    assert_snapshot!(why(text), @r#"
+    ✓ opaque  Pad current_state  m.des:2
+
+        seen  intruder sees   a run through the secret   its cover
+           0                  starts in 0, pin = 1       starts in 0, pin = 2
+           1  beep            -beep-> 1  ◀ secret        -beep-> 1  ◀ not secret
+
+      After `beep` the intruder cannot tell whether `pin` is 1, or `pin` is 2.
+      This is one example, and no proof.
+      The method "explicit search" decided the check: no observation of the product gives the secret away.
+      The model has 1 variable, and 6 reachable states.
+
+    1 check: 1 opaque.
+    "#);
+}
+
+#[test]
+fn a_secret_value_that_holds_only_thanks_to_its_condition_says_so() {
+    let text = "var vote: 0..1 = *
+        automaton Booth {
+            observable shout[0..1]
+            initial outside
+            outside -shout[vote]-> voted, outside
+            secret value of vote when voted
+        }";
+    assert_snapshot!(why(text), @r#"
+    ✓ opaque  Booth current_state  m.des:6
+
+        seen  intruder sees   a run through the secret      its cover
+           0                  starts in outside, vote = 0   starts in outside, vote = 0
+           1  shout[0]        -shout[0]-> voted  ◀ secret   -shout[0]-> (no change)  ◀ not secret
+
+      After `shout[0]` the intruder cannot tell whether `vote` is 0, or the condition of the secret is false.
+      This is one example, and no proof.
+      The check holds only thanks to its `when`, and would leak without it: a state in which that condition is false counts as a cover, even with the same value.
+      The method "explicit search" decided the check: no observation of the product gives the secret away.
+      The model has 1 variable, and 4 reachable states.
+
+    1 check: 1 opaque.
+    "#);
+    assert!(!why(&text.replace("shout[vote]", "shout[0]")).contains("`when`"));
+}

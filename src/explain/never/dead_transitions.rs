@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::clause_text::{clause_site, span_of, written_assignments};
+use super::clause_text::{clause_site, span_of, statement_at, written_assignments};
 use super::collector::WarningCollector;
 use super::surveyed::Surveyed;
 use crate::automaton::{EventId, StateId};
 use crate::diagnostic::{Code, Diagnostic, Fix, Location, Span, printable, shorten, some_names};
-use crate::network::{Effects, Mention, Network};
+use crate::network::{Mention, Network};
 use crate::reach::{Idleness, Move, Survey};
-use crate::semantic::{Check, Program, set_text};
+use crate::semantic::{Check, Occurrence, Program, Role, set_text};
 use crate::syntax::show;
 
 /// One idle transition of a statement, which stands for all of them in the warning.
@@ -91,6 +91,23 @@ fn each_transition(
     }
 }
 
+/// Says that the guard of the statement at `site` is false in the state `source`. If an index that is not known in advance
+/// picks the event, the guard of the clause demands that too.
+fn never_enabled(program: &Program, site: Location, source: &str) -> String {
+    let statement = statement_at(program, site);
+    let varies = |name: &Occurrence| matches!(name.role, Role::Variable(_) | Role::Let(_) | Role::State(_));
+    let events = statement.into_iter().flat_map(|statement| &statement.events);
+    let is_picked =
+        events.flat_map(|event| program.source(site.file).symbols.within(event.span())).any(varies);
+    let has_guard =
+        statement.and_then(|statement| statement.effect.as_ref()).is_some_and(|it| it.guard.is_some());
+    match (is_picked, has_guard) {
+        (false, _) => format!("its guard is never true in `{source}`"),
+        (true, false) => format!("the index never picks this event in `{source}`"),
+        (true, true) => format!("its guard is never true in `{source}` while the index picks this event"),
+    }
+}
+
 impl IdleExample<'_> {
     fn network(&self) -> &Network {
         &self.check.query.network
@@ -107,7 +124,7 @@ impl IdleExample<'_> {
             .map(|state| show(&shorten(&automaton.state_name(state), 60)).into_owned());
         let transition = format!("`{source} -{}-> {target}`", show(&shorten(self.event(), 60)));
         let model = show(&program.model(self.check.model).name);
-        let reason = self.reason(&source, parts);
+        let reason = self.reason(never_enabled(program, site, &source), parts);
         let message = match self.siblings {
             ..=1 => format!("{transition} never fires in `{model}`: {reason}"),
             _ => {
@@ -147,8 +164,8 @@ impl IdleExample<'_> {
         warning.fix(Fix::Remove)
     }
 
-    /// The end of the message. `source` is the name of the source state.
-    fn reason(&self, source: &str, parts: &[String]) -> String {
+    /// The end of the message. `never_enabled` is the one for a guard that is false.
+    fn reason(&self, never_enabled: String, parts: &[String]) -> String {
         let event = show(&shorten(self.event(), 60)).into_owned();
         let name = |part: usize| printable(&parts[part]);
         let written = self.written_by(self.idle.part, [self.idle.clause]);
@@ -157,7 +174,7 @@ impl IdleExample<'_> {
             _ => "a variable".to_owned(),
         };
         match self.reason {
-            Idleness::GuardIsFalse => format!("its guard is never true in `{source}`"),
+            Idleness::GuardIsFalse => never_enabled,
             Idleness::Undefined => {
                 "an assignment always has an index with no element, or divides by 0".into()
             }
@@ -226,7 +243,7 @@ impl IdleExample<'_> {
 
     /// Names the variables of the guard that never change, since a forgotten assignment is the likeliest slip.
     fn constants_of_guard(&self) -> Option<String> {
-        let effects: &Effects = self.network().effects[self.idle.part].as_ref()?;
+        let effects = self.network().effects[self.idle.part].as_ref()?;
         let mut read = BTreeSet::new();
         effects.clauses()[self.idle.clause].guard.visit(&mut |mention| {
             read.extend(if let Mention::Variable(own) = mention {
@@ -245,6 +262,6 @@ impl IdleExample<'_> {
             ))
         });
         let constants: Vec<String> = constants.take(3).collect();
-        (!constants.is_empty()).then(|| constants.join(", and "))
+        (!constants.is_empty()).then(|| constants.join("; "))
     }
 }

@@ -212,3 +212,22 @@ system Ring = Lamp(0..99) { secret Lamp(1).tint == 1, Lamp(3).holding & Lamp(60)
     11:55: warning[vacuous-check]: no run of `Ring` reaches the secret `Lamp(3).holding & Lamp(60).holding`, so nothing has been checked about it
     ");
 }
+
+#[test]
+fn an_index_with_no_element_is_a_bound_or_a_reason() {
+    assert_snapshot!(warnings("var slot[0..1]: 0..2 = 0
+var n: 0..3 = 0
+automaton G {
+    observable put, all, peek, tell[0..2]
+    initial 0, 1; secret 1
+    0, 1 -put-> 0, 1 when n < 3 do slot[n] := 1, n += 1
+    0, 1 -all-> 0, 1 do n := n, for i in 0..1 { slot[i] += 1 }
+    0, 1 -peek-> 0, 1 when n == 2 do n := slot[n]
+    0 -tell[n + 1]-> 0 when n == 2
+}"), @r"
+    6:36: warning[bound-reached]: a step of `G` is cut off only because this assignment has an index with no element, or divides by 0; a leak that needs this step stays hidden; if the limit is meant, say so in a guard
+    7:49: warning[bound-reached]: a step of `G` is cut off only because `slot[0]` would rise above its set 0..2; a leak that needs a larger value stays hidden; widen the set, or if the limit is meant, say so in a guard
+    8:5: warning[dead-transition]: no transition of this statement fires in `G`: for `0 -peek-> 0`, an assignment always has an index with no element, or divides by 0
+    8:38: warning[bound-reached]: a step of `G` is cut off only because this assignment has an index with no element, or divides by 0; a leak that needs this step stays hidden; if the limit is meant, say so in a guard
+    ");
+}

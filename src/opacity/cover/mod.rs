@@ -7,6 +7,7 @@
 //! [`secret_run`] and [`of_states`] work on the network, with no product. [`of_runs`] serves the notions whose secret
 //! is a whole run, which are decided on the product anyway. [`replay`] holds an example against the definition.
 
+mod condition;
 mod example;
 mod of_runs;
 mod of_states;

@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 
 use super::example::{CoverExample, CoverFinding, SecretOnTheWay};
 use super::replay::is_cover;
-use super::secret_run::{go_on, to_the_secret, unobservable};
+use super::secret_run::{go_on, go_on_to_a_later_secret, to_the_secret, unobservable};
 use crate::automaton::EventId;
 use crate::budget::{Meter, Stop};
 use crate::network::{Condition, Network, Run, Wiring};
@@ -26,6 +26,9 @@ pub(super) fn find(verifier: &Verifier, meter: &Meter) -> Result<CoverFinding, S
     let Some(mut secret_run) = to_the_secret(verifier, &wiring, rule, meter)? else {
         return Ok(CoverFinding::NoSecretRun);
     };
+    if rule.window == Some(0) && secret_run.observed(&network.alphabet).next().is_none() {
+        go_on_to_a_later_secret(network, &wiring, &mut secret_run, meter)?;
+    }
     let secret_step = secret_run.steps.len();
     let moment = secret_run.observed(&network.alphabet).count();
     go_on(network, &wiring, &mut secret_run, rule.window, meter)?;

@@ -39,7 +39,8 @@ pub(super) fn to_the_secret(
 /// Where no state is non-secret, the leaks of current-state opacity are the runs that end in a secret state. So every
 /// method that finds leaks can find such a run.
 pub(super) fn by_any_method(verifier: &Verifier, meter: &Meter) -> Result<Option<Run>, Stop> {
-    let network = Network { nonsecret: Condition::FALSE, ..verifier.query.network.clone() };
+    let network =
+        Network { nonsecret: Condition::FALSE, secret_value: None, ..verifier.query.network.clone() };
     let query = Query { notion: Notion::CurrentState, network, secrets: SecretConditions::States };
     let mut verifier = verifier.for_query(&query);
     let Finding::Leaks(leak) = verifier.decide(Effort::Any, meter).finding()? else { return Ok(None) };
@@ -68,7 +69,8 @@ pub(super) fn go_on(
     meter: &Meter,
 ) -> Result<(), Stop> {
     let mut state = run.state_after(run.steps.len());
-    let telling = events_near(network, wiring, &network.secret.reasons(network, &state));
+    let culprits = network.for_state(&state).secret.reasons(network, &state);
+    let telling = events_near(network, wiring, &culprits);
     for taken in 0..window.unwrap_or(u64::MAX).min(MOST_LATER_EVENTS) {
         let from_here = network.starting_in(&state);
         let next = |events: Vec<EventId>, meter: &Meter| {
@@ -89,6 +91,28 @@ pub(super) fn go_on(
             break;
         }
     }
+    Ok(())
+}
+
+/// Under a notion that looks only at the present, a run in which the intruder has seen nothing shows little. So this
+/// lets such a run go on, to the last secret state that a few observed events lead to. If there is none, the run stays.
+pub(super) fn go_on_to_a_later_secret(
+    network: &Network,
+    wiring: &Wiring,
+    run: &mut Run,
+    meter: &Meter,
+) -> Result<(), Stop> {
+    let mut length = run.steps.len();
+    let mut longer = run.clone();
+    meter.within(FIRST_CHOICE_WORK, |meter| go_on(network, wiring, &mut longer, None, meter))?;
+    let first_seen = longer.steps.iter().position(|step| network.alphabet.is_observable(step.0));
+    longer.each_state(|at, state| {
+        if first_seen.is_some_and(|first| at > first) && network.secret.holds(&(network, state)) {
+            length = at;
+        }
+    });
+    longer.steps.truncate(length);
+    *run = longer;
     Ok(())
 }
 

@@ -10,7 +10,7 @@ use crate::automaton::{Automaton, StateId};
 use crate::network::{Network, Run, Wiring};
 use crate::opacity::decide::{gives_away, is_vacuous};
 use crate::opacity::{Cover, CoverRule, Decision, Effort, Engine, EpochType, Query, SecretKind, Verifier};
-use crate::testing::networks::{Features, networks};
+use crate::testing::networks::{Features, networks, secret_values};
 use crate::testing::random::{for_all, problems};
 use crate::testing::{load, meter, print};
 
@@ -149,6 +149,38 @@ fn the_cover_of_a_network_is_as_its_notion_defines_it() {
         }
     });
     assert!(counts[0].get() > 100 && counts[1].get() > 0, "{counts:?}");
+}
+
+#[test]
+fn the_cover_of_a_secret_value_is_one_for_the_value_of_its_secret_run() {
+    let counts = [Cell::new(0), Cell::new(0), Cell::new(0)];
+    for_all(150, secret_values(Features::ALL), |text| {
+        let program = load(&text.0);
+        let query = &program.checks[0].query;
+        for example in [Engine::Product, Engine::Parts].into_iter().filter_map(|it| example_of(query, it)) {
+            let secret_state = example.secret_run.state_after(example.secret_step);
+            let network = query.network.for_state(&secret_state);
+            let product = network.build(&meter()).unwrap();
+            assert_is_as_defined(&network, &product, query.notion.cover_rule().unwrap(), &example);
+            counts[2].update(|count| count + 1);
+        }
+        if let Some(leaks) = Verifier::new(query, Engine::Auto).leaks_without_condition(&meter()) {
+            let when = text
+                .0
+                .lines()
+                .find(|line| line.contains("value of"))
+                .unwrap()
+                .split(" when ")
+                .nth(1)
+                .unwrap();
+            let plain = load(&text.0.replacen(&format!(" when {when}"), " }", 1));
+            let decision =
+                Verifier::new(&plain.checks[0].query, Engine::Product).decide(Effort::Any, &meter());
+            assert_eq!(leaks, Ok(matches!(decision, Decision::Leaks(_))));
+            counts[usize::from(leaks == Ok(true))].update(|count| count + 1);
+        }
+    });
+    assert!(counts.iter().all(|count| count.get() > 5), "{counts:?}");
 }
 
 #[test]

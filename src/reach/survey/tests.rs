@@ -3,11 +3,14 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use proptest::collection::vec;
+use proptest::strategy::Strategy;
+
 use super::{CutOff, Idleness, Move, StateDiagram, StateRoll, Survey, question, survey};
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Meter, Stop};
 use crate::network::{Assignment, Clause, Condition, Network, NewValues, Wiring};
-use crate::testing::networks::{Features, networks};
+use crate::testing::networks::{Features, ModelText, networks};
 use crate::testing::random::for_all;
 use crate::testing::{load, meter};
 
@@ -185,18 +188,52 @@ fn checked_survey(network: &Network) -> Survey {
     listed
 }
 
+/// Clauses with indices that can miss, choices of values, and guards that read another part.
+const RICH_CLAUSES: [&str; 14] = [
+    " do bit[x] := 1",
+    " do bit[x] += 1, y := *",
+    " do bit[y] := bit[0] + 1, bit[0] := 1",
+    " do bit[1 - y] := x, bit[1] := *",
+    " when bit[x] == 1",
+    " do x := 1..4",
+    " do x := {0, 2}, x := y + 2",
+    " do x := 2 / y",
+    " do x := bit[x + 1], y += 1",
+    " when P1.s1 do x += 1",
+    " do x := x - 1, y := y + 1",
+    " do x := 1, x := 2",
+    " do x += 2",
+    " when !P1.s0 & bit[0] == 1",
+];
+
+/// Random networks in which about half of the clauses are from [`RICH_CLAUSES`].
+fn rich_networks() -> impl Strategy<Value = ModelText> {
+    (networks(Features::ALL), vec(0..2 * RICH_CLAUSES.len(), 40)).prop_map(|(text, choices)| {
+        let mut choices = choices.into_iter().cycle();
+        let enrich = |line: &str| {
+            let start = line.find(" when ").or(line.find(" do "));
+            match start.zip(choices.next().and_then(|choice| RICH_CLAUSES.get(choice))) {
+                Some((start, clause)) => format!("{}{clause}\n", &line[..start]),
+                None => format!("{line}\n"),
+            }
+        };
+        ModelText(format!("var bit[0..1]: 0..1 = 0\n{}", text.0.lines().map(enrich).collect::<String>()))
+    })
+}
+
 #[test]
 fn a_survey_finds_exactly_what_never_happens() {
-    let kinds = RefCell::new(BTreeMap::<String, usize>::new());
-    for_all(300, networks(Features::ALL), |text| {
-        let survey = checked_survey(&load(&text.0).checks[0].query.network);
-        let reasons =
-            survey.idle.iter().map(|idle| format!("{:?}", idle.1).split('(').next().unwrap().to_owned());
-        for kind in reasons.chain(survey.cut_offs.iter().map(|_| "CutOff".into())) {
-            *kinds.borrow_mut().entry(kind).or_default() += 1;
-        }
+    let kinds = RefCell::new(BTreeSet::new());
+    for_all(400, rich_networks(), |text| {
+        let program = load(&text.0);
+        assert!(!program.has_errors(), "{:?}", program.diagnostics);
+        let survey = checked_survey(&program.checks[0].query.network);
+        let reasons = survey.idle.iter().map(|idle| format!("{:?}", idle.1));
+        let cut_offs = survey.cut_offs.iter().map(|it| format!("{:?}", it.variable));
+        kinds.borrow_mut().extend(reasons.chain(cut_offs).map(|it| it.split('(').next().unwrap().to_owned()));
     });
-    assert!(kinds.borrow().len() >= 5, "{kinds:?}");
+    // There are seven reasons why a move is idle, and two kinds of cut-off.
+    assert!(kinds.borrow().len() >= 8, "{kinds:?}");
 }
 
 #[test]
