@@ -11,8 +11,9 @@ use crate::opacity::{SecretConditions, guarded};
 use crate::reach::{self, Survey};
 use crate::semantic::{Check, Leaf, ModelId, Program};
 
-/// The work that every survey gets, and what it gets for each component and transition of its model. Reading a model
-/// costs about five times the latter. They were measured on the system benchmarks: see `docs/performance.md`.
+/// The work that every survey gets, and what it gets for each component and transition of its model. The first is some
+/// tens of milliseconds, and is enough for most protocols of 50 parties. The rings, lines and meshes of the system
+/// benchmarks need 12 to 60 units for each piece.
 const LEAST_WORK: u64 = 1 << 20;
 const WORK_PER_PIECE: u64 = 64;
 /// A survey also gets one in so many units of the work that its check took.

@@ -86,7 +86,7 @@ fn a_system_shows_what_sets_the_runs_apart_and_fits_the_terminal() {
       After `say[0,0] say[1,1]` the intruder cannot tell whether the system was in `payer = 1` or in `payer = 2` 2 events earlier.
       This is one example, and no proof.
       The method "explicit search" decided the check: no observation of the product gives the secret away.
-      The model has 3 parts, 4 variables, and 256 reachable states.
+      The model has 3 parts, 4 variables and 256 reachable states.
 
     1 check: 1 opaque.
     "#);
@@ -188,7 +188,7 @@ fn the_cover_of_a_secret_value_has_another_value() {
       After `beep` the intruder cannot tell whether `pin` is 1, or `pin` is 2.
       This is one example, and no proof.
       The method "explicit search" decided the check: no observation of the product gives the secret away.
-      The model has 1 variable, and 6 reachable states.
+      The model has 1 variable and 6 reachable states.
 
     1 check: 1 opaque.
     "#);
@@ -214,7 +214,7 @@ fn a_secret_value_that_holds_only_thanks_to_its_condition_says_so() {
       This is one example, and no proof.
       The check holds only thanks to its `when`, and would leak without it: a state in which that condition is false counts as a cover, even with the same value.
       The method "explicit search" decided the check: no observation of the product gives the secret away.
-      The model has 1 variable, and 4 reachable states.
+      The model has 1 variable and 4 reachable states.
 
     1 check: 1 opaque.
     "#);

@@ -229,5 +229,6 @@ automaton G {
     7:49: warning[bound-reached]: a step of `G` is cut off only because `slot[0]` would rise above its set 0..2; a leak that needs a larger value stays hidden; widen the set, or if the limit is meant, say so in a guard
     8:5: warning[dead-transition]: no transition of this statement fires in `G`: for `0 -peek-> 0`, an assignment always has an index with no element, or divides by 0
     8:38: warning[bound-reached]: a step of `G` is cut off only because this assignment has an index with no element, or divides by 0; a leak that needs this step stays hidden; if the limit is meant, say so in a guard
+    9:5: warning[dead-transition]: no transition of this statement fires in `G`: for `0 -tell[1]-> 0`, its guard is never true in `0` while the index picks this event
     ");
 }
