@@ -8,6 +8,8 @@
 
 use std::collections::BTreeSet;
 
+use hashbrown::HashSet;
+
 use super::encoding::NetworkEncoding;
 use super::functions::FunctionId;
 use super::order::Level;
@@ -184,29 +186,36 @@ impl<'e, 'n, 'm> CountedNetwork<'e, 'n, 'm> {
         event: EventId,
         visit: &mut impl FnMut(&[u32]) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        self.follow(state, self.encoding.relation(event), visit)
+        self.follow(state, self.encoding.relation(event), &mut HashSet::new(), visit).map(drop)
     }
 
+    /// Tells whether `relation` has a step from `state`. `dead` has the relations that are known to have none. A relation
+    /// reads only levels that the walk has not changed yet, so none is entered in vain twice.
     fn follow(
         &self,
         state: &mut [u32],
         relation: RelationId,
+        dead: &mut HashSet<RelationId>,
         visit: &mut impl FnMut(&[u32]) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        let relations = &self.encoding.relations;
-        match relation {
-            RelationId::NEVER => return Ok(()),
-            RelationId::IDENTITY => return visit(state),
-            _ => {}
+    ) -> Result<bool, Stop> {
+        if relation == RelationId::IDENTITY {
+            return visit(state).map(|()| true);
         }
+        if relation == RelationId::NEVER || dead.contains(&relation) {
+            return Ok(false);
+        }
+        let relations = &self.encoding.relations;
         let level = relations.level(relation).index();
         let from = state[level];
-        for step in relations.moves_from(relation, from) {
+        let moves = relations.moves_from(relation, from);
+        let mut has_step = false;
+        for step in moves {
             state[level] = step.target();
-            self.follow(state, step.rest, visit)?;
+            has_step |= self.follow(state, step.rest, dead, visit)?;
         }
         state[level] = from;
-        Ok(())
+        dead.extend((!has_step && !moves.is_empty()).then_some(relation));
+        Ok(has_step)
     }
 
     pub(crate) fn holds(&self, mut condition: FunctionId, state: &[u32]) -> bool {

@@ -10,8 +10,8 @@ use super::query;
 use crate::budget::{Meter, Stop};
 use crate::network::BuildError;
 use crate::opacity::decide::replays;
-use crate::opacity::modular::symbolic;
 use crate::opacity::modular::tests::{all_features, cases, in_product};
+use crate::opacity::modular::{counting, symbolic};
 use crate::opacity::task::Task;
 use crate::opacity::{
     Decision, Effort, Engine, FoundLeak, NetworkWitness, Problem, Query, Verifier, Why, Witness, find_leak,
@@ -202,6 +202,20 @@ fn a_shared_unobservable_event_can_take_a_cover_away() {
         let decision = solved.decide(method, &meter());
         assert!(matches!(decision, Decision::Leaks(_)), "{}", method.name);
         solved.assert_allows(&decision, method.name);
+    }
+}
+
+/// The coins have 2^40 ways to take `toss`, and each ends at the gate.
+#[test]
+fn counting_does_not_try_each_way_into_a_dead_end() {
+    for parts in ["Gate || Coin(1..40)", "Coin(1..40) || Gate"] {
+        let query = query(&format!(
+            "automaton Coin(i: 1..40) {{ observable toss; initial heads; heads -toss-> heads, tails }}
+            automaton Gate {{ observable toss; initial shut; secret up; up -toss-> up }}
+            system S = {parts} {{ check current_state }}"
+        ));
+        let decision = counting::decide(&Task::new(&query, Engine::Auto, Effort::Any), &meter());
+        assert!(matches!(decision, Decision::Opaque(_)));
     }
 }
 
