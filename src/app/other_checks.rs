@@ -1,7 +1,7 @@
-//! Holds a remedy for one check against the other checks of its model.
+//! Tests whether a remedy for one check makes another check of the same model leak.
 //!
-//! A remedy *breaks* a check that holds without it and leaks with it. An edit function breaks none: an intruder with
-//! another view never meets it, and one with the same view sees only observations that the model has anyway.
+//! A remedy *breaks* a check that holds without it and leaks with it. An edit function breaks none. It changes only what
+//! the intruder of the mended check sees, and it emits only observations that the model has anyway.
 
 use std::sync::OnceLock;
 
@@ -16,14 +16,14 @@ const MOST_WORK: u64 = 1 << 28;
 /// A warning names this many checks, and counts the rest.
 const MOST_NAMED: usize = 3;
 
-/// The checks of a file, each with whether it holds as it is. That is decided when a remedy first needs it.
+/// The checks of a file, each with whether it holds without a remedy. That is decided when a remedy first needs it.
 pub(crate) struct OtherChecks<'p> {
     program: &'p Program,
     engine: Engine,
-    holds: Vec<OnceLock<Result<bool, Stop>>>,
+    holds: Vec<OnceLock<bool>>,
 }
 
-/// What one remedy does to the other checks. Each check is known by its place in the program's list.
+/// What one remedy does to the other checks. Each check is known by its index in the program's list.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SideEffects {
     pub broken: Vec<usize>,
@@ -36,7 +36,8 @@ impl<'p> OtherChecks<'p> {
         OtherChecks { program, engine, holds: program.checks.iter().map(|_| OnceLock::new()).collect() }
     }
 
-    /// What a remedy for `mended` does. `apply` gives a query with the remedy, or `None` if that cannot make it leak.
+    /// What a remedy for `mended` does. `apply` gives a query with the remedy, or `None` if the remedy cannot make
+    /// that query leak.
     pub(crate) fn side_effects(
         &self,
         mended: &Check,
@@ -46,20 +47,23 @@ impl<'p> OtherChecks<'p> {
         let mut effects = SideEffects::default();
         // Running out of work only leaves checks undecided, and `effects` says which.
         _ = meter.within(MOST_WORK, |meter| {
-            for (place, check) in self.program.checks.iter().enumerate() {
+            for (index, check) in self.program.checks.iter().enumerate() {
                 let is_other = check.model == mended.model && check.query != mended.query;
-                if !is_other || self.holds[place].get() == Some(&Ok(false)) {
+                if !is_other || self.holds[index].get() == Some(&false) {
                     continue;
                 }
                 let Some(with_remedy) = apply(&check.query) else { continue };
-                let before = *self.holds[place].get_or_init(|| self.decide(&check.query, meter));
+                let before = self.holds[index]
+                    .get()
+                    .map_or_else(|| self.decide(&check.query, meter), |&holds| Ok(holds));
+                before.iter().for_each(|&holds| _ = self.holds[index].set(holds));
                 if before == Ok(false) {
                     continue;
                 }
                 match (before, self.decide(&with_remedy, meter)) {
                     (_, Ok(true)) => {}
-                    (Ok(_), Ok(false)) => effects.broken.push(place),
-                    _ => effects.undecided.push(place),
+                    (Ok(_), Ok(false)) => effects.broken.push(index),
+                    _ => effects.undecided.push(index),
                 }
             }
             Ok::<(), Stop>(())
@@ -83,14 +87,14 @@ impl SideEffects {
     }
 }
 
-/// The checks at these places in words, unless there are none.
-fn list(program: &Program, places: &[usize]) -> Option<String> {
-    let name = |&place: &usize| {
-        let check = &program.checks[place];
+/// The checks at these indices in words, unless there are none.
+fn list(program: &Program, indices: &[usize]) -> Option<String> {
+    let name = |&index: &usize| {
+        let check = &program.checks[index];
         format!("{} on line {}", check.title(), program.line(check.site))
     };
-    let mut names: Vec<String> = places.iter().take(MOST_NAMED).map(name).collect();
-    names.extend((places.len() > MOST_NAMED).then(|| format!("{} more", places.len() - MOST_NAMED)));
+    let mut names: Vec<String> = indices.iter().take(MOST_NAMED).map(name).collect();
+    names.extend((indices.len() > MOST_NAMED).then(|| format!("{} more", indices.len() - MOST_NAMED)));
     let last = names.pop()?;
     Some(match names.is_empty() {
         true => format!("the check {last}"),
