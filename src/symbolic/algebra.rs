@@ -24,7 +24,7 @@ impl Sets<'_, '_> {
             let row = this.mapped(first, |this, (number, child)| {
                 this.intersection(child, this.child(second, number))
             })?;
-            this.node(this.level(first), &row.branches)
+            this.rebuilt(first, &row)
         })
     }
 
@@ -39,7 +39,7 @@ impl Sets<'_, '_> {
         self.remembered((SetOperation::Difference, set.0, removed.0), |this| {
             let row = this
                 .mapped(set, |this, (number, child)| this.difference(child, this.child(removed, number)))?;
-            this.node(this.level(set), &row.branches)
+            this.rebuilt(set, &row)
         })
     }
 
@@ -109,7 +109,7 @@ impl Sets<'_, '_> {
             let row = this.mapped(pairs, |this, (number, child)| {
                 this.with_left_in(child, this.child(lefts, if level.is_right() { 0 } else { number }))
             })?;
-            this.node(level, &row.branches)
+            this.rebuilt(pairs, &row)
         })
     }
 }

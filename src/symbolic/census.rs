@@ -27,16 +27,24 @@ fn plus(first: u64, second: u64) -> u64 {
 
 /// For each number that occurs at each level of a set, a fingerprint of how many of its states have that number.
 pub(crate) struct Marginals {
-    /// They are in order.
-    entries: Vec<((Level, u32), u64)>,
+    /// The numbers that occur, each with its count, in the order of the levels and then of the numbers.
+    entries: Vec<(u32, u64)>,
+    /// For each level, where its entries end.
+    ends: Vec<usize>,
     /// How many nodes the set has.
     pub nodes: usize,
 }
 
 impl Marginals {
+    fn at(&self, level: Level) -> &[(u32, u64)] {
+        let start = level.index().checked_sub(1).and_then(|above| self.ends.get(above)).map_or(0, |&end| end);
+        self.ends.get(level.index()).map_or(&[], |&end| &self.entries[start..end])
+    }
+
     /// It is `None` if no state has this number at this level.
     pub(super) fn count(&self, level: Level, number: u32) -> Option<u64> {
-        self.entries.binary_search_by_key(&(level, number), |entry| entry.0).ok().map(|at| self.entries[at].1)
+        let entries = self.at(level);
+        entries.binary_search_by_key(&number, |entry| entry.0).ok().map(|at| entries[at].1)
     }
 
     /// False only if `relation` has no step from the set. `dead` has the relations that are known to have none.
@@ -47,9 +55,9 @@ impl Marginals {
         if dead.contains(&relation) {
             return false;
         }
-        let level = relations.level(relation);
-        let may_fire = (relations.moves(relation).iter())
-            .any(|step| self.count(level, step.from).is_some() && self.may_fire(step.rest, relations, dead));
+        let numbers = self.at(relations.level(relation)).iter();
+        let mut moves = numbers.flat_map(|&(number, _)| relations.moves_from(relation, number));
+        let may_fire = moves.any(|step| self.may_fire(step.rest, relations, dead));
         dead.extend((!may_fire).then_some(relation));
         may_fire
     }
@@ -124,7 +132,7 @@ impl<'m> Census<'m> {
             self.spend(1)?;
         }
         self.places.resize(self.counts.len(), 0);
-        let mut marginals = Marginals { entries: Vec::new(), nodes: 0 };
+        let mut marginals = Marginals { entries: Vec::new(), ends: Vec::new(), nodes: 0 };
         let mut layer = vec![(set, 1)];
         let mut below: Vec<(SetId, u64)> = Vec::new();
         let mut by_number: Vec<Option<u64>> = Vec::new();
@@ -143,9 +151,9 @@ impl<'m> Census<'m> {
                 }
             }
             self.spend(layer.len() + by_number.len() / 8)?;
-            let level = sets.level(layer[0].0);
             let counts = (0..).zip(by_number.drain(..));
-            marginals.entries.extend(counts.filter_map(|(number, count)| Some(((level, number), count?))));
+            marginals.entries.extend(counts.filter_map(|(number, count)| Some((number, count?))));
+            marginals.ends.push(marginals.entries.len());
             marginals.nodes += layer.len();
             std::mem::swap(&mut layer, &mut below);
             below.clear();

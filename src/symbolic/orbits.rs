@@ -193,7 +193,10 @@ impl Orbits {
                         }
                     }
                 }
-                _ => row = sets.mapped(set, |sets, (_, child)| self.changed_as(child, (change, id), sets))?,
+                _ => {
+                    row = sets.mapped(set, |sets, (_, child)| self.changed_as(child, (change, id), sets))?;
+                    return sets.rebuilt(set, &row);
+                }
             }
             sets.finish(own, row)
         })
