@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 
 use super::concealment::Concealment;
 use super::diagram_estimates::DiagramEstimates;
-use super::estimate_search::{EstimateSearch, EstimateStore};
+use super::estimate_search::EstimateSearch;
 use super::problem::{NetworkProblem, NetworkWitness};
 use crate::automaton::EventId;
 use crate::automaton::id_table::hash_words;
@@ -99,12 +99,15 @@ struct Dive<'s, 'e, 'n, 'm> {
 }
 
 impl Dive<'_, '_, '_, '_> {
-    /// Follows the estimates along some events. `looks` has the look of each event.
+    /// Follows some events from the first node, which is an estimate unless the notion needs only one window. `looks` has
+    /// the look of each event.
     fn follow_hint(&mut self, hint: &[EventId], looks: &[EventId]) -> Result<(), Stop> {
-        let mut place = self.search.nodes.iter().position(|node| node.window.is_none());
+        let mut place = (!self.search.nodes.is_empty()).then_some(0);
         for event in hint {
             let Some(at) = place.filter(|_| !self.search.has_leak()) else { break };
-            place = self.search.follow(at, looks[event.index()])?;
+            let known = self.search.nodes.len();
+            let estimate = self.search.follow(at, looks[event.index()])?;
+            place = estimate.or((known < self.search.nodes.len()).then_some(known));
         }
         Ok(())
     }
@@ -137,11 +140,10 @@ impl Dive<'_, '_, '_, '_> {
         let node = &self.search.nodes[place];
         let (states, length) = (node.states, node.length);
         let estimates = &mut *self.search.estimates;
-        let (secrets, covers) = match node.window {
-            Some((covers, _)) => (states, covers),
-            None => (estimates.secrets(states)?, estimates.covers(states)?),
+        let odds = match node.window {
+            Some((covers, _)) => estimates.log_size(covers)? - estimates.log_size(states)?,
+            None => estimates.log_cover_odds(states)?,
         };
-        let odds = estimates.log_size(covers)? - estimates.log_size(secrets)?;
         let (looks, size) = estimates.looks_and_size(states)?;
         let cover_odds = if odds.is_nan() { i64::MAX } else { (odds * 1e6).round() as i64 };
         let promise = Promise { cover_odds, length: std::cmp::Reverse(length), size, place };

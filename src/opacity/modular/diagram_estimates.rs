@@ -87,6 +87,28 @@ impl<'e, 'n, 'm> DiagramEstimates<'e, 'n, 'm> {
         self.census.log_size(&self.sets, set)
     }
 
+    /// The logarithm of how many covers an estimate has for each secret state. For a secret value, it is the least among
+    /// the first few values.
+    pub(super) fn log_cover_odds(&mut self, estimate: SetId) -> Result<f64, Stop> {
+        const VALUES_WEIGHED: usize = 3;
+        let mut secrets = self.secrets(estimate)?;
+        if self.values.is_empty() {
+            let covers = self.covers(estimate)?;
+            return Ok(self.log_size(covers)? - self.log_size(secrets)?);
+        }
+        let mut least = f64::INFINITY;
+        for _ in 0..VALUES_WEIGHED {
+            if secrets == SetId::EMPTY {
+                break;
+            }
+            let value = self.some_value(secrets)?;
+            let [with_value, covers] = self.split(estimate, &value)?;
+            least = least.min(self.log_size(covers)? - self.log_size(with_value)?);
+            secrets = self.sets.difference(secrets, with_value)?;
+        }
+        Ok(least)
+    }
+
     /// The looks that may follow from `set`, with some others perhaps; and how many nodes the diagram of `set` has.
     pub(super) fn looks_and_size(&mut self, set: SetId) -> Result<(Vec<EventId>, usize), Stop> {
         let marginals = self.census.marginals(&self.sets, set)?;
