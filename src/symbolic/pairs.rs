@@ -47,6 +47,8 @@ pub(crate) struct FirstNumbers {
     pub numbers: Vec<Vec<u32>>,
     /// For each component, whether it is a variable that nothing assigns.
     pub is_constant: Vec<bool>,
+    /// For the right copy, the components that start with the very number that they have on the left.
+    pub copies_left: Vec<bool>,
 }
 
 impl FirstNumbers {
@@ -59,7 +61,7 @@ impl FirstNumbers {
         let mut numbers: Vec<Vec<u32>> =
             components.map(|component| network.initial_numbers(component).collect()).collect();
         numbers.iter_mut().for_each(|numbers| numbers.sort_unstable());
-        FirstNumbers { numbers, is_constant }
+        FirstNumbers { copies_left: vec![false; numbers.len()], numbers, is_constant }
     }
 
     /// The levels of the constants that have only one number, each with that number.
@@ -178,11 +180,25 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
 
     /// The pairs of a state in which the left copy can start and one in which the right copy can.
     pub(crate) fn pairs(&self, starts: [&FirstNumbers; 2], sets: &mut Sets) -> Result<SetId, Stop> {
-        sets.product(|level| {
-            starts[usize::from(level.is_right())].numbers[self.order.components[level.index()]]
-                .iter()
-                .copied()
-        })
+        let [left, right] = starts;
+        let mut below = SetId::END;
+        for (index, &component) in self.order.components.iter().enumerate().step_by(2).rev() {
+            let mut on_the_right = |numbers: &[u32]| {
+                let branches =
+                    numbers.iter().filter(|_| below != SetId::EMPTY).map(|&number| (number, below));
+                sets.node(Level(index as u32 + 1), &Vec::from_iter(branches))
+            };
+            let any = on_the_right(&right.numbers[component])?;
+            let mut branches = Vec::new();
+            for &number in left.numbers[component].iter().filter(|_| any != SetId::EMPTY) {
+                branches.push((
+                    number,
+                    if right.copies_left[component] { on_the_right(&[number])? } else { any },
+                ));
+            }
+            below = sets.node(Level(index as u32), &branches)?;
+        }
+        Ok(below)
     }
 }
 

@@ -19,9 +19,10 @@ pub(crate) enum Likeness {
     Asymmetric,
 }
 
-/// The clauses of one model come from one of these lists, so that it has one kind of symmetry: with counters only, with
+/// The clauses of one model come from one of these lists, so that it has one kind of symmetry: with constants, with counters, with
 /// variables of each instance, with variables that hold an instance's number, or that of a ring.
-const CLAUSES: [&[&str]; 4] = [
+const CLAUSES: [&[&str]; 5] = [
+    &["", "when coin[i] == 1", "when coin[i] == 0", "when (key == i) == (coin[i] == 1)", "when P(0).s0"],
     &[
         "",
         "",
@@ -35,7 +36,7 @@ const CLAUSES: [&[&str]; 4] = [
         "",
         "do own := 1 - own",
         "when own == 1",
-        "when own == n do own := 0",
+        "when own == n do own := *",
         "do n := own",
         "do flag[i] := own",
     ],
@@ -75,6 +76,12 @@ const SECRETS: [&str; 12] = [
     "secret key == 0",
     "secret holder == 1 | n == 2",
     "secret P(0).s1 & P(0).own == 1",
+];
+const VALUES: [&str; 4] = [
+    "secret value of key",
+    "secret value of P(0).own when P(0).s1",
+    "secret value of holder when holder != N",
+    "secret value of n when !P(1).s0",
 ];
 /// Each makes the instance `odd` differ in one way. The last changes what the intruder sees of it.
 const DEVIATIONS: [&str; 5] = [
@@ -128,11 +135,16 @@ fn write(likeness: Likeness, transitions: &[[usize; 4]], choices: [usize; 7], no
     if likeness == Likeness::NearlySymmetric {
         lines.push(pick(deviation, &DEVIATIONS).to_owned());
     }
-    let secret = pick(secret, &SECRETS);
+    let is_about_one_moment = notion.is_k_step() || notion == Notion::InitialState;
+    let secret = if is_about_one_moment && secret % 5 == 0 {
+        pick(secret / 5, &VALUES)
+    } else {
+        pick(secret, &SECRETS)
+    };
     let has_own = secret.contains("own") || lines.iter().any(|line| line.contains("own"));
     format!(
         "const N = {}\nconst All = 0..N - 1\nconst odd = {}
-var n: 0..2 = 0\nvar holder: 0..N = N\nvar key: All = *\nvar flag[All]: 0..1 = 0
+var n: 0..2 = 0\nvar holder: 0..N = N\nvar key: All = *\nvar flag[All]: 0..1 = 0\nvar coin[All]: 0..1 = *
 automaton P(i: All) {{\n{view}\nstates s0, s1, s2\n{}\n{}\n}}
 {server}
 system S = P(All){} {{\n{secret}\ncheck {notion}\n}}\n",

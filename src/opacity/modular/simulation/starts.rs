@@ -4,6 +4,9 @@
 //! value with which a state can be secret is a case of its own, and the others need none. A cover may have any value,
 //! but one mostly does for all. With one value on each side the constant drops out of the steps, which become local.
 //!
+//! A cover mostly differs from its secret run only in the constants that are used together with the secret, such as the
+//! one bit of a key that masks it. So the right copy first takes over all the others from the left.
+//!
 //! The invariant is that each initial state from which a secret state can be reached is on the left in some case.
 
 use crate::budget::Stop;
@@ -32,7 +35,11 @@ impl StartCase {
         let all = FirstNumbers::of(network);
         // For each case, some constants with their numbers on the left, and on the right at first.
         let mut cases: Vec<Vec<(usize, [Vec<u32>; 2])>> = vec![Vec::new()];
-        for component in named_constants(network, &all) {
+        let named = named_components(network);
+        let is_far = far_constants(network, &named, &all);
+        for &component in
+            named.iter().filter(|&&component| named.len() <= MOST_NAMED && all.is_constant[component])
+        {
             let numbers = &all.numbers[component];
             let secrets = encoding.numbers_allowed_by(concealment.secret, component, numbers)?;
             let mut covers = match concealment.has_values() {
@@ -57,22 +64,39 @@ impl StartCase {
                 secrets.numbers[component] = own;
                 few_covers.numbers[component] = covers;
             }
-            let mut covers = vec![few_covers, all.clone()];
+            let mut covers = vec![
+                FirstNumbers { copies_left: is_far.clone(), ..few_covers.clone() },
+                few_covers,
+                all.clone(),
+            ];
             covers.dedup();
             StartCase { secrets, covers }
         }))
     }
 }
 
-/// The constants that the secret names, unless it names many components.
-fn named_constants(network: &Network, first: &FirstNumbers) -> Vec<usize> {
+/// The components that the secret names, in order.
+fn named_components(network: &Network) -> Vec<usize> {
     let mut named = network.components_in(&network.secret);
     for term in network.secret_value.iter().flat_map(|value| value.terms()) {
         term.visit(&mut |mention| named.push(network.component_of(mention)));
     }
     named.sort_unstable();
     named.dedup();
-    let is_few = named.len() <= MOST_NAMED;
-    named.retain(|&component| is_few && first.is_constant[component]);
     named
+}
+
+/// For each component, whether it is a constant with several values that is not `named`, and that no clause uses together
+/// with a named component.
+fn far_constants(network: &Network, named: &[usize], first: &FirstNumbers) -> Vec<bool> {
+    let has_choice = |component: usize| first.is_constant[component] && first.numbers[component].len() > 1;
+    let mut is_far: Vec<bool> = (0..network.component_count()).map(has_choice).collect();
+    named.iter().for_each(|&component| is_far[component] = false);
+    for footprint in (0..network.parts.len()).flat_map(|part| network.footprints(part)) {
+        let used: Vec<usize> = footprint.components().collect();
+        if used.iter().any(|component| named.binary_search(component).is_ok()) {
+            used.into_iter().for_each(|component| is_far[component] = false);
+        }
+    }
+    is_far
 }
