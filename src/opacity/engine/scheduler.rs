@@ -1,11 +1,12 @@
 //! Runs any number of methods on one budget, and shares the cores among them until one has a verdict.
 //!
 //! The first method starts alone, so that an easy check pays nothing for the others. After that the [`Rota`] picks the
-//! methods for each turn. A method has a thread from its first turn on, and between its turns it waits in its next
-//! poll of the meter. So no more methods run at once than there are cores, but for the moment until that poll.
+//! methods for each turn. A method has a thread from its first turn on. When its turn is over, it blocks the next time
+//! that it polls its meter. So no more methods run at once than there are cores, except during that short wait.
 //!
-//! The invariant is that every method that was started is heard, even one that ends after the winner. Every verdict is
-//! exact, so the turns decide only the time and the witness. The cost is that of the best method, divided by its share.
+//! The invariant is that the result of every method that was started is collected, even if it ends after the winner. Every
+//! verdict is exact, so the turns decide only the time and the witness. A check takes about the time of its fastest method,
+//! divided by the fraction of a core which that method gets.
 
 use std::num::NonZero;
 use std::sync::{LazyLock, mpsc};
@@ -27,10 +28,10 @@ use crate::symbolic::stack_bytes;
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
 const LONGEST_TURN: Duration = Duration::from_millis(50);
 
-/// A method that is replaying its leak gets this many times its share, which on two cores is a whole core.
-const FINISHING_SHARES: u32 = 16;
+/// A method that is replaying a leak is charged its time divided by this, which in effect gives it a whole core.
+const REPLAY_DISCOUNT: u32 = 16;
 
-/// Asking the system reads files, so it is done once, and only when a check outlasts its head start.
+/// Finding the number of cores reads files, so it is done once, and only when a check outlasts its head start.
 static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
 
 pub(super) struct MethodScheduler {
@@ -38,7 +39,8 @@ pub(super) struct MethodScheduler {
     pub cores: Option<usize>,
     /// How long the first method runs alone.
     pub head_start: Duration,
-    /// Until this time, a leak of another method waits for that of a [`MethodRole::Favourite`].
+    /// If another method finds a leak first, a [`MethodRole::Favourite`] may run on until this time, since its witness is
+    /// the same on every run.
     pub patience: Duration,
 }
 
@@ -58,12 +60,13 @@ impl MethodScheduler {
         let mut stop = None;
         match entrants {
             [] => {}
-            // A method that lists states needs no deep stack, so alone it needs no thread.
+            // Only the explicit search is ever alone in its engine. It needs no deep stack, and so no thread.
             [only] if only.method.engine == Engine::Product => {
                 decisions[0] = Some(attempt(only, task, meter))
             }
             _ => stop = self.race(task, entrants, &mut decisions, meter).err(),
         }
+        // Methods that ran out of memory together may each have had too little. The explicit search then gets all of it.
         let out_of_memory = |decision: &Option<Decision>| {
             matches!(decision, Some(Decision::Undecided(Why::Stopped(Stop::Memory, _))))
         };
@@ -80,11 +83,11 @@ impl MethodScheduler {
                 }
             }
         }
-        let heard = entrants
+        let results = entrants
             .iter()
             .zip(decisions)
             .filter_map(|(entrant, decision)| Some((entrant.method, decision?)));
-        Ruling::of(heard.collect(), stop)
+        Ruling::of(results.collect(), stop)
     }
 
     /// Fills in the decision of each method that gets to start. It fails if the whole check is stopped.
@@ -142,7 +145,7 @@ impl MethodScheduler {
                 give_turn(&methods);
                 report = reports.recv_timeout((began.elapsed() / 16).clamp(SHORTEST_TURN, LONGEST_TURN));
                 for &number in &methods {
-                    let discount = if meters[number].is_finishing() { FINISHING_SHARES } else { 1 };
+                    let discount = if meters[number].is_finishing() { REPLAY_DISCOUNT } else { 1 };
                     rota.charge(&[number], turn.elapsed() / discount);
                 }
             }
@@ -157,6 +160,7 @@ fn attempt(entrant: &Entrant, task: &Task, meter: &Meter) -> Decision {
     guarded(|| Ok((entrant.method.decide)(task, meter))).unwrap_or_else(Decision::stopped)
 }
 
+/// Whether it is a verdict, or the error that a state is both secret and non-secret.
 fn ends_the_check(decision: &Decision) -> bool {
     !matches!(decision, Decision::Undecided(Why::Stopped(..)))
 }

@@ -1,13 +1,14 @@
 //! Computes the two simulations as greatest fixed points.
 //!
-//! Each starts from the pairs that one observation can reach, which for many protocols are a backward simulation already.
-//! A *round* goes through all steps of the left copy, and removes the pairs in which the right copy cannot match one. The
-//! invariant is that a pair is removed only if it is in no simulation within the first pairs. A candidate counts only
-//! after a round that removed nothing, or for a window of K events after K rounds.
+//! Each starts from the pairs (s, t) such that some observation leads to both s and t. For many protocols these are a
+//! backward simulation already. A *round* goes through all steps of the left copy, and removes the pairs in which the right
+//! copy cannot match one. The invariant is that a pair is removed only if it is in no simulation that is a subset of the
+//! starting pairs. The pairs that remain are called the *candidate*. They are known to be a simulation only after a round
+//! that removed nothing, or for a window of K events after K rounds.
 //!
-//! A round costs a few operations on the diagram for each step. If the right copy has no steps of its own, a step is
-//! tested on the nodes of its top level alone, as in saturation, and one pass over the diagram serves for all. There are
-//! at most as many rounds as pairs, and mostly two or three.
+//! A round costs a few operations on the diagram for each step. If the right copy takes no unobservable steps alone,
+//! a step is tested on the nodes of its top level alone, as in saturation, and one pass over the diagram serves for all.
+//! There are at most as many rounds as pairs, and mostly two or three.
 
 use super::steps::{Pace, SimulatedSteps};
 use crate::automaton::EventId;
@@ -29,8 +30,8 @@ pub(super) struct CoverDemand {
     pub is_cover: FunctionId,
 }
 
-/// It gives `None` if the simulations cover every left state that needs it. Otherwise it gives the observable events of
-/// a run to a state that they do not cover.
+/// Looks for a left state that needs a cover and gets none from the simulations. It gives the observable events of a run to
+/// such a state, or `None` if all are covered.
 pub(super) fn find_uncovered<'m>(
     problem: &NetworkProblem,
     encoding: &NetworkEncoding<'_, 'm>,
@@ -64,18 +65,19 @@ pub(super) fn find_uncovered<'m>(
         kept: KeptSets {
             initial,
             reachable,
-            // Under the notions about epochs, a run that has passed a secret state may be anywhere by now.
-            needy: if problem.has_single_cover_state() { secrets } else { reachable },
-            // Under initial-state opacity the past of a cover is that it is an initial state.
+            // Under the notions about epochs, a run that has passed a secret state may be anywhere by now. So every
+            // reachable state needs a cover, and not only the secret ones.
+            to_cover: if problem.has_single_cover_state() { secrets } else { reachable },
+            // Under initial-state opacity a cover must be initial, so the initial pairs replace the backward simulation.
             backward: if is_about_start { initial } else { pairs },
             forward: pairs,
-            earlier: pairs,
+            before_round: pairs,
         },
     };
     let window = match (problem.rule.window, steps.pace) {
         _ if !problem.has_single_cover_state() => Some(0),
         (Some(0), _) => Some(0),
-        // In step, a round counts an unobservable event too.
+        // With `Pace::InStep` an unobservable event uses up a round too, so K rounds would be too few.
         (Some(window), Pace::Free) if window <= LONGEST_COUNTED_WINDOW => Some(window),
         _ => None,
     };
@@ -96,12 +98,12 @@ struct KeptSets {
     initial: SetId,
     /// The reachable left states, and those of them that need a cover.
     reachable: SetId,
-    needy: SetId,
+    to_cover: SetId,
     /// The candidates for the two simulations.
     backward: SetId,
     forward: SetId,
     /// The candidate of the present round, as it was before that round.
-    earlier: SetId,
+    before_round: SetId,
 }
 
 struct Refinement<'r, 'n, 'm> {
@@ -111,20 +113,20 @@ struct Refinement<'r, 'n, 'm> {
     sets: Sets<'r, 'm>,
     right_hidden: ClosingId,
     right_hidden_back: ClosingId,
-    /// Sweeps go through the steps in both directions in turn, so that a chain of removals takes few of them.
+    /// A sweep is one pass over a list of steps. Its direction alternates, so that a chain of removals takes few sweeps.
     is_reversed: bool,
     kept: KeptSets,
 }
 
 impl Refinement<'_, '_, '_> {
-    /// It gives some needy states that have no cover, or the empty set if all have one. It stops at the first sign of
-    /// such a state, since the candidates only shrink.
-    fn run(&mut self, needs_past: bool, mut window: Option<u64>) -> Result<SetId, Stop> {
-        if needs_past {
+    /// Refines the candidates, and gives some states that lack their cover, or the empty set if none does. It stops at the
+    /// first such state, since the candidates only shrink.
+    fn run(&mut self, needs_backward: bool, mut window: Option<u64>) -> Result<SetId, Stop> {
+        if needs_backward {
             self.demand_initial_covers()?;
         }
         let mut uncovered = self.uncovered()?;
-        while needs_past && uncovered == SetId::EMPTY && self.backward_round()? {
+        while needs_backward && uncovered == SetId::EMPTY && self.backward_round()? {
             uncovered = self.uncovered()?;
         }
         while uncovered == SetId::EMPTY && window != Some(0) && self.forward_round(window.is_some())? {
@@ -134,17 +136,17 @@ impl Refinement<'_, '_, '_> {
         Ok(uncovered)
     }
 
-    /// The needy states that have no cover in both candidates.
+    /// The states that need a cover, and have none that is in both candidates.
     fn uncovered(&mut self) -> Result<SetId, Stop> {
         let both = self.sets.intersection(self.kept.backward, self.kept.forward)?;
         let with_covers = self.sets.keep(both, self.is_cover, &self.encoding.functions)?;
         let covered = self.sets.left_states(with_covers)?;
-        self.sets.difference(self.kept.needy, covered)
+        self.sets.difference(self.kept.to_cover, covered)
     }
 
     fn collect_garbage(&mut self) -> Result<(), Stop> {
-        let KeptSets { initial, reachable, needy, backward, forward, earlier } = &mut self.kept;
-        self.sets.collect_garbage(&mut [initial, reachable, needy, backward, forward, earlier])
+        let KeptSets { initial, reachable, to_cover, backward, forward, before_round } = &mut self.kept;
+        self.sets.collect_garbage(&mut [initial, reachable, to_cover, backward, forward, before_round])
     }
 
     /// The steps for the next sweep.
@@ -152,7 +154,7 @@ impl Refinement<'_, '_, '_> {
         if self.is_reversed { steps.iter().rev().copied().collect() } else { steps.to_vec() }
     }
 
-    /// The looks that can be tested below the top of the diagram, and the others.
+    /// The looks that do not touch the top level, and so can be tested on parts of the diagram; and the other looks.
     fn local_and_global_looks(&self) -> (Vec<PairedSteps>, Vec<PairedSteps>) {
         let is_local = |steps: &PairedSteps| self.steps.hidden.is_empty() && self.sets.is_below_top(steps);
         self.sweep(&self.steps.looks).into_iter().partition(is_local)
@@ -173,10 +175,10 @@ impl Refinement<'_, '_, '_> {
     /// state can match a hidden step by staying where it is.
     fn backward_round(&mut self) -> Result<bool, Stop> {
         self.sets.use_closing(self.right_hidden);
-        self.kept.earlier = self.kept.backward;
+        self.kept.before_round = self.kept.backward;
         let on_look = |sets: &mut Sets, pairs: SetId, reachable: SetId, steps: &PairedSteps| {
-            let answered = sets.fire(pairs, steps.right)?;
-            matched_backward(sets, pairs, reachable, steps, answered)
+            let matchable = sets.fire(pairs, steps.right)?;
+            matched_backward(sets, pairs, reachable, steps, matchable)
         };
         let (local, global) = self.local_and_global_looks();
         self.kept.backward =
@@ -191,17 +193,18 @@ impl Refinement<'_, '_, '_> {
             self.collect_garbage()?;
         }
         self.is_reversed = !self.is_reversed;
-        Ok(self.kept.backward != self.kept.earlier)
+        Ok(self.kept.backward != self.kept.before_round)
     }
 
-    /// Tells whether it removed a pair. If the rounds are `counted`, the pairs that stay match exactly one more look.
+    /// Tells whether it removed a pair. If the rounds are `counted`, the pairs that stay can match one more observed event
+    /// than before.
     fn forward_round(&mut self, counted: bool) -> Result<bool, Stop> {
         self.sets.use_closing(self.right_hidden_back);
-        self.kept.earlier = self.kept.forward;
+        self.kept.before_round = self.kept.forward;
         let on_look = |sets: &mut Sets, pairs: SetId, goal: SetId, steps: &PairedSteps| {
             let before_look = sets.image(goal, steps.right_back)?;
-            let answered = sets.closure(before_look)?;
-            matched_forward(sets, pairs, steps, answered)
+            let matchable = sets.closure(before_look)?;
+            matched_forward(sets, pairs, steps, matchable)
         };
         let (local, global) =
             if counted { (Vec::new(), self.steps.looks.clone()) } else { self.local_and_global_looks() };
@@ -210,13 +213,13 @@ impl Refinement<'_, '_, '_> {
         self.kept.forward =
             self.sets.refined_upward(self.kept.forward, self.kept.reachable, &local, on_local_look)?;
         for steps in &global {
-            let goal = if counted { self.kept.earlier } else { self.kept.forward };
+            let goal = if counted { self.kept.before_round } else { self.kept.forward };
             self.kept.forward = on_look(&mut self.sets, self.kept.forward, goal, steps)?;
             self.collect_garbage()?;
         }
-        // The right state matches a hidden step by staying, since it can put off its own until the next look. That was
-        // so before this round, and must be made so again if a pair has gone.
-        let mut has_changed = self.kept.forward != self.kept.earlier;
+        // The right state matches a hidden step by staying, since it can put off its own until the next look. So the
+        // candidate must be closed under the hidden steps of the left copy. Removing pairs can break that, and this restores it.
+        let mut has_changed = self.kept.forward != self.kept.before_round;
         while std::mem::take(&mut has_changed) {
             for steps in &self.sweep(&self.steps.hidden) {
                 let before = self.kept.forward;
@@ -226,36 +229,36 @@ impl Refinement<'_, '_, '_> {
             }
             self.is_reversed = !self.is_reversed;
         }
-        Ok(self.kept.forward != self.kept.earlier)
+        Ok(self.kept.forward != self.kept.before_round)
     }
 }
 
-/// The members of `pairs` in which each of `steps` into the left state, from a `reachable` one, is matched. `answered`
+/// The members of `pairs` in which each of `steps` into the left state, from a `reachable` one, is matched. `matchable`
 /// has the pairs of the source of such a step and a right state that can match it.
 fn matched_backward(
     sets: &mut Sets,
     pairs: SetId,
     reachable: SetId,
     steps: &PairedSteps,
-    answered: SetId,
+    matchable: SetId,
 ) -> Result<SetId, Stop> {
-    let asked = sets.image(pairs, steps.left_back)?;
-    let unmatched = sets.difference(asked, answered)?;
+    let to_match = sets.image(pairs, steps.left_back)?;
+    let unmatched = sets.difference(to_match, matchable)?;
     let unmatched = sets.with_left_in(unmatched, reachable)?;
     let removed = sets.image(unmatched, steps.left)?;
     sets.difference(pairs, removed)
 }
 
-/// The members of `pairs` in which each of `steps` from the left state is matched. `answered` has the pairs of the target
+/// The members of `pairs` in which each of `steps` from the left state is matched. `matchable` has the pairs of the target
 /// of such a step and a right state that can match it.
 fn matched_forward(
     sets: &mut Sets,
     pairs: SetId,
     steps: &PairedSteps,
-    answered: SetId,
+    matchable: SetId,
 ) -> Result<SetId, Stop> {
-    let asked = sets.image(pairs, steps.left)?;
-    let unmatched = sets.difference(asked, answered)?;
+    let to_match = sets.image(pairs, steps.left)?;
+    let unmatched = sets.difference(to_match, matchable)?;
     let removed = sets.image(unmatched, steps.left_back)?;
     sets.difference(pairs, removed)
 }
