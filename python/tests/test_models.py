@@ -294,4 +294,4 @@ def test_a_transition_that_never_fires_gets_a_warning_with_the_verdict() -> None
     with pytest.warns(desc.ModelWarning, match="never fires") as caught:
         result = desc.compose(cart, bell, mute).check("k_step(1)")
     assert result and {notice.code for notice in result.diagnostics} == {"dead-transition"}
-    assert "`Mute` never takes part" in str(caught[0].message)
+    assert any("`Mute` never takes part" in str(warning.message) for warning in caught)
