@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::clause_text::{clause_site, span_of, statement_at, written_assignments};
+use super::clause_text::{clause_site, span_of, statement_at, written_assignment};
 use super::collector::WarningCollector;
 use super::surveyed::Surveyed;
 use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Location, Span, printable, shorten};
@@ -19,23 +19,22 @@ pub(super) fn warn(program: &Program, checks: &[Surveyed], warnings: &mut Warnin
         for &cut_off in survey.iter().flat_map(|survey| &survey.cut_offs) {
             let CutOff { part, clause, assignment, .. } = cut_off;
             let Some(statement) = clause_site(program, check, part, clause) else { continue };
-            let written =
-                written_assignments(program, &check.query.network, statement, (part, clause, assignment));
-            let site = statement.file.at(span_of(&written).unwrap_or(statement.span));
+            let written = written_assignment(program, check, (part, clause, assignment));
+            let site = statement.file.at(written.map_or(statement.span, span_of));
             if warned.insert(site) {
-                warnings.add(Code::BoundReached, site, || warning(program, check, cut_off, site, &written));
+                warnings.add(Code::BoundReached, site, || warning(program, check, cut_off, site, written));
             }
         }
     }
 }
 
-/// `written` has the assignments at `site`.
+/// `written` is the assignment at `site`.
 fn warning(
     program: &Program,
     check: &Check,
     cut_off: CutOff,
     site: Location,
-    written: &[&WrittenAssignment],
+    written: Option<&WrittenAssignment>,
 ) -> Diagnostic {
     let network = &check.query.network;
     let lead = format!("a step of `{}` is cut off only because", show(&program.model(check.model).name));
@@ -48,7 +47,7 @@ fn warning(
     let message = format!("{lead} `{name}` would rise above its set {}", set_text(&variable.values));
     let mut warning = Diagnostic::new(Code::BoundReached, site, message)
         .help("a leak that needs a larger value stays hidden; widen the set, or if the limit is meant, say so in a guard");
-    if let [assignment] = *written {
+    if let Some(assignment) = written {
         let set = declared_set(program, site, assignment);
         warning.related.extend(set.map(|(set_site, _)| (set_site, "its set".into())));
         if let Some(end) =

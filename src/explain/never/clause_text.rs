@@ -1,13 +1,12 @@
 //! Where the clauses and the assignments of a model's parts are written.
 
 use crate::diagnostic::{Location, Span};
-use crate::network::Network;
-use crate::semantic::{Check, Program};
+use crate::semantic::{Check, Model, Program};
 use crate::syntax::{DoItem, Form, TransitionStatement, WrittenAssignment};
 
 /// The statement of a clause of one part of a check's model, if it has a place.
 pub(super) fn clause_site(program: &Program, check: &Check, part: usize, clause: usize) -> Option<Location> {
-    let model = program.model(program.model(check.model).leaves[part].defined);
+    let model = defining_model(program, check, part);
     model
         .clause_sites
         .get(clause)
@@ -23,46 +22,28 @@ pub(super) fn statement_at(program: &Program, site: Location) -> Option<&Transit
     }
 }
 
-/// The written assignments from which the assignment with this number of a clause can have come. It is one, unless the
-/// statement has a loop or a set as an index, and assigns the same array in several places.
-pub(super) fn written_assignments<'p>(
+/// The text of the assignment with this number of a clause, unless it came from the file of another tool.
+pub(super) fn written_assignment<'p>(
     program: &'p Program,
-    network: &Network,
-    site: Location,
+    check: &Check,
     (part, clause, number): (usize, usize, usize),
-) -> Vec<&'p WrittenAssignment> {
-    let effect = statement_at(program, site).and_then(|statement| statement.effect.as_deref());
-    let (Some(effect), Some(effects)) = (effect, &network.effects[part]) else { return Vec::new() };
-    let assignments = &effects.clauses()[clause].assignments;
-    let family = |at: usize| {
-        let variable = assignments[at].target.variables().first().map(|&own| effects.variables[own]);
-        variable.and_then(|variable| network.variables[variable].name.split('[').next())
-    };
-    let mut written = Vec::new();
-    let has_loop = flatten(&effect.actions, &mut written);
-    let text = &program.source(site.file).text;
-    written.retain(|it| {
-        it.target.as_indexed().is_some_and(|(name, _)| Some(&*name.text(text)) == family(number))
-    });
-    let namesakes = |end: usize| (0..end).filter(|&at| family(at) == family(number)).count();
-    match !has_loop && namesakes(assignments.len()) == written.len() {
-        true => vec![written[namesakes(number)]],
-        false => written,
-    }
+) -> Option<&'p WrittenAssignment> {
+    let span = defining_model(program, check, part).assignment_sites.get(&clause)?.get(number)?;
+    let effect = statement_at(program, clause_site(program, check, part, clause)?)?.effect.as_deref()?;
+    assignment_at(&effect.actions, span.start)
 }
 
-/// Adds the assignments of `items` to `all`, and tells whether there is a loop among them.
-fn flatten<'t>(items: &'t [DoItem], all: &mut Vec<&'t WrittenAssignment>) -> bool {
-    for item in items {
-        match item {
-            DoItem::Assignment(assignment) => all.push(assignment),
-            DoItem::Loop(_, inner) => _ = flatten(inner, all),
-        }
-    }
-    items.iter().any(|item| matches!(item, DoItem::Loop(..)))
+fn assignment_at(items: &[DoItem], start: u32) -> Option<&WrittenAssignment> {
+    items.iter().find_map(|item| match item {
+        DoItem::Assignment(assignment) => (span_of(assignment).start == start).then_some(assignment),
+        DoItem::Loop(_, inner) => assignment_at(inner, start),
+    })
 }
 
-/// From the first of some assignments to the last.
-pub(super) fn span_of(assignments: &[&WrittenAssignment]) -> Option<Span> {
-    Some(assignments.first()?.target.span().to(assignments.last()?.value.span()))
+pub(super) fn span_of(assignment: &WrittenAssignment) -> Span {
+    assignment.target.span().to(assignment.value.span())
+}
+
+fn defining_model<'p>(program: &'p Program, check: &Check, part: usize) -> &'p Model {
+    program.model(program.model(check.model).leaves[part].defined)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::clause_text::{clause_site, span_of, statement_at, written_assignments};
+use super::clause_text::{clause_site, span_of, statement_at, written_assignment};
 use super::collector::WarningCollector;
 use super::surveyed::Surveyed;
 use crate::automaton::{EventId, StateId};
@@ -140,15 +140,11 @@ impl IdleExample<'_> {
         match self.reason {
             Idleness::GuardIsFalse => warning.help = self.constants_of_guard(),
             Idleness::LeavesSet(Some(number)) => {
-                let written = written_assignments(
-                    program,
-                    self.network(),
-                    site,
-                    (self.idle.part, self.idle.clause, number),
-                );
-                warning.related.extend(
-                    span_of(&written).map(|span| (site.file.at(span), "this value does not fit".into())),
-                );
+                let written =
+                    written_assignment(program, self.check, (self.idle.part, self.idle.clause, number));
+                warning
+                    .related
+                    .extend(written.map(|it| (site.file.at(span_of(it)), "this value does not fit".into())));
             }
             Idleness::RefusedBy(partner) | Idleness::DisagreesWith(partner) => {
                 let leaf = &program.model(self.check.model).leaves[partner];
