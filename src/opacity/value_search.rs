@@ -90,7 +90,7 @@ impl<'a> ValueSearch<'a> {
             automaton.initial.iter().map(|&state| (state, search.labels[state.index()])).collect();
         let first = search.closure(&mut initial)?;
         let first = if rule.cover == Cover::AtStart { first } else { search.opened(&first)? };
-        search.enqueue(&first, 0, None)?;
+        search.enqueue(first, 0, None)?;
         Ok(search)
     }
 
@@ -135,10 +135,10 @@ impl<'a> ValueSearch<'a> {
             let (moved, parent) = (self.closure(&mut arrivals[look.index()])?, Some((at as u32, look)));
             if age == 0 && self.rule.cover == Cover::AtMoment {
                 let opened = self.opened(&moved)?;
-                self.enqueue(&opened, 0, parent)?;
+                self.enqueue(opened, 0, parent)?;
             }
             if self.rule.window != Some(0) && moved.iter().any(|member| member.1 != StateValues::NONE) {
-                self.enqueue(&moved, age + 1, parent)?;
+                self.enqueue(moved, age + 1, parent)?;
             }
         }
         self.arrivals = arrivals;
@@ -153,7 +153,7 @@ impl<'a> ValueSearch<'a> {
         if fresh == set { Ok(fresh) } else { self.closure(&mut fresh) }
     }
 
-    /// The states that unobservable events lead to from `open`, in order. It leaves `open` empty. A state is passed at
+    /// The states that unobservable events lead to from `open`. It leaves `open` empty. A state is passed at
     /// most twice: when it gets a label, and when it loses that.
     fn closure(&mut self, open: &mut Vec<Labelled>) -> Result<Vec<Labelled>, Stop> {
         let (mut states, mut work) = (Vec::new(), 0);
@@ -167,14 +167,18 @@ impl<'a> ValueSearch<'a> {
             }
         }
         self.spend(2 * work)?;
-        states.sort_unstable();
         Ok(states
             .into_iter()
             .filter_map(|state| Some((state, self.reached[state.index()].take()?)))
             .collect())
     }
 
-    fn enqueue(&mut self, set: &[Labelled], age: u32, parent: Option<(u32, EventId)>) -> Result<(), Stop> {
+    fn enqueue(
+        &mut self,
+        mut set: Vec<Labelled>,
+        age: u32,
+        parent: Option<(u32, EventId)>,
+    ) -> Result<(), Stop> {
         let Some(&(_, value)) = set.first().filter(|_| self.leak.is_none()) else { return Ok(()) };
         if value != StateValues::NONE && set.iter().all(|member| member.1 == value) {
             self.leak = Some((QueuedWindow { set: 0, age, parent }, value));
@@ -184,13 +188,18 @@ impl<'a> ValueSearch<'a> {
         if age > 0 && self.rule.window == Some(age.into()) {
             return Ok(());
         }
+        // Nor has one that no observable event can follow.
+        if set.iter().all(|&(state, _)| self.graph.forward.seen.row(state).is_empty()) {
+            return Ok(());
+        }
+        set.sort_unstable();
         let new = u32::try_from(self.queue.len())
             .map(|_| self.least_ages.len() as u32)
             .map_err(|_| Stop::Memory)?;
         let hash = hash_words(set.iter().map(|&(state, label)| u64::from(state.0) << 32 | u64::from(label)));
-        let is_same = |id: u32| self.members[self.starts[id as usize]..self.starts[id as usize + 1]] == *set;
+        let is_same = |id: u32| self.members[self.starts[id as usize]..self.starts[id as usize + 1]] == set;
         let id = self.table.find_or_insert(hash, new, is_same).unwrap_or_else(|| {
-            self.members.extend_from_slice(set);
+            self.members.extend_from_slice(&set);
             self.starts.push(self.members.len());
             self.least_ages.push(u32::MAX);
             new
