@@ -369,3 +369,50 @@ fn rename_follows_constants_parameters_and_variables() {
         assert!(renamed.contains(&TEMPLATE.replace(old, "fresh")), "{renamed}");
     }
 }
+
+const PROTOCOL: &str = "const Box = [1, 0]
+var armed: bool = false
+let near(first, second) = abs(first - second) <= 1
+automaton Door { unobservable swing; var width: 0..1 = *; initial shut; shut -swing-> open }
+automaton Cat {
+    observable meow[0..1]
+    let fits = near(Door.width, 2)
+    initial out
+    out -meow[Box[Door.width]]-> inside when Door.open & fits do armed := true
+}
+system Home = Door || Cat { secret value of Door.width when armed }
+";
+
+fn in_protocol(place: &str) -> String {
+    PROTOCOL.replacen(place, &format!("$0{place}"), 1)
+}
+
+#[test]
+fn rename_follows_named_expressions_and_reads_of_other_parts() {
+    for (place, old) in [
+        ("near(D", "near"),
+        ("first -", "first"),
+        ("fits do", "fits"),
+        ("width]", "width"),
+        ("open &", "open"),
+        ("Box[", "Box"),
+        ("Door.open", "Door"),
+    ] {
+        let renamed = renamed(&[("test.des", &in_protocol(place))], "fresh").unwrap();
+        assert!(renamed.contains(&PROTOCOL.replace(old, "fresh")), "{renamed}");
+    }
+}
+
+#[test]
+fn hover_and_completion_know_named_expressions_and_other_parts() {
+    assert_snapshot!(["near(D", "fits do", "armed :=", "Box["].map(|place| hover_at(&in_protocol(place))).join("\n"), @r"
+    `let near(first, second) = abs(first - second) <= 1`
+    `let fits = near(Door.width, 2)`
+    variable `armed`, shared: in `bool`, and starts as `false`
+    constant `Box` = `[1, 0]` (2 values)
+    ");
+    assert_snapshot!(["$0", "Door.$0"].map(|guard| completions(&PROTOCOL.replace("Door.open & fits do armed := true", guard))).join("\n"), @r"
+    fits Box armed near abs min max xor any all count sum Door
+    shut open width
+    ");
+}

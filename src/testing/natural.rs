@@ -191,8 +191,7 @@ pub(crate) fn natural_systems() -> impl Strategy<Value = ModelText> {
     const SECRETS: [&str; 4] =
         ["Unit(0).s1", "c[m[0]] | Unit(1).s1", "Unit(1).s1 & below(0)", "T[g] != 1 & Unit(0).s1"];
     // The instances are one group of parts. The clock is a second one, so that the methods for groups apply.
-    const CLOCK: &str =
-        "automaton Clock { observable tick; initial 0; 0 -tick-> 1 }\nsystem Timed = Both || Clock\n";
+    const CLOCK: &str = "automaton Clock { observable tick; initial 0; 0 -tick-> 1 }";
     const VIEWS: [&str; 4] =
         ["", "unobservable own[0]", "observe own[0..1] as l", "unobservable link[0], own[1]"];
     let notions: Vec<_> = all_notions().into_iter().filter(|notion| notion.cover_rule().is_some()).collect();
@@ -201,7 +200,7 @@ pub(crate) fn natural_systems() -> impl Strategy<Value = ModelText> {
             // Random transitions are seldom possible, and without this one few checks would leak.
             let guard = NaturalTerm::Leaf("true");
             model.0.push(NaturalTransition { source: 0, link: None, target: 1, guard, actions: Vec::new() });
-            format!("{model:?}{CLOCK}check {notion} of Timed {{\nsecret {secret}\n{view}\n}}\n")
+            format!("{model:?}{CLOCK}\nsystem Timed = Both || Clock {{\nsecret {secret}\n{view}\ncheck {notion}\n}}\n")
         })
         .prop_filter_map("it has an error", |text| {
             (!super::load(&text).has_errors()).then_some(ModelText(text))

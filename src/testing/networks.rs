@@ -108,7 +108,8 @@ pub(crate) fn secret_values(features: Features) -> impl Strategy<Value = ModelTe
     (models, select(&ITEMS[..]), select(&CONDITIONS[..]), select(notions)).prop_map(
         |(ModelText(text), (items, values), condition, notion)| {
             let mut text = format!("{}}}\n", &text[..text.rfind("check").unwrap()]);
-            writeln!(text, "check {notion} of S {{ secret value of {items} when {condition} }}").unwrap();
+            writeln!(text, "system V = S {{ check {notion}; secret value of {items} when {condition} }}")
+                .unwrap();
             for value in values {
                 writeln!(text, "check {notion} of S {{ secret ({condition}) & {value} }}").unwrap();
             }

@@ -15,6 +15,9 @@ use crate::budget::Budget;
 use crate::formats::{Format, Written};
 use crate::opacity::{Notion, Problem, Query, Verdict, check};
 use crate::semantic::{self, Check, Flags, ModelId, Program, parse_notion};
+use crate::testing::natural::natural_systems;
+use crate::testing::networks::{Features, ModelText, secret_values};
+use crate::testing::random::for_all;
 use crate::testing::{Memory, meter};
 
 const NOTIONS: [&str; 11] = [
@@ -374,4 +377,45 @@ fn what_is_written_has_the_same_verdicts_or_says_what_it_lost() {
         trips > 8 * enough && lossless.min(holding).min(leaking) > enough,
         "{trips} {lossless} {holding} {leaking}"
     );
+}
+
+/// The model of the first check of `text`, written in `format` and read again.
+fn written_and_read(text: &str, format: Format) -> [Program; 2] {
+    let program = Memory(&[("m.des", text)]).load("m.des");
+    let model = Some(program.checks[0].model);
+    let options = ConvertOptions { format, model, is_overridden: false, leaves_folder: false };
+    let written = convert(&program, options, &Budget::default()).unwrap().text;
+    let name = format!("out.{}", format.name());
+    let again = Memory(&[(&name, &written)]).load(&name);
+    assert!(!again.has_errors(), "{written}\n{:#?}", again.diagnostics);
+    [program, again]
+}
+
+#[test]
+fn des_keeps_the_verdicts_of_tables_choices_reads_and_secret_values() {
+    let compare = |ModelText(text)| {
+        let answer = |found: &Check| {
+            let problem = found.query.build(&meter()).unwrap();
+            let is_opaque = check(&problem, &Budget::default()) == Verdict::Opaque;
+            (problem.automaton.state_count(), problem.automaton.transition_count(), is_opaque)
+        };
+        let [before, after] = written_and_read(&text, Format::Des).map(|program| answer(&program.checks[0]));
+        assert_eq!(before, after);
+    };
+    for_all(60, natural_systems(), compare);
+    for_all(30, secret_values(Features::ALL), compare);
+}
+
+#[test]
+fn a_module_keeps_the_steps_of_tables_choices_and_reads() {
+    for_all(60, natural_systems(), |ModelText(text)| {
+        // A mask would make it write the product.
+        let unmasked = text.replace("observe own[0..1] as l", "");
+        let [program, again] = written_and_read(&unmasked, Format::Wmod);
+        let size = |program: &Program, model| {
+            let product = program.model(model).network.build(&meter()).unwrap();
+            (product.state_count(), product.transition_count())
+        };
+        assert_eq!(size(&program, program.checks[0].model), size(&again, main_model(&again).unwrap()));
+    });
 }

@@ -2,6 +2,7 @@
 
 mod interpreter;
 mod natural_interpreter;
+mod protocols;
 mod templates;
 
 use insta::assert_snapshot;
