@@ -224,7 +224,8 @@ def test_a_supervisor_composes_with_its_model(office):
         supervisor = desc.supervise(office, "k_step(1)")
     assert supervisor.allows(["badge", "badge"]) and not supervisor.allows(["badge", "door", "badge"])
     assert supervisor.deadlock == (["badge"], "vault")
-    assert desc.compose(office, supervisor.automaton).check("k_step(1)")
+    with pytest.warns(desc.ModelWarning, match="`vault -door-> hall` never fires"):
+        assert desc.compose(office, supervisor.automaton).check("k_step(1)")
     with pytest.raises(desc.CannotEnforce) as raised:
         desc.supervise(office.replace(uncontrollable=["badge", "door"]), "k_step(1)")
     assert (raised.value.kind, raised.value.observation) == ("forced_leak", ["badge", "door"])

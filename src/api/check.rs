@@ -27,6 +27,8 @@ use crate::semantic::{Check, Program};
 pub struct ModelCheck {
     pub(super) program: Arc<Program>,
     pub(super) check: Arc<Check>,
+    /// Whether it is one of the checks of its file. Otherwise those have no bearing on its warnings.
+    pub(super) is_of_file: bool,
 }
 
 impl ModelCheck {
@@ -68,7 +70,8 @@ impl ModelCheck {
         if let Answer::Conflict(state) = outcome.answer {
             return Err(ModelError::Conflict(state));
         }
-        let slips = find_slips(&self.program, &self.check, &mut outcome, options.why, &meter);
+        let others = if self.is_of_file { &self.program.checks[..] } else { &[] };
+        let slips = find_slips(&self.program, &self.check, &mut outcome, others, options.why, &meter);
         Ok(Report {
             slips,
             program: Arc::clone(&self.program),
@@ -83,7 +86,7 @@ impl ModelCheck {
     /// Finds the smallest sets of looks whose hiding makes it hold, as `desc repair` does. The events or looks in `keep`
     /// stay visible.
     pub fn repair(&self, keep: &[String], budget: &Budget) -> Result<Hiding, ModelError> {
-        let ModelCheck { program, check } = self;
+        let ModelCheck { program, check, .. } = self;
         let mut kept = Vec::new();
         for name in keep {
             let named = check.query.network.alphabet.events_called(name);
@@ -128,7 +131,7 @@ impl ModelCheck {
     }
 
     fn enforce(&self, remedy: Remedy, budget: &Budget) -> Result<EnforcementReport, ModelError> {
-        let ModelCheck { program, check } = self.clone();
+        let ModelCheck { program, check, .. } = self.clone();
         let others = OtherChecks::new(&program, Engine::Auto);
         match enforce(&program, &check, remedy, &others, &budget.start()) {
             Ok(EnforceOutcome { attempt: Attempt::Unknown(stop), .. }) => Err(ModelError::Stopped(stop)),

@@ -118,6 +118,10 @@ impl<'a> FileCheck<'a> {
 
     /// The same check, free of the borrow, and with the methods that need no product.
     pub fn detach(&self) -> ModelCheck {
-        ModelCheck { program: Arc::clone(self.program), check: Arc::new(self.check.clone()) }
+        ModelCheck {
+            program: Arc::clone(self.program),
+            check: Arc::new(self.check.clone()),
+            is_of_file: true,
+        }
     }
 }

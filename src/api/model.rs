@@ -45,7 +45,7 @@ impl FileModel {
         if let Some(error) = check.fault(model) {
             return Err(ModelError::Refused(error.full_message()));
         }
-        Ok(ModelCheck { program: Arc::clone(&self.program), check: Arc::new(check) })
+        Ok(ModelCheck { program: Arc::clone(&self.program), check: Arc::new(check), is_of_file: false })
     }
 
     /// Like [`ModelCheck::estimate_json`], with the model's own secret and view, and under no one notion.

@@ -39,12 +39,13 @@ pub(crate) fn add_survey<'e>(
     }
 }
 
-/// Surveys the model of one check, and gives the warnings about it. A transition that fires in another checked model of
-/// the program gets no warning, so those are surveyed too where that matters.
+/// Surveys the model of one check, and gives the warnings about it. A transition that fires in the model of one of
+/// the `others` gets no warning, so those are surveyed too where that matters.
 pub(crate) fn find_slips(
     program: &Program,
     check: &Check,
     outcome: &mut Outcome,
+    others: &[Check],
     is_thorough: bool,
     meter: &Meter,
 ) -> Vec<Diagnostic> {
@@ -60,7 +61,7 @@ pub(crate) fn find_slips(
     };
     let with_survey =
         |other| (other, survey(program, other, allowance(&other.query.network, outcome), meter));
-    let others: Vec<(&Check, _)> = program.checks.iter().filter(matters).map(with_survey).collect();
+    let others: Vec<(&Check, _)> = others.iter().filter(matters).map(with_survey).collect();
     let others =
         others.iter().map(|(check, survey)| Surveyed { check, outcome: None, survey: survey.as_deref() });
     let all: Vec<Surveyed> =

@@ -15,6 +15,10 @@ automaton Cart {
 }
 ";
 
+/// With this, the chime can come in a second checked model.
+const SETTER: &str =
+    "automaton Hand { observable roll; initial 0; 0 -roll-> 0 do latch := 1 }\nsystem Site = Cart || Hand";
+
 const BLOCKED: &str = r#"{"version": 1, "automata": [
     {"name": "A", "states": ["0", "1", "2"], "observable": ["a", "b"], "initial": ["0"], "secret": ["1"],
      "transitions": [["0", "a", "1"], ["0", "a", "2"], ["1", "b", "0"]]},
@@ -79,6 +83,13 @@ fn the_library_looks_at_the_other_checked_models_before_it_warns() {
         report.notices().into_iter().map(|notice| notice.code).collect::<Vec<_>>()
     };
     assert_eq!(codes(LATCH), ["dead-transition"]);
-    let setter = "automaton Hand { observable roll; initial 0; 0 -roll-> 0 do latch := 1 }\nsystem Site = Cart || Hand";
-    assert!(codes(&format!("{LATCH}{setter}")).is_empty());
+    assert!(codes(&format!("{LATCH}{SETTER}")).is_empty());
+}
+
+#[test]
+fn a_check_that_is_not_in_the_file_is_judged_alone() {
+    let file = desc::load_str(&format!("{LATCH}{SETTER}")).unwrap();
+    let check = file.model("Cart").unwrap().check("k_step(1)").unwrap();
+    let report = check.verify(desc::VerifyOptions::default(), &desc::Budget::default()).unwrap();
+    assert_eq!(report.notices()[0].code, "dead-transition");
 }
