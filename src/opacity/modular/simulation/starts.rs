@@ -26,6 +26,15 @@ pub(super) struct StartCase {
     pub covers: Vec<FirstNumbers>,
 }
 
+/// The numbers of one constant in one case.
+#[derive(Clone)]
+struct ConstantChoice {
+    component: usize,
+    secrets: Vec<u32>,
+    /// The two numbers that the right copy tries before it takes all.
+    covers: Option<[u32; 2]>,
+}
+
 impl StartCase {
     pub(super) fn all(
         network: &Network,
@@ -33,8 +42,7 @@ impl StartCase {
         encoding: &mut NetworkEncoding,
     ) -> Result<impl Iterator<Item = StartCase> + use<>, Stop> {
         let all = FirstNumbers::of(network);
-        // For each case, some constants with their numbers on the left, and on the right at first.
-        let mut cases: Vec<Vec<(usize, [Vec<u32>; 2])>> = vec![Vec::new()];
+        let mut cases: Vec<Vec<ConstantChoice>> = vec![Vec::new()];
         let named = named_components(network);
         let is_far = far_constants(network, &named, &all);
         for &component in
@@ -46,30 +54,35 @@ impl StartCase {
                 true => numbers.clone(),
                 false => encoding.numbers_allowed_by(concealment.covers, component, numbers)?,
             };
-            // A value with which no state is secret makes the best cover.
+            // A value with which no state is secret comes first. If that is no cover, another secret value often is.
             covers.sort_by_key(|number| secrets.binary_search(number).is_ok());
             let size = if cases.len() * secrets.len() <= MOST_CASES { 1 } else { secrets.len() };
-            let choices = secrets.chunks(size).map(|own| {
-                let cover = covers.iter().find(|number| own.binary_search(number).is_err());
-                (component, [own.to_vec(), cover.map_or_else(|| numbers.clone(), |&number| vec![number])])
-            });
-            cases = choices
-                .flat_map(|choice| cases.iter().map(move |case| [case, &[choice.clone()][..]].concat()))
-                .collect();
+            let mut longer = Vec::new();
+            for own in secrets.chunks(size) {
+                let mut others = covers.iter().copied().filter(|number| own.binary_search(number).is_err());
+                let covers = others.next().map(|first| [first, others.next_back().unwrap_or(first)]);
+                let choice = ConstantChoice { component, secrets: own.to_vec(), covers };
+                longer.extend(cases.iter().map(|case| [case, std::slice::from_ref(&choice)].concat()));
+            }
+            cases = longer;
         }
         Ok(cases.into_iter().map(move |case| {
             let mut secrets = all.clone();
-            let mut few_covers = all.clone();
-            for (component, [own, covers]) in case {
-                secrets.numbers[component] = own;
-                few_covers.numbers[component] = covers;
+            let mut few_covers = [all.clone(), all.clone()];
+            for choice in case {
+                secrets.numbers[choice.component] = choice.secrets;
+                for (start, number) in few_covers.iter_mut().zip(choice.covers.into_iter().flatten()) {
+                    start.numbers[choice.component] = vec![number];
+                }
             }
-            let mut covers = vec![
-                FirstNumbers { copies_left: is_far.clone(), ..few_covers.clone() },
-                few_covers,
-                all.clone(),
-            ];
-            covers.dedup();
+            let fewest_covers =
+                few_covers.clone().map(|start| FirstNumbers { copies_left: is_far.clone(), ..start });
+            let mut covers: Vec<FirstNumbers> = Vec::new();
+            for start in fewest_covers.into_iter().chain(few_covers).chain([all.clone()]) {
+                if !covers.contains(&start) {
+                    covers.push(start);
+                }
+            }
             StartCase { secrets, covers }
         }))
     }
