@@ -15,6 +15,9 @@ use crate::automaton::{Alphabet, EventId};
 use crate::budget::{Meter, Stop};
 use crate::opacity::notion::Cover;
 
+/// Lists that have not confirmed a leak in this many turns seldom do, so from then on they get less work than the diagrams.
+const EQUAL_TURNS: usize = 3;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::opacity) enum Thoroughness {
     /// With little work. A real leak may go unconfirmed.
@@ -69,7 +72,7 @@ pub(in crate::opacity::modular) fn confirms_by(
     for turn in 0.. {
         let mut at = 0;
         while let Some(groups) = groupings.get(at) {
-            match listed(groups, work)? {
+            match listed(groups, if turn < EQUAL_TURNS { work } else { work / 4 })? {
                 Some(true) => return Ok(true),
                 Some(false) => _ = groupings.remove(at),
                 None => at += 1,
