@@ -159,7 +159,7 @@ def test_the_checks_of_a_loop_have_bindings():
 
 def test_a_remedy_warns_of_the_check_that_it_breaks():
     eve = desc.loads("""automaton G {
-        observable a, b; initial 0; 0 -a-> x; 0 -b-> y; x, y -b-> 0
+        observable a, b, c; initial 0; 0 -a-> x; 0 -b-> y; 0, x, y -c-> 0
         check current_state { secret x }
         check current_state "mallory" { secret y; observe a, b as beep }
     }""").checks[0]

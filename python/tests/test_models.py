@@ -234,7 +234,7 @@ def test_a_supervisor_composes_with_its_model(office):
 def test_an_editor_edits(office):
     editor = desc.edit(office, "k_step(1)", erasable=["door"])
     assert editor.apply(["badge", "door", "badge"]) == ["badge", "badge"]
-    with pytest.raises(desc.CannotEnforce, match="no edit of `badge door` is safe"):
+    with pytest.raises(desc.CannotEnforce, match="can produce `badge door`.*by `erasable=`"):
         desc.edit(office, "k_step(1)")
 
 

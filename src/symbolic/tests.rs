@@ -13,6 +13,7 @@ use crate::testing::{load, meter};
 
 /// Each state has a number for each level, or for each component.
 type States = BTreeSet<Vec<u32>>;
+type Steps = BTreeSet<(Vec<u32>, EventId, Vec<u32>)>;
 
 fn network(text: &str) -> Network {
     let program = load(text);
@@ -83,7 +84,7 @@ fn image(permutation: &Permutation, state: &[u32]) -> Vec<u32> {
 }
 
 /// The initial states, and the steps from the reachable ones, as the product finds them. It is `None` if they are many.
-fn product(network: &Network, wiring: &Wiring) -> Option<(States, BTreeSet<(Vec<u32>, EventId, Vec<u32>)>)> {
+fn product(network: &Network, wiring: &Wiring) -> Option<(States, Steps)> {
     let meter = meter();
     let mut product = PartialProduct::new(network, wiring, &meter);
     let initial: States =

@@ -10,9 +10,9 @@ fn run(model: &str, command: &str) -> Run {
 }
 
 const TWO_INTRUDERS: &str = "automaton G {
-    observable a, b
+    observable a, b, c
     initial 0
-    0 -a-> x; 0 -b-> y; x, y -b-> 0
+    0 -a-> x; 0 -b-> y; 0, x, y -c-> 0
     check current_state \"eve\" { secret x }
     check current_state \"mallory\" { secret y; observe a, b as beep }
 }";

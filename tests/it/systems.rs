@@ -158,7 +158,7 @@ fn unknown_says_what_ties_the_parts_together() {
     assert!(run.stdout.contains("the product is too large to build"), "{run}");
     assert!(
         run.stdout.contains(
-            "`Diner(3)` and 36 more cannot be checked apart, since they share the variables `payer`, "
+            "`Diner(3)` and 97 more cannot be checked apart, since they share the variables `payer`, "
         ),
         "{run}"
     );
