@@ -10,6 +10,9 @@ use crate::values::{format_named, json};
 use crate::work::{Limits, run_within};
 use crate::{automata, enforcement};
 
+/// The sets, why the search ended early if it did, and the warnings.
+type FoundRepairs = (Vec<Vec<String>>, Option<&'static str>, String);
+
 #[pyclass(frozen, module = "desc_opacity._native")]
 pub struct Check(pub ModelCheck);
 
@@ -68,13 +71,7 @@ impl Check {
         Ok(Report(report, limits))
     }
 
-    /// The sets, why the search ended early if it did, and the warnings.
-    fn repair(
-        &self,
-        py: Python<'_>,
-        keep: Vec<String>,
-        limits: Limits,
-    ) -> PyResult<(Vec<Vec<String>>, Option<&'static str>, String)> {
+    fn repair(&self, py: Python<'_>, keep: Vec<String>, limits: Limits) -> PyResult<FoundRepairs> {
         let hiding = self.ask(py, limits, move |check, budget| check.repair(&keep, budget))?;
         Ok((hiding.sets, hiding.stopped.map(reason), json(&hiding.notices)))
     }

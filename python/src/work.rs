@@ -52,11 +52,6 @@ pub fn run_cancellable<T: Send + 'static>(
     run_with(py, &monitor.clone(), move || work(&monitor))
 }
 
-/// Work that has no budget, and ends by itself.
-pub fn run<T: Send + 'static>(py: Python<'_>, work: impl FnOnce() -> T + Send + 'static) -> PyResult<T> {
-    run_with(py, &Monitor::default(), work)
-}
-
 pub fn run_within<T: Send + 'static>(
     py: Python<'_>,
     (seconds, mib): Limits,
