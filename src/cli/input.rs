@@ -17,14 +17,14 @@ use crate::semantic::{self, Flags, Program, Setting, parse_notion, parse_setting
 
 /// The names of one flag. It is a type of its own so that clap takes the list for one value.
 #[derive(Clone)]
-pub(super) struct NameList(pub Vec<String>);
+pub(super) struct ListedNames(pub Vec<String>);
 
-pub(super) fn names(list: &str) -> Result<NameList, String> {
-    split_names(list).map(NameList)
+pub(super) fn names(list: &str) -> Result<ListedNames, String> {
+    split_names(list).map(ListedNames)
 }
 
 /// An empty list is most likely an unset shell variable, and would make every check hold.
-fn some_names(list: &str) -> Result<NameList, String> {
+fn some_names(list: &str) -> Result<ListedNames, String> {
     names(list).and_then(|names| if names.0.is_empty() { Err("it names no state".into()) } else { Ok(names) })
 }
 
@@ -38,19 +38,19 @@ pub(super) struct OverrideFlags {
     notion: Option<Notion>,
     /// The secret states; the others become non-secret
     #[arg(long, value_name = "STATES", value_parser = some_names)]
-    secret: Vec<NameList>,
+    secret: Vec<ListedNames>,
     /// The non-secret states; those in neither list become neutral
     #[arg(long, value_name = "STATES", value_parser = names)]
-    nonsecret: Vec<NameList>,
+    nonsecret: Vec<ListedNames>,
     /// The initial states
     #[arg(long, value_name = "STATES", value_parser = some_names)]
-    initial: Vec<NameList>,
+    initial: Vec<ListedNames>,
     /// Exactly the events that the intruder sees
     #[arg(long, value_name = "EVENTS", value_parser = names)]
-    observable: Vec<NameList>,
+    observable: Vec<ListedNames>,
     /// Events to hide from the intruder, besides those already hidden
     #[arg(long, value_name = "EVENTS", value_parser = names)]
-    unobservable: Vec<NameList>,
+    unobservable: Vec<ListedNames>,
     /// Replace each constant of this name, in imports too, as in N=40; it may repeat
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     set: Vec<(String, Setting)>,
@@ -58,7 +58,7 @@ pub(super) struct OverrideFlags {
 
 impl OverrideFlags {
     pub(super) fn flags(&self) -> Flags {
-        let all = |lists: &[NameList]| {
+        let all = |lists: &[ListedNames]| {
             (!lists.is_empty()).then(|| lists.iter().flat_map(|names| names.0.clone()).collect())
         };
         Flags {

@@ -30,7 +30,7 @@ pub(super) struct RepairArguments {
     format: RepairFormat,
     /// Events or looks that must stay visible, comma-separated; so do the events that look like them
     #[arg(long, value_name = "EVENTS", value_parser = input::names)]
-    keep: Vec<input::NameList>,
+    keep: Vec<input::ListedNames>,
     #[command(flatten)]
     engine: EngineChoice,
     #[command(flatten)]

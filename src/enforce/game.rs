@@ -29,7 +29,7 @@ use crate::opacity::{SafetyMonitor, SubsetId};
 /// The position in which the game starts.
 pub(super) const START: u32 = 0;
 
-struct GamePosition {
+struct EditingPosition {
     real: SubsetId,
     shown: u32,
     /// Its turns, once it has been expanded.
@@ -74,7 +74,7 @@ pub(super) struct Game<'a, 'm> {
     rights: &'a EditRights,
     /// For an estimate, another with the same continuations that takes its place.
     representatives: &'a HashMap<SubsetId, SubsetId>,
-    positions: Vec<GamePosition>,
+    positions: Vec<EditingPosition>,
     numbers: HashMap<(SubsetId, u32), u32>,
     turns: Vec<Turn>,
     /// A next estimate, a look and a state of the monitor from which no insertions followed by that look win.
@@ -139,7 +139,7 @@ impl<'a, 'm> Game<'a, 'm> {
     fn position(&mut self, real: SubsetId, shown: u32) -> Result<u32, Stop> {
         self.tick()?;
         Ok(*self.numbers.entry((real, shown)).or_insert_with(|| {
-            self.positions.push(GamePosition {
+            self.positions.push(EditingPosition {
                 real,
                 shown,
                 turns: None,
@@ -152,7 +152,7 @@ impl<'a, 'm> Game<'a, 'm> {
 
     /// Gives a position its turns, unless it has them or only lost positions lead to it. It returns the new ones.
     fn expand(&mut self, position: u32) -> Result<Range<u32>, Stop> {
-        let GamePosition { real, turns, first_dependent, .. } = &self.positions[position as usize];
+        let EditingPosition { real, turns, first_dependent, .. } = &self.positions[position as usize];
         let mut dependent = *first_dependent;
         while dependent != NONE && self.is_lost(self.turns[dependent as usize].position) {
             dependent = self.turns[dependent as usize].next_dependent;
@@ -266,7 +266,7 @@ impl<'a, 'm> Game<'a, 'm> {
         let mut known = HashSet::new();
         while let Some(&position) = order.get(machine.state_count()) {
             self.tick()?;
-            let GamePosition { shown, turns, .. } = &self.positions[position as usize];
+            let EditingPosition { shown, turns, .. } = &self.positions[position as usize];
             let mut row = Vec::new();
             for turn in turns.clone().ok_or(Stop::Fault)?.map(|turn| &self.turns[turn as usize]) {
                 let (emitted, mut state) = (turn.emitted(), *shown);
@@ -304,7 +304,7 @@ impl<'a, 'm> Game<'a, 'm> {
         let (mut position, mut observation, mut emitted) = (START, Vec::new(), Vec::new());
         self.hopeless.clear();
         loop {
-            let GamePosition { turns, lost_by, .. } = &self.positions[position as usize];
+            let EditingPosition { turns, lost_by, .. } = &self.positions[position as usize];
             let mut turns = turns.clone().unwrap_or_default();
             let fatal =
                 turns.find(|&turn| Some(self.turns[turn as usize].look) == *lost_by).ok_or(Stop::Fault)?;

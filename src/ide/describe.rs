@@ -5,7 +5,7 @@ use super::members::{self, has_indices, is_member};
 use crate::automaton::{EventId, Secrecy, StateId};
 use crate::diagnostic::{Location, count, shorten, thousands};
 use crate::network::Variable;
-use crate::semantic::{Model, ModelId, Occurrence, Program, Role, Value, set_text};
+use crate::semantic::{ConstantValue, Model, ModelId, Occurrence, Program, Role, set_text};
 use crate::syntax::{show, spell};
 
 /// Transitions listed for a state, and members listed for a family.
@@ -62,9 +62,9 @@ pub(super) fn describe(program: &Program, occurrence: Occurrence) -> Option<Stri
     Some(text + &values.site(occurrence.role).map(|site| documentation(program, site)).unwrap_or_default())
 }
 
-fn value_text(program: &Program, value: &Value) -> String {
+fn value_text(program: &Program, value: &ConstantValue) -> String {
     let size = match value {
-        Value::Table(entries) => format!(" ({})", count(entries.len(), "value")),
+        ConstantValue::Table(entries) => format!(" ({})", count(entries.len(), "value")),
         set if set.is_set() => format!(" ({})", count(set.count() as usize, "member")),
         _ => String::new(),
     };

@@ -3,7 +3,7 @@
 use super::members::is_member;
 use super::navigation::{Holders, NamedThing, Search, Uses, has_name, without_look};
 use crate::automaton::normalize;
-use crate::semantic::{ModelId, Program, Role, Source, TruthWord, Value};
+use crate::semantic::{ConstantValue, ModelId, Program, Role, Source, TruthWord};
 use crate::syntax::{show, spell};
 
 impl<'p> NamedThing<'p> {
@@ -161,7 +161,9 @@ fn value_clash(program: &Program, role: Role, new: &str) -> Option<String> {
 fn may_be_truth(program: &Program, role: Role) -> bool {
     match role {
         Role::Variable(id) => program.values.variables[id.index()].has_truths,
-        Role::Constant(id) => matches!(program.values.constants[id.index()].value, Some(Value::Truth(_))),
+        Role::Constant(id) => {
+            matches!(program.values.constants[id.index()].value, Some(ConstantValue::Truth(_)))
+        }
         _ => matches!(role, Role::Let(_)),
     }
 }

@@ -14,7 +14,7 @@ use super::condition::{Condition, Mention, Piece, Term};
 use super::effects::Effects;
 use super::operation::Comparison;
 use super::permutation::Permutation;
-use super::subscripts::{Slot, SubscriptedNames};
+use super::subscripts::{SubscriptSlot, SubscriptedNames};
 use super::variable::Owner;
 use super::wiring::Wiring;
 use crate::automaton::{EventId, StateId};
@@ -24,9 +24,9 @@ pub(crate) struct Family<'n> {
     /// The values of that argument, each with the first part that has it, in the order of these parts.
     pub members: Vec<(&'n str, usize)>,
     /// Where the argument stands in the names of the parts, and where it may stand in those of variables and events.
-    part_slots: Vec<Slot<'n>>,
-    variable_slots: Vec<Slot<'n>>,
-    event_slots: Vec<Slot<'n>>,
+    part_slots: Vec<SubscriptSlot<'n>>,
+    variable_slots: Vec<SubscriptSlot<'n>>,
+    event_slots: Vec<SubscriptSlot<'n>>,
 }
 
 pub(crate) struct Families<'n> {
@@ -86,7 +86,7 @@ impl<'n> Families<'n> {
     pub(crate) fn readings(&self) -> Vec<Vec<Family<'n>>> {
         let sets: BTreeSet<&BTreeSet<&str>> = self.parts.slots.values().filter(|set| set.len() > 1).collect();
         let readings_of = |set: &BTreeSet<&'n str>| {
-            let family = |part_slots: Vec<Slot<'n>>| {
+            let family = |part_slots: Vec<SubscriptSlot<'n>>| {
                 let member =
                     |&argument: &&'n str| Some((argument, self.parts.first_with(argument, &part_slots)?));
                 let mut members: Vec<(&str, usize)> = set.iter().filter_map(member).collect();

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// A stem, and the position of one subscript among those of its names.
-pub(super) type Slot<'n> = (&'n str, usize);
+pub(super) type SubscriptSlot<'n> = (&'n str, usize);
 
 /// A list of names, taken apart. An *item* is a place in that list.
 pub(super) struct SubscriptedNames<'n> {
@@ -15,14 +15,14 @@ pub(super) struct SubscriptedNames<'n> {
     /// For each subscript, the items that have it.
     users: HashMap<&'n str, Vec<usize>>,
     /// For each slot, the subscripts that stand in it.
-    pub slots: BTreeMap<Slot<'n>, BTreeSet<&'n str>>,
+    pub slots: BTreeMap<SubscriptSlot<'n>, BTreeSet<&'n str>>,
 }
 
 impl<'n> SubscriptedNames<'n> {
     pub(super) fn new(names: impl Iterator<Item = &'n str>) -> SubscriptedNames<'n> {
         let items: Vec<_> = names.map(split).collect();
         let mut users: HashMap<&str, Vec<usize>> = HashMap::new();
-        let mut slots: BTreeMap<Slot, BTreeSet<&str>> = BTreeMap::new();
+        let mut slots: BTreeMap<SubscriptSlot, BTreeSet<&str>> = BTreeMap::new();
         for (item, (stem, subscripts)) in items.iter().enumerate() {
             for (position, &subscript) in subscripts.iter().enumerate() {
                 users.entry(subscript).or_default().push(item);
@@ -34,7 +34,7 @@ impl<'n> SubscriptedNames<'n> {
     }
 
     /// The first item that has `subscript` in one of these slots.
-    pub(super) fn first_with(&self, subscript: &str, slots: &[Slot]) -> Option<usize> {
+    pub(super) fn first_with(&self, subscript: &str, slots: &[SubscriptSlot]) -> Option<usize> {
         self.users.get(subscript)?.iter().copied().find(|&item| {
             let (stem, subscripts) = &self.items[item];
             slots.iter().any(|slot| slot.0 == *stem && subscripts.get(slot.1) == Some(&subscript))
@@ -44,7 +44,7 @@ impl<'n> SubscriptedNames<'n> {
     /// The items whose names change when `renaming` is applied to these slots, each with the item that has the new name.
     pub(super) fn images(
         &self,
-        slots: &[Slot],
+        slots: &[SubscriptSlot],
         renaming: &BTreeMap<&'n str, &'n str>,
     ) -> Vec<(usize, usize)> {
         let image = |&item: &usize| {
@@ -65,7 +65,7 @@ impl<'n> SubscriptedNames<'n> {
     }
 
     /// The slots in which exactly these subscripts stand.
-    pub(super) fn slots_over(&self, subscripts: &BTreeSet<&str>) -> Vec<Slot<'n>> {
+    pub(super) fn slots_over(&self, subscripts: &BTreeSet<&str>) -> Vec<SubscriptSlot<'n>> {
         self.slots.iter().filter(|(_, own)| *own == subscripts).map(|(&slot, _)| slot).collect()
     }
 }

@@ -15,7 +15,7 @@ mod tests;
 pub(crate) use listed::has_at_most;
 pub(crate) use run::{Itinerary, Leg, find_run};
 pub(crate) use saturated::find_state;
-pub(crate) use survey::{CutOff, Idleness, Move, Survey, survey};
+pub(crate) use survey::{CutOff, Idleness, LocalMove, Survey, survey};
 
 use crate::automaton::EventId;
 use crate::budget::{Meter, Stop};

@@ -2,7 +2,7 @@
 
 use super::model::{Model, Placed};
 use super::symbols::ModelId;
-use super::values::Value;
+use super::values::ConstantValue;
 use crate::diagnostic::{Code, Diagnostic, Location, Span, shorten};
 use crate::opacity::{Notion, SecretKind};
 use crate::opacity::{Query, SecretConditions};
@@ -15,7 +15,7 @@ pub(crate) struct Check {
     /// For a check in a loop, the values that tell it from the others, as in `i = 2`.
     pub loop_values: Option<String>,
     /// The same loop variables, each with its value.
-    pub bindings: Vec<(String, Value)>,
+    pub bindings: Vec<(String, ConstantValue)>,
     /// The statement up to its block; for a check that is not written, the secret that called for it.
     pub site: Location,
     /// The whole statement, if it is written.

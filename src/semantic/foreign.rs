@@ -10,7 +10,7 @@ use super::program::Program;
 use super::resolve::{Declarations, family_name};
 use super::setting::Setting;
 use super::symbols::{ConstantId, ModelId, Role, VariableId};
-use super::values::{Constant, Value, VariableFamily};
+use super::values::{Constant, ConstantValue, VariableFamily};
 use crate::diagnostic::{Diagnostics, FileId, Span};
 use crate::formats::{
     self, Document, Extension, ForeignFile, Located, ModuleConstant, Replacement, Surroundings,
@@ -75,9 +75,9 @@ impl Surroundings for Host<'_> {
 
     fn define(&mut self, name: &str, value: ModuleConstant) {
         self.program.values.constants[self.constants[name].index()].value = Some(match value {
-            ModuleConstant::Integer(number) => Value::Integer(number),
-            ModuleConstant::Symbol(symbol) => Value::Symbol(symbol),
-            ModuleConstant::Set(set) => Value::Set(set),
+            ModuleConstant::Integer(number) => ConstantValue::Integer(number),
+            ModuleConstant::Symbol(symbol) => ConstantValue::Symbol(symbol),
+            ModuleConstant::Set(set) => ConstantValue::Set(set),
         });
     }
 }

@@ -39,4 +39,4 @@ pub(crate) use program::Program;
 pub(crate) use setting::{Setting, parse_setting};
 pub(crate) use source::Source;
 pub(crate) use symbols::{Function, ModelId, Occurrence, Role, TruthWord};
-pub(crate) use values::{Value, set_text};
+pub(crate) use values::{ConstantValue, set_text};

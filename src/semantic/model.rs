@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::symbols::{LetId, ModelId, VariableId};
-use super::values::Value;
+use super::values::ConstantValue;
 use crate::automaton::{AutomatonBuilder, StateId, StateSet};
 use crate::diagnostic::{Location, Span};
 use crate::formats::Located;
@@ -26,7 +26,7 @@ pub(crate) struct Model {
     /// The template of an instance; for any other model, itself.
     pub origin: ModelId,
     /// The parameters of an instance, each with its value.
-    pub(super) arguments: Vec<(Name, Value)>,
+    pub(super) arguments: Vec<(Name, ConstantValue)>,
     /// Empty for an instance.
     pub definition: Definition,
     /// It has no states if this is a template, or if errors kept it from being built.

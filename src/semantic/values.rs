@@ -13,41 +13,44 @@ use crate::syntax::spell;
 
 /// A value that is known when the file is read.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Value {
+pub(crate) enum ConstantValue {
     Integer(i64),
     /// By the index of its [`SymbolId`].
     Symbol(i64),
     Truth(bool),
     Set(ValueSet),
     /// Two or more single values.
-    Tuple(Arc<[Value]>),
+    Tuple(Arc<[ConstantValue]>),
     /// A set of one or more tuples, which are alike in their lengths and types.
-    Tuples(Arc<[Value]>),
+    Tuples(Arc<[ConstantValue]>),
     /// One or more entries of one type.
-    Table(Arc<[Value]>),
+    Table(Arc<[ConstantValue]>),
 }
 
-impl Value {
+impl ConstantValue {
     /// The single value of this kind that a network holds as `number`.
-    pub(crate) fn single(kind: ValueKind, number: i64) -> Value {
+    pub(crate) fn single(kind: ValueKind, number: i64) -> ConstantValue {
         match kind {
-            ValueKind::Number => Value::Integer(number),
-            ValueKind::Symbol => Value::Symbol(number),
-            ValueKind::Truth => Value::Truth(number == 1),
+            ValueKind::Number => ConstantValue::Integer(number),
+            ValueKind::Symbol => ConstantValue::Symbol(number),
+            ValueKind::Truth => ConstantValue::Truth(number == 1),
         }
     }
 
-    pub(super) fn member(set: &ValueSet, position: u64) -> Value {
-        Value::single(set.kind(), set.get(position))
+    pub(super) fn member(set: &ValueSet, position: u64) -> ConstantValue {
+        ConstantValue::single(set.kind(), set.get(position))
     }
 
     /// The kind of a single value, and the number by which a network holds it.
     pub(super) fn as_single(&self) -> Option<(ValueKind, i64)> {
         match *self {
-            Value::Integer(number) => Some((ValueKind::Number, number)),
-            Value::Symbol(symbol) => Some((ValueKind::Symbol, symbol)),
-            Value::Truth(holds) => Some((ValueKind::Truth, holds.into())),
-            Value::Set(_) | Value::Tuple(_) | Value::Tuples(_) | Value::Table(_) => None,
+            ConstantValue::Integer(number) => Some((ValueKind::Number, number)),
+            ConstantValue::Symbol(symbol) => Some((ValueKind::Symbol, symbol)),
+            ConstantValue::Truth(holds) => Some((ValueKind::Truth, holds.into())),
+            ConstantValue::Set(_)
+            | ConstantValue::Tuple(_)
+            | ConstantValue::Tuples(_)
+            | ConstantValue::Table(_) => None,
         }
     }
 
@@ -60,52 +63,52 @@ impl Value {
     }
 
     pub(crate) fn is_set(&self) -> bool {
-        matches!(self, Value::Set(_) | Value::Tuples(_))
+        matches!(self, ConstantValue::Set(_) | ConstantValue::Tuples(_))
     }
 
     /// How many values it stands for as an index or an argument.
     pub(crate) fn count(&self) -> u64 {
         match self {
-            Value::Set(set) => set.len(),
-            Value::Tuples(tuples) => tuples.len() as u64,
+            ConstantValue::Set(set) => set.len(),
+            ConstantValue::Tuples(tuples) => tuples.len() as u64,
             _ => 1,
         }
     }
 
     /// One of the values that it stands for as an index or an argument.
-    pub(super) fn nth(&self, position: u64) -> Value {
+    pub(super) fn nth(&self, position: u64) -> ConstantValue {
         match self {
-            Value::Set(set) => Value::member(set, position),
-            Value::Tuples(tuples) => tuples[position as usize].clone(),
+            ConstantValue::Set(set) => ConstantValue::member(set, position),
+            ConstantValue::Tuples(tuples) => tuples[position as usize].clone(),
             _ => self.clone(),
         }
     }
 
     /// The items of a tuple, or else the value alone.
-    pub(super) fn items(&self) -> &[Value] {
-        if let Value::Tuple(items) = self { items } else { std::slice::from_ref(self) }
+    pub(super) fn items(&self) -> &[ConstantValue] {
+        if let ConstantValue::Tuple(items) = self { items } else { std::slice::from_ref(self) }
     }
 
     /// Its type, as in "a number".
     pub(super) fn description(&self) -> &'static str {
         match self {
-            Value::Integer(_) => kind_description(ValueKind::Number),
-            Value::Symbol(_) => kind_description(ValueKind::Symbol),
-            Value::Truth(_) => kind_description(ValueKind::Truth),
-            Value::Set(_) => "a set",
-            Value::Tuple(_) => "a tuple",
-            Value::Tuples(_) => "a set of tuples",
-            Value::Table(_) => "a table",
+            ConstantValue::Integer(_) => kind_description(ValueKind::Number),
+            ConstantValue::Symbol(_) => kind_description(ValueKind::Symbol),
+            ConstantValue::Truth(_) => kind_description(ValueKind::Truth),
+            ConstantValue::Set(_) => "a set",
+            ConstantValue::Tuple(_) => "a tuple",
+            ConstantValue::Tuples(_) => "a set of tuples",
+            ConstantValue::Table(_) => "a table",
         }
     }
 
     /// Whether the two can be members of one set, or entries of one table. The rows of a table may differ in length.
-    pub(super) fn is_like(&self, other: &Value) -> bool {
+    pub(super) fn is_like(&self, other: &ConstantValue) -> bool {
         match (self, other) {
-            (Value::Tuple(items), Value::Tuple(others)) => {
+            (ConstantValue::Tuple(items), ConstantValue::Tuple(others)) => {
                 items.len() == others.len() && items.iter().zip(others.iter()).all(|(a, b)| a.is_like(b))
             }
-            (Value::Table(entries), Value::Table(others)) => entries[0].is_like(&others[0]),
+            (ConstantValue::Table(entries), ConstantValue::Table(others)) => entries[0].is_like(&others[0]),
             _ => self.description() == other.description(),
         }
     }
@@ -128,7 +131,7 @@ pub(crate) struct Constant {
     /// What `--set` puts in place of its definition.
     pub(super) setting: Option<Setting>,
     /// `None` until it is evaluated, and if it has an error.
-    pub value: Option<Value>,
+    pub value: Option<ConstantValue>,
 }
 
 #[derive(Debug)]
@@ -221,33 +224,37 @@ impl Values {
     }
 
     /// A value as a name, or as an index in one.
-    pub(crate) fn name(&self, value: &Value) -> Cow<'_, str> {
+    pub(crate) fn name(&self, value: &ConstantValue) -> Cow<'_, str> {
         match value {
-            Value::Integer(number) => Cow::Owned(number.to_string()),
-            Value::Symbol(symbol) => Cow::Borrowed(&self.symbols[*symbol as usize].name),
-            Value::Truth(holds) => Cow::Owned(holds.to_string()),
-            Value::Tuple(items) => Cow::Owned(tuple_name('(', items.iter().map(|item| self.name(item)), ')')),
-            Value::Set(_) | Value::Tuples(_) | Value::Table(_) => Cow::Owned(self.text(value)),
+            ConstantValue::Integer(number) => Cow::Owned(number.to_string()),
+            ConstantValue::Symbol(symbol) => Cow::Borrowed(&self.symbols[*symbol as usize].name),
+            ConstantValue::Truth(holds) => Cow::Owned(holds.to_string()),
+            ConstantValue::Tuple(items) => {
+                Cow::Owned(tuple_name('(', items.iter().map(|item| self.name(item)), ')'))
+            }
+            ConstantValue::Set(_) | ConstantValue::Tuples(_) | ConstantValue::Table(_) => {
+                Cow::Owned(self.text(value))
+            }
         }
     }
 
     /// A value as it is written. A long one is cut short.
-    pub(crate) fn text(&self, value: &Value) -> String {
+    pub(crate) fn text(&self, value: &ConstantValue) -> String {
         self.text_within(value, MOST_SHOWN)
     }
 
     /// It shows `most` members or entries, and fewer of each within those.
-    fn text_within(&self, value: &Value, most: u64) -> String {
-        let each = |values: &[Value], most: u64| {
+    fn text_within(&self, value: &ConstantValue, most: u64) -> String {
+        let each = |values: &[ConstantValue], most: u64| {
             listed(values.len() as u64, most, |at| self.text_within(&values[at as usize], most / 3))
         };
         match value {
-            Value::Symbol(_) => spell(&self.name(value)).into_owned(),
-            Value::Integer(_) | Value::Truth(_) => self.name(value).into_owned(),
-            Value::Set(set) => set_text(set),
-            Value::Tuple(items) => format!("({})", each(items, MOST_SHOWN)),
-            Value::Tuples(tuples) => format!("{{{}}}", each(tuples, most)),
-            Value::Table(entries) => format!("[{}]", each(entries, most)),
+            ConstantValue::Symbol(_) => spell(&self.name(value)).into_owned(),
+            ConstantValue::Integer(_) | ConstantValue::Truth(_) => self.name(value).into_owned(),
+            ConstantValue::Set(set) => set_text(set),
+            ConstantValue::Tuple(items) => format!("({})", each(items, MOST_SHOWN)),
+            ConstantValue::Tuples(tuples) => format!("{{{}}}", each(tuples, most)),
+            ConstantValue::Table(entries) => format!("[{}]", each(entries, most)),
         }
     }
 }

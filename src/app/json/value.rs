@@ -52,8 +52,8 @@ impl JsonBindings<'_> {
 
     pub(crate) fn entries(&self) -> impl Iterator<Item = (&str, JsonValue<'_>)> {
         self.1.bindings.iter().map(|(name, value)| match value {
-            semantic::Value::Integer(number) => (&**name, JsonValue::Number(*number)),
-            semantic::Value::Truth(holds) => (&**name, JsonValue::Truth(*holds)),
+            semantic::ConstantValue::Integer(number) => (&**name, JsonValue::Number(*number)),
+            semantic::ConstantValue::Truth(holds) => (&**name, JsonValue::Truth(*holds)),
             _ => (&**name, JsonValue::Name(self.0.values.name(value))),
         })
     }

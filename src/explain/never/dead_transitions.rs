@@ -8,7 +8,7 @@ use super::surveyed::Surveyed;
 use crate::automaton::{EventId, StateId};
 use crate::diagnostic::{Code, Diagnostic, Fix, Location, Span, printable, shorten, some_names};
 use crate::network::{Mention, Network};
-use crate::reach::{Idleness, Move, Survey};
+use crate::reach::{Idleness, LocalMove, Survey};
 use crate::semantic::{Check, Occurrence, Program, Role, set_text};
 use crate::syntax::show;
 
@@ -17,7 +17,7 @@ use crate::syntax::show;
 struct IdleExample<'s> {
     check: &'s Check,
     survey: &'s Survey,
-    idle: Move,
+    idle: LocalMove,
     target: StateId,
     reason: Idleness,
     /// How many transitions the statement stands for in the same model.
@@ -74,19 +74,20 @@ fn each_transition(
     program: &Program,
     check: &Check,
     part: usize,
-    mut visit: impl FnMut(Location, Move, StateId),
+    mut visit: impl FnMut(Location, LocalMove, StateId),
 ) {
     let network = &check.query.network;
     if network.effects[part].is_some() {
         for (position, (source, event, target)) in network.parts[part].transitions().enumerate() {
             for clause in network.clause_numbers(part, position) {
                 let site = clause_site(program, check, part, clause);
-                site.into_iter().for_each(|site| visit(site, Move { part, source, event, clause }, target));
+                site.into_iter()
+                    .for_each(|site| visit(site, LocalMove { part, source, event, clause }, target));
             }
         }
     } else if let Some((located, file)) = program.located(&program.model(check.model).leaves[part]) {
         for (span, (source, event, target)) in located.statements().filter(|it| it.0 != Span::default()) {
-            visit(file.at(span), Move { part, source, event, clause: 0 }, target);
+            visit(file.at(span), LocalMove { part, source, event, clause: 0 }, target);
         }
     }
 }

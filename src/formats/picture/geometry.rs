@@ -89,22 +89,22 @@ pub(super) struct Knot {
 
 /// The cubic curve between two knots, as TikZ draws it from the two directions.
 #[derive(Clone, Copy)]
-pub(super) struct Piece(pub Knot, pub Knot);
+pub(super) struct PathPiece(pub Knot, pub Knot);
 
-impl Piece {
-    pub(super) fn all(knots: &[Knot]) -> impl Iterator<Item = Piece> + '_ {
-        knots.windows(2).map(|pair| Piece(pair[0], pair[1]))
+impl PathPiece {
+    pub(super) fn all(knots: &[Knot]) -> impl Iterator<Item = PathPiece> + '_ {
+        knots.windows(2).map(|pair| PathPiece(pair[0], pair[1]))
     }
 
     /// The option of that name in TikZ. It is less than 1 for a steep piece, which would otherwise turn back.
     pub(super) fn looseness(self) -> f64 {
-        let Piece(from, to) = self;
+        let PathPiece(from, to) = self;
         (0.7 * (to.at.x - from.at.x).abs() / (TIKZ_REACH * from.at.distance(to.at)).max(1e-9)).min(1.0)
     }
 
     /// Its start, its two control points and its end.
     pub(super) fn points(self) -> [Point; 4] {
-        let Piece(from, to) = self;
+        let PathPiece(from, to) = self;
         let reach = TIKZ_REACH * from.at.distance(to.at) * self.looseness();
         let control =
             |knot: Knot, reach: f64| knot.at.moved(reach * knot.heading.cos(), reach * knot.heading.sin());

@@ -3,7 +3,7 @@
 //! desc has a layout of its own because the crate layout-rs, which needs no Graphviz either, lets arrows cross
 //! states; `docs/performance.md` has the comparison.
 
-use super::geometry::{Knot, LINE_HEIGHT, Outline, Piece, Point, Rectangle, text_size};
+use super::geometry::{Knot, LINE_HEIGHT, Outline, PathPiece, Point, Rectangle, text_size};
 use super::layers::{self, GAP, Slot};
 use super::routing::{self, Corridor, Route};
 use super::{Figure, Picture, ports};
@@ -56,7 +56,7 @@ impl Curve {
                 vec![at(-1.0, rim(-1.0)), at(-1.0, LOOP_REACH), at(1.0, LOOP_REACH), at(1.0, rim(1.0))]
             }
             Course::Between(route, is_reversed) => {
-                let rest = Piece::all(&route.knots).flat_map(|piece| piece.points().into_iter().skip(1));
+                let rest = PathPiece::all(&route.knots).flat_map(|piece| piece.points().into_iter().skip(1));
                 let mut points: Vec<Point> = [route.knots[0].at].into_iter().chain(rest).collect();
                 is_reversed.then(|| points.reverse());
                 points
@@ -261,7 +261,7 @@ fn frame(picture: &Picture, shapes: &[NodeShape], curves: &[Curve], mut boxes: V
     for curve in curves {
         let Course::Between(route, _) = &curve.course else { continue };
         let points =
-            Piece::all(&route.knots).flat_map(|piece| [0.0, 0.25, 0.5, 0.75].map(|time| piece.at(time)));
+            PathPiece::all(&route.knots).flat_map(|piece| [0.0, 0.25, 0.5, 0.75].map(|time| piece.at(time)));
         boxes.extend(points.map(|centre| Rectangle { centre, radius: Point::default() }));
     }
     let extreme =

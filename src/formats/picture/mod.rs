@@ -111,11 +111,11 @@ struct Arrow {
     source: StateId,
     target: StateId,
     observable: bool,
-    entries: Vec<Entry>,
+    entries: Vec<ArrowLabel>,
 }
 
 /// One transition in the label of an arrow.
-struct Entry {
+struct ArrowLabel {
     event: EventId,
     /// Its `when` and `do`, after a space; or nothing.
     effect: String,
@@ -128,7 +128,7 @@ struct Entry {
 impl Arrow {
     fn traffic(&self) -> Option<Traffic> {
         let has =
-            |steps: fn(&Entry) -> &Vec<usize>| self.entries.iter().any(|entry| !steps(entry).is_empty());
+            |steps: fn(&ArrowLabel) -> &Vec<usize>| self.entries.iter().any(|entry| !steps(entry).is_empty());
         Traffic::of(has(|entry| &entry.steps), has(|entry| &entry.cover_steps))
     }
 }
@@ -182,9 +182,9 @@ impl Picture {
         transitions: impl Iterator<Item = (Transition, String)>,
     ) -> Picture {
         let (mut arrows, mut drawn) =
-            (BTreeMap::<_, Vec<Entry>>::new(), hashbrown::HashMap::<StateId, usize>::new());
+            (BTreeMap::<_, Vec<ArrowLabel>>::new(), hashbrown::HashMap::<StateId, usize>::new());
         for ((source, event, target), effect) in transitions {
-            arrows.entry((source, target, automaton.is_observable(event))).or_default().push(Entry {
+            arrows.entry((source, target, automaton.is_observable(event))).or_default().push(ArrowLabel {
                 event,
                 effect,
                 steps: Vec::new(),
@@ -226,12 +226,13 @@ impl Picture {
         self.cover = trace;
     }
 
-    fn number_steps(&mut self, trace: &DrawnRun, numbers: fn(&mut Entry) -> &mut Vec<usize>) {
+    fn number_steps(&mut self, trace: &DrawnRun, numbers: fn(&mut ArrowLabel) -> &mut Vec<usize>) {
         for (ends, step) in trace.states.windows(2).zip(&trace.steps) {
             let Some(arrow) = self.arrow_of((ends[0], step.event, ends[1])) else { continue };
             let effect = step.clause.and_then(|clause| self.clauses.get(clause)?.as_ref());
-            let is_taken =
-                |entry: &&mut Entry| entry.event == step.event && effect.is_none_or(|it| *it == entry.effect);
+            let is_taken = |entry: &&mut ArrowLabel| {
+                entry.event == step.event && effect.is_none_or(|it| *it == entry.effect)
+            };
             if let Some(entry) = self.arrows[arrow].entries.iter_mut().find(is_taken) {
                 numbers(entry).push(step.number);
             }
@@ -276,9 +277,10 @@ impl Picture {
 
     /// The lines of an arrow's label. A transition that has a guard, or is in the run, has lines of its own.
     fn arrow_label(&self, arrow: &Arrow) -> Vec<String> {
-        let (simple, others): (Vec<&Entry>, Vec<&Entry>) = arrow.entries.iter().partition(|entry| {
-            entry.effect.is_empty() && entry.steps.is_empty() && entry.cover_steps.is_empty()
-        });
+        let (simple, others): (Vec<&ArrowLabel>, Vec<&ArrowLabel>) =
+            arrow.entries.iter().partition(|entry| {
+                entry.effect.is_empty() && entry.steps.is_empty() && entry.cover_steps.is_empty()
+            });
         let mut lines: Vec<String> = Vec::new();
         for name in simple.iter().map(|entry| self.event_label(entry.event)) {
             match lines.last_mut() {
@@ -292,7 +294,7 @@ impl Picture {
                 None => lines.push(name),
             }
         }
-        for Entry { event, effect, steps, cover_steps } in others {
+        for ArrowLabel { event, effect, steps, cover_steps } in others {
             let mut numbers = Vec::new();
             for (steps, prime) in [(steps, ""), (cover_steps, "'")] {
                 numbers.extend(steps.iter().take(MOST_STEPS).map(|number| format!("{number}{prime}")));

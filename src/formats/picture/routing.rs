@@ -5,7 +5,7 @@
 //! touches nothing, and crosses no more arrows. So the invariant, that nothing touches, holds throughout. That is
 //! quadratic in the arrows, and a large picture keeps its safe curves.
 
-use super::geometry::{Knot, Outline, Piece, Point, Rectangle};
+use super::geometry::{Knot, Outline, PathPiece, Point, Rectangle};
 
 /// The most arrows, and the greatest sum of their widths, that are made simpler.
 const MOST_SIMPLIFIED: (usize, f64) = (300, 150_000.0);
@@ -104,12 +104,13 @@ impl Corridor {
     /// Places for the label along `knots`: near the middle first, and on the outer side of a bend first.
     fn label_places(&self, knots: &[Knot]) -> Vec<LabelPlace> {
         let (first, last) = (knots[0].at, knots[knots.len() - 1].at);
-        let mut spots: Vec<(usize, f64, Piece)> = Piece::all(knots)
+        let mut spots: Vec<(usize, f64, PathPiece)> = PathPiece::all(knots)
             .enumerate()
             .flat_map(|(nth, piece)| [0.5, 0.35, 0.65, 0.2, 0.8, 1.0].map(|time| (nth, time, piece)))
             .filter(|&(nth, time, _)| time < 1.0 || nth + 2 < knots.len())
             .collect();
-        let from_middle = |spot: &(usize, f64, Piece)| (2.0 * spot.2.at(spot.1).x - first.x - last.x).abs();
+        let from_middle =
+            |spot: &(usize, f64, PathPiece)| (2.0 * spot.2.at(spot.1).x - first.x - last.x).abs();
         spots.sort_by(|a, b| from_middle(a).total_cmp(&from_middle(b)));
         let places = spots.into_iter().take(8).flat_map(|(nth, time, piece)| {
             let point = piece.at(time);
@@ -133,7 +134,7 @@ impl Profile {
     fn of(knots: &[Knot]) -> Profile {
         let (mut last, first) = (knots[0].at, (knots[0].at.x / STEP) as usize);
         let mut heights = vec![last.y];
-        for point in Piece::all(knots).flat_map(Piece::samples) {
+        for point in PathPiece::all(knots).flat_map(PathPiece::samples) {
             while let Some(x) = Some((first + heights.len()) as f64 * STEP).filter(|&x| x <= point.x) {
                 heights.push(last.y + (point.y - last.y) * (x - last.x) / (point.x - last.x));
             }
@@ -229,7 +230,7 @@ impl Scene<'_> {
             .map(|state| state.1.bounds.grown(4.0))
             .chain(labels())
             .any(|solid| profile.meets(solid))
-            || Piece::all(&knots).flat_map(Piece::samples).any(is_in_own_state)
+            || PathPiece::all(&knots).flat_map(PathPiece::samples).any(is_in_own_state)
             || self.confusion(arrow, &profile) > confusion + 8;
         if is_refused {
             return None;

@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 use std::f64::consts::PI;
 
-use super::geometry::{FONT_SIZE, LINE_HEIGHT, Piece, Point, Rectangle};
+use super::geometry::{FONT_SIZE, LINE_HEIGHT, PathPiece, Point, Rectangle};
 use super::layout::{Course, Curve, LOOP_REACH, NodeShape, Panel, START, layout};
 use super::{Arrow, Figure, Picture, Traffic};
 use crate::automaton::Secrecy;
@@ -188,7 +188,7 @@ fn path(panel: &Panel, names: &[String], arrow: &Arrow, curve: &Curve) -> String
         }
     };
     let mut text = format!("  \\draw[{kind}{run}] {}", end(curve.ends.0, knots[0].at, knots[0].heading));
-    for (nth, piece @ Piece(from, to)) in Piece::all(&knots).enumerate() {
+    for (nth, piece @ PathPiece(from, to)) in PathPiece::all(&knots).enumerate() {
         text += if nth == 0 { " to" } else { "\n    to" };
         if !piece.is_straight() {
             let looseness = Some(piece.looseness()).filter(|&looseness| looseness < 0.995);

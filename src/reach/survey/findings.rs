@@ -13,7 +13,7 @@ pub(crate) struct Survey {
     /// For each variable, the least and the greatest value that it has on some run.
     pub ranges: Vec<(i64, i64)>,
     /// The moves that no step takes although their sources are reached, in order.
-    pub idle: Vec<(Move, Idleness)>,
+    pub idle: Vec<(LocalMove, Idleness)>,
     /// They are in order.
     pub cut_offs: Vec<CutOff>,
     /// Of the conditions that were asked about, those that hold in no reachable state, and in no initial state.
@@ -24,7 +24,7 @@ pub(crate) struct Survey {
 /// The transitions of one part that have one source, event and clause. They fire in the same states, whatever their
 /// targets are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Move {
+pub(crate) struct LocalMove {
     pub part: usize,
     pub source: StateId,
     /// The part's own number for the event.
@@ -64,7 +64,7 @@ pub(crate) struct CutOff {
 
 impl Survey {
     /// Whether some step from a reachable state takes this move.
-    pub(crate) fn fires(&self, taken: Move) -> bool {
+    pub(crate) fn fires(&self, taken: LocalMove) -> bool {
         self.reached[taken.part].contains(taken.source)
             && self.idle.binary_search_by_key(&taken, |idle| idle.0).is_err()
     }

@@ -4,7 +4,7 @@
 //! more and more of its clause and of its partners. The first question whose answer is no gives the reason. So the cost
 //! is a few questions for each move that is idle or shares its transitions, and two more for each partner.
 
-use super::findings::{Idleness, Move};
+use super::findings::{Idleness, LocalMove};
 use super::reached::{ReachedStates, Way};
 use super::ways::WayTable;
 use crate::automaton::{EventId, StateSet};
@@ -18,7 +18,7 @@ pub(super) fn find<R: ReachedStates>(
     reached: &[StateSet],
     states: &mut R,
     table: &mut WayTable,
-) -> Result<Vec<(Move, Idleness)>, Stop> {
+) -> Result<Vec<(LocalMove, Idleness)>, Stop> {
     // Each is the event of a move in the network, the move, and whether it may fire after all.
     let mut suspects = Vec::new();
     for (part, fired) in states.fired()?.into_iter().enumerate() {
@@ -28,7 +28,7 @@ pub(super) fn find<R: ReachedStates>(
                 let suspect = |clause| {
                     (
                         wiring.events_of(part)[event.index()],
-                        Move { part, source, event, clause },
+                        LocalMove { part, source, event, clause },
                         fired[position],
                     )
                 };
@@ -42,7 +42,7 @@ pub(super) fn find<R: ReachedStates>(
     let mut idle = Vec::new();
     for alike in suspects.chunk_by(|a, b| a.0 == b.0) {
         let movers = wiring.movers(alike[0].0);
-        let mut inquiry = Inquiry { network, states, table, movers, of_movers: vec![None; movers.len()] };
+        let mut inquiry = IdleInquiry { network, states, table, movers, of_movers: vec![None; movers.len()] };
         for &(_, suspect, may_fire) in alike {
             if !may_fire || !inquiry.fires(suspect)? {
                 idle.push((suspect, inquiry.reason(suspect)?));
@@ -54,7 +54,7 @@ pub(super) fn find<R: ReachedStates>(
 }
 
 /// Asks about the moves on one event.
-struct Inquiry<'i, 'n, 'm, R: ReachedStates> {
+struct IdleInquiry<'i, 'n, 'm, R: ReachedStates> {
     network: &'i Network,
     states: &'i mut R,
     table: &'i mut WayTable<'n, 'm>,
@@ -63,14 +63,14 @@ struct Inquiry<'i, 'n, 'm, R: ReachedStates> {
     of_movers: Vec<Option<R::Alternatives>>,
 }
 
-impl<R: ReachedStates> Inquiry<'_, '_, '_, R> {
+impl<R: ReachedStates> IdleInquiry<'_, '_, '_, R> {
     /// The places, among the movers, of the parts that must move with `suspect`.
-    fn partners(&self, suspect: Move) -> Vec<usize> {
+    fn partners(&self, suspect: LocalMove) -> Vec<usize> {
         (0..self.movers.len()).filter(|&at| self.movers[at].0 != suspect.part).collect()
     }
 
     /// Whether the part of `suspect` can take `clause` from the source of `suspect`, together with these partners.
-    fn can_take(&mut self, suspect: Move, clause: &Clause, partners: &[usize]) -> Result<bool, Stop> {
+    fn can_take(&mut self, suspect: LocalMove, clause: &Clause, partners: &[usize]) -> Result<bool, Stop> {
         let way = Way { sources: vec![suspect.source], clause: clause.clone() };
         let mut parts = vec![self.states.alternatives(suspect.part, &[way])?];
         for &at in partners {
@@ -83,13 +83,13 @@ impl<R: ReachedStates> Inquiry<'_, '_, '_, R> {
         self.states.has_step(&parts)
     }
 
-    fn fires(&mut self, suspect: Move) -> Result<bool, Stop> {
+    fn fires(&mut self, suspect: LocalMove) -> Result<bool, Stop> {
         let clause = self.table.clause(suspect.part, suspect.clause)?;
         self.can_take(suspect, &clause, &self.partners(suspect))
     }
 
     /// Why a move that never fires does not.
-    fn reason(&mut self, suspect: Move) -> Result<Idleness, Stop> {
+    fn reason(&mut self, suspect: LocalMove) -> Result<Idleness, Stop> {
         let clause = self.table.clause(suspect.part, suspect.clause)?;
         let partners = self.partners(suspect);
         if clause != Clause::PLAIN && (partners.is_empty() || !self.can_take(suspect, &clause, &[])?) {
@@ -113,7 +113,7 @@ impl<R: ReachedStates> Inquiry<'_, '_, '_, R> {
     }
 
     /// Why a part cannot take `clause` even on its own.
-    fn own_reason(&mut self, suspect: Move, clause: &Clause) -> Result<Idleness, Stop> {
+    fn own_reason(&mut self, suspect: LocalMove, clause: &Clause) -> Result<Idleness, Stop> {
         let network = self.network;
         let guard_alone = Clause::new(clause.guard.clone(), Vec::new());
         if clause.assignments.is_empty() || !self.can_take(suspect, &guard_alone, &[])? {

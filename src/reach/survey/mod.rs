@@ -16,7 +16,7 @@ mod ways;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use findings::{CutOff, Idleness, Move, Survey};
+pub(crate) use findings::{CutOff, Idleness, LocalMove, Survey};
 
 use by_diagrams::StateDiagram;
 use by_states::StateRoll;

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::collection::vec;
 use proptest::strategy::Strategy;
 
-use super::{CutOff, Idleness, Move, StateDiagram, StateRoll, Survey, question, survey};
+use super::{CutOff, Idleness, LocalMove, StateDiagram, StateRoll, Survey, question, survey};
 use crate::automaton::{EventId, StateId};
 use crate::budget::{Meter, Stop};
 use crate::network::{Assignment, Clause, Condition, Network, NewValues, Wiring};
@@ -15,7 +15,7 @@ use crate::testing::random::for_all;
 use crate::testing::{load, meter};
 
 /// A move, with its clause in the numbers of the network.
-type Choice = (Move, Clause);
+type Choice = (LocalMove, Clause);
 
 struct NaiveSurvey<'n> {
     network: &'n Network,
@@ -28,23 +28,26 @@ impl NaiveSurvey<'_> {
         let mut moves = Vec::new();
         for (position, (source, event, _)) in self.network.parts[part].transitions().enumerate() {
             let Some(effects) = &self.network.effects[part] else {
-                moves.push((Move { part, source, event, clause: 0 }, Clause::PLAIN));
+                moves.push((LocalMove { part, source, event, clause: 0 }, Clause::PLAIN));
                 continue;
             };
             for (clause, own) in effects.clauses_at(position) {
-                moves.push((Move { part, source, event, clause }, own.renamed(&|it| effects.in_network(it))));
+                moves.push((
+                    LocalMove { part, source, event, clause },
+                    own.renamed(&|it| effects.in_network(it)),
+                ));
             }
         }
         moves
     }
 
-    fn partners(&self, own: Move) -> Vec<(usize, EventId)> {
+    fn partners(&self, own: LocalMove) -> Vec<(usize, EventId)> {
         let movers = self.wiring.movers(self.wiring.events_of(own.part)[own.event.index()]);
         movers.iter().copied().filter(|mover| mover.0 != own.part).collect()
     }
 
     /// Whether `test` accepts some reachable state in which the part is in the source of `own`.
-    fn ever(&self, own: Move, test: impl Fn(&[u32]) -> bool) -> bool {
+    fn ever(&self, own: LocalMove, test: impl Fn(&[u32]) -> bool) -> bool {
         self.states.iter().any(|state| state[own.part] == own.source.0 && test(state))
     }
 
@@ -149,7 +152,7 @@ fn checked_survey(network: &Network) -> Survey {
     let states: Vec<_> = product.states().map(|state| network.components_of(&product, state)).collect();
     let naive = NaiveSurvey { network, wiring: Wiring::of(network), states };
     let moves: Vec<Choice> = (0..network.parts.len()).flat_map(|part| naive.moves(part)).collect();
-    let idle: BTreeMap<Move, Idleness> =
+    let idle: BTreeMap<LocalMove, Idleness> =
         moves.iter().filter_map(|it| Some((it.0, naive.idleness(it)?))).collect();
     let mut cut_offs = BTreeSet::new();
     moves.iter().for_each(|choice| naive.cut_offs(choice, &mut cut_offs));

@@ -8,7 +8,7 @@ use crate::automaton::{ValueKind, ValueSet};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::network::{Arithmetic, Assignment, Clause, Condition, Example, NewValues, Target, Term};
 use crate::semantic::symbols::{Role, VariableId};
-use crate::semantic::values::{Value, set_text};
+use crate::semantic::values::{ConstantValue, set_text};
 use crate::syntax::{AssignmentSign, DoItem, Effect, Expression, Shape, WrittenAssignment, show};
 
 /// A clause, with what the text says of its assignments.
@@ -123,11 +123,11 @@ impl<'a> Elaborator<'a> {
         }
         let kind = self.kind_of(target.variables()[0]);
         match self.evaluate(value)? {
-            Evaluated::Known(Value::Set(set)) if set.kind() == kind || set.is_empty() => {
+            Evaluated::Known(ConstantValue::Set(set)) if set.kind() == kind || set.is_empty() => {
                 Some(NewValues::Among(set))
             }
-            Evaluated::Known(Value::Set(set)) => {
-                self.wrong_kind(value.span(), &Evaluated::Known(Value::member(&set, 0)), kind)
+            Evaluated::Known(ConstantValue::Set(set)) => {
+                self.wrong_kind(value.span(), &Evaluated::Known(ConstantValue::member(&set, 0)), kind)
             }
             evaluated => {
                 let term = self.as_typed(evaluated, value, kind)?;

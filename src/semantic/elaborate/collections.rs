@@ -9,13 +9,13 @@ use crate::automaton::{ValueKind, ValueSet};
 use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Span, count, thousands};
 use crate::network::{Array, Example, Lookup, Term};
-use crate::semantic::values::Value;
+use crate::semantic::values::ConstantValue;
 use crate::syntax::{Expression, Name};
 
 impl<'a> Elaborator<'a> {
     /// `{a, b}`. A member that is a set adds all of its own.
-    pub(super) fn listed_set(&mut self, written: &'a [Expression]) -> Option<Value> {
-        let mut members: Vec<Value> = Vec::new();
+    pub(super) fn listed_set(&mut self, written: &'a [Expression]) -> Option<ConstantValue> {
+        let mut members: Vec<ConstantValue> = Vec::new();
         for member in written {
             let (value, span) = (self.known(member)?, member.span());
             if value.count() > limits::EXPANDED_NAMES {
@@ -25,7 +25,7 @@ impl<'a> Elaborator<'a> {
                 );
                 return self.fail(Code::LimitExceeded, span, message);
             }
-            if let Value::Table(_) = value {
+            if let ConstantValue::Table(_) = value {
                 return self.mismatch(span, "a table", "a member of a set");
             }
             self.spend(value.count() * STEPS_TO_MAKE, span)?;
@@ -35,21 +35,22 @@ impl<'a> Elaborator<'a> {
                 return self.unlike(span, "members of a set", [&members[0], new]);
             }
         }
-        Some(match members.first().map(Value::as_single) {
-            None => Value::Set(ValueSet::integers([])),
+        Some(match members.first().map(ConstantValue::as_single) {
+            None => ConstantValue::Set(ValueSet::integers([])),
             Some(Some((kind, _))) => {
-                Value::Set(self.values.set_of(kind, members.iter().filter_map(Value::number)))
+                ConstantValue::Set(self.values.set_of(kind, members.iter().filter_map(ConstantValue::number)))
             }
             Some(None) => {
                 let mut seen = HashSet::new();
-                members
-                    .retain(|tuple| seen.insert(tuple.items().iter().map(Value::number).collect::<Vec<_>>()));
-                Value::Tuples(members.into())
+                members.retain(|tuple| {
+                    seen.insert(tuple.items().iter().map(ConstantValue::number).collect::<Vec<_>>())
+                });
+                ConstantValue::Tuples(members.into())
             }
         })
     }
 
-    fn unlike<T>(&mut self, span: Span, what: &str, [first, other]: [&Value; 2]) -> Option<T> {
+    fn unlike<T>(&mut self, span: Span, what: &str, [first, other]: [&ConstantValue; 2]) -> Option<T> {
         let [first, other] = [first, other].map(|value| self.values.text(value));
         self.fail(
             Code::InvalidExpression,
@@ -58,17 +59,17 @@ impl<'a> Elaborator<'a> {
         )
     }
 
-    pub(super) fn tuple(&mut self, items: &'a [Expression]) -> Option<Value> {
+    pub(super) fn tuple(&mut self, items: &'a [Expression]) -> Option<ConstantValue> {
         let item = |item: &'a Expression| match self.known(item)? {
             value if value.as_single().is_some() => Some(value),
             other => self.mismatch(item.span(), other.description(), "one value"),
         };
-        items.iter().map(item).collect::<Option<_>>().map(Value::Tuple)
+        items.iter().map(item).collect::<Option<_>>().map(ConstantValue::Tuple)
     }
 
     /// `[3, 0, 2]`.
-    pub(super) fn table(&mut self, written: &'a [Expression]) -> Option<Value> {
-        let mut entries: Vec<Value> = Vec::new();
+    pub(super) fn table(&mut self, written: &'a [Expression]) -> Option<ConstantValue> {
+        let mut entries: Vec<ConstantValue> = Vec::new();
         for entry in written {
             let value = self.known(entry)?;
             if let Some(first) = entries.first().filter(|first| !first.is_like(&value)) {
@@ -81,7 +82,7 @@ impl<'a> Elaborator<'a> {
             self.spend(STEPS_TO_MAKE, entry.span())?;
             entries.push(value);
         }
-        Some(Value::Table(entries.into()))
+        Some(ConstantValue::Table(entries.into()))
     }
 
     /// The entry that `indices` pick of `whole`, for which `name` stands.
@@ -97,7 +98,7 @@ impl<'a> Elaborator<'a> {
                 + self.frame.source.text[span.end as usize..].find(']').map_or(0, |at| at as u32 + 1),
             ..span
         };
-        let Evaluated::Known(table @ Value::Table(_)) = whole else {
+        let Evaluated::Known(table @ ConstantValue::Table(_)) = whole else {
             return self.takes_no_indices(name, span);
         };
         let terms: Vec<Term> = indices.iter().map(|index| self.number(index)).collect::<Option<_>>()?;
@@ -118,7 +119,7 @@ impl<'a> Elaborator<'a> {
         let mut rows = vec![&table];
         for (term, index) in terms.iter().zip(indices) {
             let all = rows.iter().map(|row| entries_of(row));
-            let longest = all.clone().map(<[Value]>::len).max().unwrap_or(0);
+            let longest = all.clone().map(<[ConstantValue]>::len).max().unwrap_or(0);
             rows = match term.as_constant() {
                 Some(at) => all.filter_map(|entries| entries.get(usize::try_from(at).ok()?)).collect(),
                 None => all.flatten().collect(),
@@ -156,7 +157,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A table whose entries are single values, as a network holds it. All uses of one table share that.
-    fn array_of(&mut self, table: &Value, name: Name) -> Option<Arc<Array<Term>>> {
+    fn array_of(&mut self, table: &ConstantValue, name: Name) -> Option<Arc<Array<Term>>> {
         let address = entries_of(table).as_ptr().addr();
         if let Some((_, array)) = self.arrays.get(&address) {
             return Some(Arc::clone(array));
@@ -173,7 +174,7 @@ impl<'a> Elaborator<'a> {
             });
             level = below.collect();
         }
-        let entry = |(key, entry): (Vec<i64>, &Value)| {
+        let entry = |(key, entry): (Vec<i64>, &ConstantValue)| {
             entry.as_single().map(|(kind, number)| (key.into(), self.constant_term(kind, number)))
         };
         let entries = level.into_iter().filter_map(entry).collect();
@@ -185,11 +186,11 @@ impl<'a> Elaborator<'a> {
 }
 
 /// The entries of a table. Any other value has none.
-pub(super) fn entries_of(value: &Value) -> &[Value] {
-    if let Value::Table(entries) = value { entries } else { &[] }
+pub(super) fn entries_of(value: &ConstantValue) -> &[ConstantValue] {
+    if let ConstantValue::Table(entries) = value { entries } else { &[] }
 }
 
 /// How many indices lead to an entry that is no table.
-pub(super) fn dimensions(value: &Value) -> usize {
+pub(super) fn dimensions(value: &ConstantValue) -> usize {
     std::iter::successors(entries_of(value).first(), |row| entries_of(row).first()).count()
 }

@@ -9,7 +9,7 @@ use crate::automaton::ValueKind;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::network::{Comparison, Condition, Junction, Term};
 use crate::semantic::symbols::{Function, Role};
-use crate::semantic::values::{Value, set_text};
+use crate::semantic::values::{ConstantValue, set_text};
 use crate::syntax::{Expression, Loops, Operator, Precedence, Shape};
 
 impl<'a> Elaborator<'a> {
@@ -78,7 +78,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn as_condition(&mut self, evaluated: Evaluated, span: Span) -> Option<Condition> {
         match evaluated {
-            Evaluated::Known(Value::Truth(holds)) => Some(Condition::constant(holds)),
+            Evaluated::Known(ConstantValue::Truth(holds)) => Some(Condition::constant(holds)),
             Evaluated::Varying { term, kind: ValueKind::Truth } => Some(term.into_condition()),
             other => self.wrong_kind(span, &other, ValueKind::Truth),
         }
@@ -183,10 +183,12 @@ impl<'a> Elaborator<'a> {
 
     fn membership(&mut self, member: &'a Expression, set: &'a Expression) -> Option<Condition> {
         let values = match self.any_set(set)? {
-            Value::Set(values) if values.is_empty() && matches!(member.shape(), Some(Shape::Tuple(_))) => {
+            ConstantValue::Set(values)
+                if values.is_empty() && matches!(member.shape(), Some(Shape::Tuple(_))) =>
+            {
                 return Some(Condition::FALSE);
             }
-            Value::Set(values) => values,
+            ConstantValue::Set(values) => values,
             tuples => return self.among_tuples(member, &tuples),
         };
         let term =
@@ -198,7 +200,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `(x, y) in Paths`, where `x` and `y` may read variables.
-    fn among_tuples(&mut self, member: &'a Expression, tuples: &Value) -> Option<Condition> {
+    fn among_tuples(&mut self, member: &'a Expression, tuples: &ConstantValue) -> Option<Condition> {
         let (example, span) = (tuples.nth(0), member.span());
         let needed = format!("a tuple like {}", self.values.text(&example));
         let items = match member.shape() {
@@ -215,14 +217,19 @@ impl<'a> Elaborator<'a> {
             }
         };
         let mut terms = Vec::new();
-        for (item, (kind, _)) in items.iter().zip(example.items().iter().filter_map(Value::as_single)) {
+        for (item, (kind, _)) in items.iter().zip(example.items().iter().filter_map(ConstantValue::as_single))
+        {
             let term = self.typed(item, kind)?;
             terms.push((self.bounded(term, item.span())?, kind));
         }
         let mut alternatives = Vec::new();
         for tuple in (0..tuples.count()).map(|at| tuples.nth(at)) {
             self.spend(STEPS_TO_MAKE, span)?;
-            alternatives.push(self.has_key(&terms, tuple.items().iter().filter_map(Value::number), span)?);
+            alternatives.push(self.has_key(
+                &terms,
+                tuple.items().iter().filter_map(ConstantValue::number),
+                span,
+            )?);
         }
         Some(Junction::any(alternatives))
     }

@@ -15,7 +15,7 @@ use crate::semantic::model::Model;
 use crate::semantic::program::{Program, Unrolled};
 use crate::semantic::source::Source;
 use crate::semantic::symbols::{ModelId, Role};
-use crate::semantic::values::{Value, Values};
+use crate::semantic::values::{ConstantValue, Values};
 use crate::syntax::{Name, show, spell};
 
 /// The steps that one name, term or part counts for.
@@ -36,7 +36,7 @@ pub(in crate::semantic) struct Elaborator<'a> {
     /// The states of other parts that transitions read, until those parts are built and can be asked for them.
     pub(super) state_reads: Vec<StateRead>,
     /// Each table that a variable has indexed, with its array. They are known by the address of the entries.
-    pub(super) arrays: HashMap<usize, (Value, Arc<Array<Term>>)>,
+    pub(super) arrays: HashMap<usize, (ConstantValue, Arc<Array<Term>>)>,
     /// Names of the home file that have turned out to be states, and not the values that the resolver took them for.
     pub(super) corrected_roles: HashMap<Span, Role>,
     /// Cancelling this ends the unrolling, with an error.
@@ -48,7 +48,7 @@ pub(super) struct Frame<'a> {
     pub file: FileId,
     pub source: &'a Source,
     /// The parameters, and then the loop variables from the outermost in.
-    pub locals: Vec<(Name, Value)>,
+    pub locals: Vec<(Name, ConstantValue)>,
     pub parameters: usize,
     /// The parameters of a `let` whose values depend on the state.
     pub varying: Vec<(Name, Evaluated)>,
@@ -242,15 +242,16 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The variables of the loops that are being unrolled, each with its value.
-    pub(super) fn loop_variables(&self) -> impl Iterator<Item = (String, Value)> {
+    pub(super) fn loop_variables(&self) -> impl Iterator<Item = (String, ConstantValue)> {
         let locals = self.frame.locals[self.frame.parameters..].iter();
         locals.map(|(name, value)| (self.text(*name).into_owned(), value.clone()))
     }
 
     /// The loop variables with their values, as in `i = 2, room = lab`, if there are any.
     pub(super) fn loop_values(&self) -> Option<String> {
-        let each =
-            |(name, value): (String, Value)| format!("{} = {}", spell(&name), self.values.text(&value));
+        let each = |(name, value): (String, ConstantValue)| {
+            format!("{} = {}", spell(&name), self.values.text(&value))
+        };
         let values: Vec<String> = self.loop_variables().map(each).collect();
         (!values.is_empty()).then(|| values.join(", "))
     }

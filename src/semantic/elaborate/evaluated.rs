@@ -2,19 +2,19 @@
 
 use crate::automaton::ValueKind;
 use crate::network::{Condition, Term};
-use crate::semantic::values::{Value, kind_description};
+use crate::semantic::values::{ConstantValue, kind_description};
 
 /// The value of an expression, or the term that computes it from the state.
 #[derive(Clone)]
 pub(super) enum Evaluated {
-    Known(Value),
+    Known(ConstantValue),
     Varying { term: Term, kind: ValueKind },
 }
 
 impl Evaluated {
     pub(super) fn single(term: Term, kind: ValueKind) -> Evaluated {
         match term.as_constant() {
-            Some(number) => Evaluated::Known(Value::single(kind, number)),
+            Some(number) => Evaluated::Known(ConstantValue::single(kind, number)),
             None => Evaluated::Varying { term, kind },
         }
     }

@@ -7,7 +7,7 @@ use crate::semantic::check::Check;
 use crate::semantic::resolve::Plan;
 use crate::semantic::setting::Setting;
 use crate::semantic::symbols::{ConstantId, Role, TruthWord};
-use crate::semantic::values::Value;
+use crate::semantic::values::ConstantValue;
 use crate::syntax::{Form, body, spell};
 
 impl Elaborator<'_> {
@@ -76,7 +76,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn constant(&mut self, id: ConstantId) -> Option<Value> {
+    fn constant(&mut self, id: ConstantId) -> Option<ConstantValue> {
         let (constant, source) = (&self.values.constants[id.index()], self.frame.source);
         let symbol = |name: &String| match source.values.get(name) {
             Some(Role::Symbol(symbol)) => Ok(symbol.index() as i64),
@@ -85,22 +85,22 @@ impl Elaborator<'_> {
         let value = match (&constant.setting, &source.tree.statements[constant.statement].form) {
             (None, Form::Constant(written)) => return self.known(&written.value),
             (None, _) => return self.gap(),
-            (Some(Setting::Integer(number)), _) => Ok(Value::Integer(*number)),
-            (Some(Setting::Range(low, high)), _) => Ok(Value::Set(ValueSet::Range(*low, *high))),
+            (Some(Setting::Integer(number)), _) => Ok(ConstantValue::Integer(*number)),
+            (Some(Setting::Range(low, high)), _) => Ok(ConstantValue::Set(ValueSet::Range(*low, *high))),
             (Some(Setting::Integers(numbers)), _) => {
-                Ok(Value::Set(ValueSet::integers(numbers.iter().copied())))
+                Ok(ConstantValue::Set(ValueSet::integers(numbers.iter().copied())))
             }
             (Some(Setting::Symbol(name)), _) => match (symbol(name), TruthWord::named(name)) {
                 (Err(_), Some(word @ (TruthWord::True | TruthWord::False))) => {
-                    Ok(Value::Truth(word == TruthWord::True))
+                    Ok(ConstantValue::Truth(word == TruthWord::True))
                 }
-                (symbol, _) => symbol.map(Value::Symbol),
+                (symbol, _) => symbol.map(ConstantValue::Symbol),
             },
             (Some(Setting::Symbols(names)), _) => names
                 .iter()
                 .map(symbol)
                 .collect::<Result<Vec<_>, _>>()
-                .map(|symbols| Value::Set(self.values.symbol_set(symbols))),
+                .map(|symbols| ConstantValue::Set(self.values.symbol_set(symbols))),
         };
         let span = constant.site.span;
         value.map_or_else(|message| self.fail(Code::UnknownName, span, message), Some)

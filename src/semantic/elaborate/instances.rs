@@ -5,7 +5,7 @@ use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span, count};
 use crate::semantic::model::Model;
 use crate::semantic::symbols::ModelId;
-use crate::semantic::values::{Value, set_text};
+use crate::semantic::values::{ConstantValue, set_text};
 use crate::syntax::{self, Expression, Form, show, spell};
 
 /// The work that one sample of a template may take: a few milliseconds.
@@ -27,7 +27,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// As in `Desk(1, 2)`.
-    pub(super) fn instance_name(&self, template: &str, arguments: &[Value]) -> String {
+    pub(super) fn instance_name(&self, template: &str, arguments: &[ConstantValue]) -> String {
         let arguments: Vec<String> = arguments.iter().map(|argument| self.values.text(argument)).collect();
         if arguments.is_empty() {
             template.to_owned()
@@ -80,7 +80,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn with_arguments<T>(
         &mut self,
         template: ModelId,
-        values: &[Value],
+        values: &[ConstantValue],
         arguments: &[Expression],
         span: Span,
         work: impl FnOnce(&mut Self, &'a syntax::ModelStatement) -> Option<T>,
@@ -132,15 +132,15 @@ impl<'a> Elaborator<'a> {
         result
     }
 
-    fn bind_parameter(&mut self, name: syntax::Name, value: Value) {
+    fn bind_parameter(&mut self, name: syntax::Name, value: ConstantValue) {
         self.frame.locals.push((name, value));
         self.frame.parameters += 1;
     }
 
     /// The instance for the parameters of the frame, which is made if it is new.
     fn bound_instance(&mut self, template: ModelId, syntax: &'a syntax::ModelStatement) -> Option<ModelId> {
-        let values: Vec<Value> = self.frame.locals.iter().map(|local| local.1.clone()).collect();
-        let key = (template, values.iter().filter_map(Value::number).collect());
+        let values: Vec<ConstantValue> = self.frame.locals.iter().map(|local| local.1.clone()).collect();
+        let key = (template, values.iter().filter_map(ConstantValue::number).collect());
         if let Some(&known) = self.unrolled.instances.get(&key) {
             return Some(known);
         }
@@ -201,7 +201,7 @@ impl<'a> Elaborator<'a> {
             for parameter in &syntax.parameters {
                 let set = this.set(&parameter.set).filter(|set| !set.is_empty())?;
                 *has_others |= set.len() > 1;
-                this.bind_parameter(parameter.name, Value::member(&set, pick(set.len())));
+                this.bind_parameter(parameter.name, ConstantValue::member(&set, pick(set.len())));
             }
             this.bound_instance(template, syntax)
         });

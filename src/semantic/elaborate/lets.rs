@@ -10,7 +10,7 @@ use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Span, count};
 use crate::network::{Condition, Piece, Term};
 use crate::semantic::symbols::{LetId, Role};
-use crate::semantic::values::Value;
+use crate::semantic::values::ConstantValue;
 use crate::syntax::{Expression, Form, LetStatement, Name, Shape, spell};
 
 impl<'a> Elaborator<'a> {
@@ -93,7 +93,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The parameters of the instance that is this part of the subject, or with none of the subject itself.
-    fn arguments_of(&self, part: Option<usize>) -> Vec<(Name, Value)> {
+    fn arguments_of(&self, part: Option<usize>) -> Vec<(Name, ConstantValue)> {
         let Some(subject) = &self.frame.subject else {
             return self.frame.locals[..self.frame.parameters].to_vec();
         };

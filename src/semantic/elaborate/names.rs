@@ -12,7 +12,7 @@ use crate::budget::limits;
 use crate::diagnostic::{Code, Diagnostic, Span, thousands};
 use crate::network::Term;
 use crate::semantic::symbols::{Role, SymbolId};
-use crate::semantic::values::Value;
+use crate::semantic::values::ConstantValue;
 use crate::syntax::{Expression, Shape};
 
 pub(super) type NameList<'a> = SmallVec<[Cow<'a, str>; 1]>;
@@ -70,7 +70,7 @@ impl<'a> Elaborator<'a> {
         self.unrolled.steps += 1;
         let Role::Local(declared) = self.role(name) else { return Some(smallvec![self.text(name)]) };
         match self.local_or_argument(declared, span)? {
-            Evaluated::Known(value) if value.is_set() || matches!(value, Value::Table(_)) => {
+            Evaluated::Known(value) if value.is_set() || matches!(value, ConstantValue::Table(_)) => {
                 self.mismatch(span, value.description(), "one value")
             }
             Evaluated::Known(value) => Some(smallvec![self.value_as_name(&value, role)]),
@@ -95,23 +95,23 @@ impl<'a> Elaborator<'a> {
         for (at, index) in indices.iter().enumerate() {
             known.push(match self.evaluate(index)? {
                 Evaluated::Known(value)
-                    if matches!(value, Value::Table(_)) || (value.is_set() && !takes_sets) =>
+                    if matches!(value, ConstantValue::Table(_)) || (value.is_set() && !takes_sets) =>
                 {
                     return self.mismatch(index.span(), value.description(), "one value");
                 }
                 Evaluated::Known(value) => value,
                 Evaluated::Varying { term, kind } => {
                     varying.push((at, self.bounded(term, index.span())?, kind));
-                    Value::Integer(0)
+                    ConstantValue::Integer(0)
                 }
             });
         }
         let combinations = self.combinations_of(known, limits::EXPANDED_NAMES, "names", span)?;
         self.spend(combinations.len() as u64 * (STEPS_TO_MAKE + base.len() as u64 / 8), span)?;
-        let one = |values: &SmallVec<[Value; 2]>| {
+        let one = |values: &SmallVec<[ConstantValue; 2]>| {
             if varying.is_empty() {
                 return Some(IndexedName::Known(
-                    self.with_indices(&base, values.iter().flat_map(Value::items)).into(),
+                    self.with_indices(&base, values.iter().flat_map(ConstantValue::items)).into(),
                 ));
             }
             let mut indices = Vec::new();
@@ -120,7 +120,7 @@ impl<'a> Elaborator<'a> {
                     self.spend_on_term(term, span)?;
                     indices.push((term.clone(), *kind));
                 } else {
-                    let items = value.items().iter().filter_map(Value::as_single);
+                    let items = value.items().iter().filter_map(ConstantValue::as_single);
                     indices.extend(items.map(|(kind, number)| (self.constant_term(kind, number), kind)));
                 }
             }
@@ -130,7 +130,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// As in `e[1,2]`.
-    fn with_indices<'v>(&self, base: &str, indices: impl Iterator<Item = &'v Value>) -> String {
+    fn with_indices<'v>(&self, base: &str, indices: impl Iterator<Item = &'v ConstantValue>) -> String {
         [base, &tuple_name('[', indices.map(|value| self.values.name(value)), ']')].concat()
     }
 
@@ -163,15 +163,19 @@ impl<'a> Elaborator<'a> {
             };
             key.push(Some(number).filter(|&number| term.as_constant().is_none_or(|known| known == number))?);
         }
-        let values: Vec<Value> =
-            name.indices.iter().zip(&key).map(|(index, &number)| Value::single(index.1, number)).collect();
+        let values: Vec<ConstantValue> = name
+            .indices
+            .iter()
+            .zip(&key)
+            .map(|(index, &number)| ConstantValue::single(index.1, number))
+            .collect();
         (self.with_indices(&name.base, values.iter()) == text).then_some(key)
     }
 
     /// The name that a value gives to a state, an event or a look. A rename must know of it.
-    fn value_as_name(&mut self, value: &Value, role: Role) -> Cow<'a, str> {
+    fn value_as_name(&mut self, value: &ConstantValue, role: Role) -> Cow<'a, str> {
         match *value {
-            Value::Symbol(symbol) => {
+            ConstantValue::Symbol(symbol) => {
                 self.values.symbols_as_names.insert((SymbolId::new(symbol as usize), role))
             }
             _ => self.values.numbers_as_names.insert(role),
@@ -200,9 +204,9 @@ impl<'a> Elaborator<'a> {
         most: u64,
         what: &str,
         span: Span,
-    ) -> Option<SmallVec<[SmallVec<[Value; 2]>; 1]>> {
+    ) -> Option<SmallVec<[SmallVec<[ConstantValue; 2]>; 1]>> {
         let known = |expression: &'a Expression| match self.known(expression)? {
-            Value::Table(_) => self.mismatch(expression.span(), "a table", "a value or a set"),
+            ConstantValue::Table(_) => self.mismatch(expression.span(), "a table", "a value or a set"),
             value => Some(value),
         };
         let values = expressions.iter().map(known).collect::<Option<_>>()?;
@@ -211,11 +215,11 @@ impl<'a> Elaborator<'a> {
 
     fn combinations_of(
         &mut self,
-        values: SmallVec<[Value; 2]>,
+        values: SmallVec<[ConstantValue; 2]>,
         most: u64,
         what: &str,
         span: Span,
-    ) -> Option<SmallVec<[SmallVec<[Value; 2]>; 1]>> {
+    ) -> Option<SmallVec<[SmallVec<[ConstantValue; 2]>; 1]>> {
         let count = values.iter().fold(1u64, |count, value| count.saturating_mul(value.count()));
         if count > most {
             let message = format!(

@@ -14,7 +14,7 @@ use crate::network::{AbsentPart, Condition, Effects, Owner, Variable};
 use crate::semantic::model::{Model, lacking_part};
 use crate::semantic::program::DeclaredVariables;
 use crate::semantic::symbols::ModelId;
-use crate::semantic::values::Value;
+use crate::semantic::values::ConstantValue;
 use crate::syntax::{self, Expression, Form, Name, body, show, spell};
 
 impl ReadPart {
@@ -70,7 +70,7 @@ impl<'a> Elaborator<'a> {
     fn read_part(
         &mut self,
         id: ModelId,
-        values: &[Value],
+        values: &[ConstantValue],
         arguments: &[Expression],
         span: Span,
     ) -> Option<usize> {

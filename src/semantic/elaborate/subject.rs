@@ -8,7 +8,7 @@ use crate::network::{AbsentPart, Owner, Variable};
 use crate::semantic::model::Model;
 use crate::semantic::program::DeclaredVariables;
 use crate::semantic::symbols::ModelId;
-use crate::semantic::values::Value;
+use crate::semantic::values::ConstantValue;
 use crate::syntax::Name;
 
 pub(super) struct Subject {
@@ -33,7 +33,7 @@ pub(super) struct ReadPart {
     pub absent: AbsentPart,
     /// The automaton or the template, as it is named.
     pub model: ModelId,
-    pub arguments: Vec<(Name, Value)>,
+    pub arguments: Vec<(Name, ConstantValue)>,
     pub variables: Arc<DeclaredVariables>,
     /// Where each of the states in `absent` is first read.
     pub state_sites: Vec<Location>,

@@ -6,7 +6,7 @@ use super::subject::NoState;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::network::Condition;
 use crate::semantic::symbols::{Role, TruthWord};
-use crate::semantic::values::Value;
+use crate::semantic::values::ConstantValue;
 use crate::syntax::{Expression, Name, Shape, show};
 
 impl<'a> Elaborator<'a> {
@@ -90,8 +90,8 @@ impl<'a> Elaborator<'a> {
             _ => None,
         };
         match value {
-            Some(Value::Table(_)) => !indices.is_empty(),
-            Some(Value::Truth(_)) => indices.is_empty(),
+            Some(ConstantValue::Table(_)) => !indices.is_empty(),
+            Some(ConstantValue::Truth(_)) => indices.is_empty(),
             Some(_) => !self.may_vary(),
             // It is an argument that depends on the state, or has an error.
             None => true,

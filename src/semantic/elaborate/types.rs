@@ -6,7 +6,7 @@ use crate::automaton::{ValueKind, ValueSet};
 use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Span};
 use crate::network::{Cases, Term};
 use crate::semantic::symbols::Role;
-use crate::semantic::values::{Value, kind_description};
+use crate::semantic::values::{ConstantValue, kind_description};
 use crate::syntax::Expression;
 
 impl<'a> Elaborator<'a> {
@@ -24,7 +24,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A value that must be known when the file is read.
-    pub(super) fn known(&mut self, expression: &'a Expression) -> Option<Value> {
+    pub(super) fn known(&mut self, expression: &'a Expression) -> Option<ConstantValue> {
         match self.knowing(|this| this.evaluate(expression))? {
             Evaluated::Known(value) => Some(value),
             Evaluated::Varying { .. } => self.not_known(expression.span()),
@@ -46,7 +46,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn set(&mut self, expression: &'a Expression) -> Option<ValueSet> {
         match self.known(expression)? {
-            Value::Set(set) => Some(set),
+            ConstantValue::Set(set) => Some(set),
             other => {
                 self.mismatch(expression.span(), other.description(), "a set such as `0..3` or `{a, b}`")
             }
@@ -54,7 +54,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A set whose members may be tuples.
-    pub(super) fn any_set(&mut self, expression: &'a Expression) -> Option<Value> {
+    pub(super) fn any_set(&mut self, expression: &'a Expression) -> Option<ConstantValue> {
         match self.known(expression)? {
             set if set.is_set() => Some(set),
             other => {
@@ -65,7 +65,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn known_integer(&mut self, expression: &'a Expression) -> Option<i64> {
         match self.known(expression)? {
-            Value::Integer(number) => Some(number),
+            ConstantValue::Integer(number) => Some(number),
             other => self.mismatch(expression.span(), other.description(), "a number"),
         }
     }
@@ -107,7 +107,7 @@ impl<'a> Elaborator<'a> {
         kind: ValueKind,
     ) -> Option<Term> {
         match evaluated {
-            Evaluated::Known(Value::Symbol(_))
+            Evaluated::Known(ConstantValue::Symbol(_))
                 if kind == ValueKind::Truth && self.may_vary() && expression.ungrouped().name().is_some() =>
             {
                 self.condition(expression).map(Term::indicating)
@@ -139,8 +139,8 @@ impl<'a> Elaborator<'a> {
                 self.written(span)
             )),
             (Some(ValueKind::Number), ValueKind::Truth) => Some(match found {
-                Evaluated::Known(Value::Integer(0)) => "write `false`".to_owned(),
-                Evaluated::Known(Value::Integer(1)) => "write `true`".to_owned(),
+                Evaluated::Known(ConstantValue::Integer(0)) => "write `false`".to_owned(),
+                Evaluated::Known(ConstantValue::Integer(1)) => "write `true`".to_owned(),
                 _ => format!("compare it with a value, as in `{} == 1`", self.written(span)),
             }),
             (Some(ValueKind::Symbol), ValueKind::Truth) => Some("compare it with `==`".to_owned()),

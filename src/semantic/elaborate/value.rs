@@ -6,7 +6,7 @@ use crate::automaton::{ValueKind, ValueSet};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::network::{Arithmetic, Condition, Term};
 use crate::semantic::symbols::{Function, Role, TruthWord};
-use crate::semantic::values::Value;
+use crate::semantic::values::ConstantValue;
 use crate::syntax::{Expression, Loops, Name, Operator, Precedence, Shape};
 
 impl<'a> Elaborator<'a> {
@@ -48,7 +48,7 @@ impl<'a> Elaborator<'a> {
                 (Precedence::Sum | Precedence::Product, _) => number(self.arithmetic(first, rest)),
                 (Precedence::Range, [(_, last)]) => {
                     let (low, high) = (self.known_integer(first), self.known_integer(last));
-                    Some(Evaluated::Known(Value::Set(ValueSet::Range(low?, high?))))
+                    Some(Evaluated::Known(ConstantValue::Set(ValueSet::Range(low?, high?))))
                 }
                 (Precedence::Range, _) => {
                     self.fail(Code::InvalidExpression, span, "a range has two ends, as in `0..3`")
@@ -78,11 +78,13 @@ impl<'a> Elaborator<'a> {
             Role::Constant(id) => {
                 Evaluated::Known(self.values.constants[id.index()].value.clone().or_else(|| self.gap())?)
             }
-            Role::Symbol(id) => Evaluated::Known(Value::Symbol(id.index() as i64)),
-            Role::Truth(TruthWord::Bool) => Evaluated::Known(Value::Set(ValueSet::truths([false, true]))),
-            Role::Truth(word) => Evaluated::Known(Value::Truth(word == TruthWord::True)),
+            Role::Symbol(id) => Evaluated::Known(ConstantValue::Symbol(id.index() as i64)),
+            Role::Truth(TruthWord::Bool) => {
+                Evaluated::Known(ConstantValue::Set(ValueSet::truths([false, true])))
+            }
+            Role::Truth(word) => Evaluated::Known(ConstantValue::Truth(word == TruthWord::True)),
             _ => match name.digits(&self.frame.source.text).and_then(|digits| digits.parse().ok()) {
-                Some(number) => Evaluated::Known(Value::Integer(number)),
+                Some(number) => Evaluated::Known(ConstantValue::Integer(number)),
                 None => return self.overflow(name.span),
             },
         };

@@ -9,7 +9,7 @@ use crate::budget::limits;
 use crate::diagnostic::{self, Code, Diagnostic, Span, thousands};
 use crate::network::{Owner, Variable};
 use crate::semantic::symbols::Role;
-use crate::semantic::values::{Value, set_text};
+use crate::semantic::values::{ConstantValue, set_text};
 use crate::syntax::{self, Expression, Shape, show};
 
 impl<'a> Elaborator<'a> {
@@ -33,7 +33,7 @@ impl<'a> Elaborator<'a> {
         let first = match statement.initial.shape() {
             Some(Shape::Everything) => vec![values.clone()],
             _ => match self.known(&statement.initial)? {
-                table @ Value::Table(_) => {
+                table @ ConstantValue::Table(_) => {
                     let each = self.spread(&table, written, names.len(), span)?;
                     each.iter().map(|first| self.first_values(first, &values, span)).collect::<Option<_>>()?
                 }
@@ -91,11 +91,11 @@ impl<'a> Elaborator<'a> {
     /// A table of tables must have a row for each value of the first index, and so on.
     fn spread(
         &mut self,
-        table: &Value,
+        table: &ConstantValue,
         written: &'a Expression,
         count: usize,
         span: Span,
-    ) -> Option<Vec<Value>> {
+    ) -> Option<Vec<ConstantValue>> {
         let indices = written.as_indexed()?.1;
         let lengths = match dimensions(table) {
             1 if !indices.is_empty() => vec![count as u64],
@@ -131,11 +131,11 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The values that a variable with the set `values` can start with, if `first` is written for it at `span`.
-    fn first_values(&mut self, first: &Value, values: &ValueSet, span: Span) -> Option<ValueSet> {
+    fn first_values(&mut self, first: &ConstantValue, values: &ValueSet, span: Span) -> Option<ValueSet> {
         // A range lies within another if its ends do. Within a listed set, it is no longer than that set.
         let tried = match (first, values) {
-            (Value::Set(ValueSet::Range(low, high)), ValueSet::Range(..)) if low <= high => {
-                Value::Set(ValueSet::integers([*low, *high]))
+            (ConstantValue::Set(ValueSet::Range(low, high)), ValueSet::Range(..)) if low <= high => {
+                ConstantValue::Set(ValueSet::integers([*low, *high]))
             }
             _ => first.clone(),
         };
@@ -143,7 +143,7 @@ impl<'a> Elaborator<'a> {
             (0..tried.count()).map(|position| tried.nth(position)).find(|value| !value.is_in(values))
         {
             let is_truth = values.kind() == ValueKind::Truth;
-            if is_truth && matches!(outside, Value::Symbol(_)) && self.blame_truth_symbols(span) {
+            if is_truth && matches!(outside, ConstantValue::Symbol(_)) && self.blame_truth_symbols(span) {
                 return self.gap();
             }
             let message = format!(
@@ -152,8 +152,10 @@ impl<'a> Elaborator<'a> {
                 set_text(values)
             );
             let help = match outside {
-                Value::Integer(number @ (0 | 1)) if is_truth => Some(format!("write `{}`", number == 1)),
-                Value::Truth(_) if !is_truth => {
+                ConstantValue::Integer(number @ (0 | 1)) if is_truth => {
+                    Some(format!("write `{}`", number == 1))
+                }
+                ConstantValue::Truth(_) if !is_truth => {
                     Some("a variable for truth values has the set `bool`".to_owned())
                 }
                 _ => None,
@@ -164,12 +166,12 @@ impl<'a> Elaborator<'a> {
             });
         }
         match first {
-            Value::Set(set) if set.is_empty() => self.fail(
+            ConstantValue::Set(set) if set.is_empty() => self.fail(
                 Code::InvalidVariable,
                 span,
                 "a variable needs a first value, and this set is empty",
             ),
-            Value::Set(set) => Some(set.clone()),
+            ConstantValue::Set(set) => Some(set.clone()),
             single => single.number().map(|number| ValueSet::Range(number, number)),
         }
     }

@@ -21,7 +21,7 @@ mod refinement;
 mod starts;
 mod steps;
 
-use refinement::{CoverDemand, find_uncovered};
+use refinement::{SimulationGoal, find_uncovered};
 use starts::StartCase;
 use steps::{Pace, SimulatedSteps};
 
@@ -51,8 +51,10 @@ fn prove(problem: &NetworkProblem, meter: &Meter) -> Result<Finding<NetworkWitne
     let mut encoding = NetworkEncoding::of_pairs(problem.network, &problem.wiring, meter)?;
     let left = Concealment::of(problem, &mut encoding)?;
     let right = left.mapped(|function| encoding.on_the_right(function))?;
-    let demand =
-        CoverDemand { secret: left.secret, is_cover: left.is_covered_by(&right, &mut encoding.functions)? };
+    let goal = SimulationGoal {
+        secret: left.secret,
+        is_cover: left.is_covered_by(&right, &mut encoding.functions)?,
+    };
     let only_through = (!problem.has_single_cover_state()).then_some(left.covers);
 
     let has_hidden_events = alphabet.events().any(|event| !alphabet.is_observable(event));
@@ -66,7 +68,7 @@ fn prove(problem: &NetworkProblem, meter: &Meter) -> Result<Finding<NetworkWitne
         for number in first_attempt.min(attempts.len() - 1).. {
             let &(covers, pace) = attempts.get(number).ok_or(Stop::Unsupported)?;
             let steps = SimulatedSteps::of(problem, [&secrets, covers], pace, only_through, &mut encoding)?;
-            let Some(hint) = find_uncovered(problem, &encoding, [&secrets, covers], &steps, demand, meter)?
+            let Some(hint) = find_uncovered(problem, &encoding, [&secrets, covers], &steps, goal, meter)?
             else {
                 first_attempt = number;
                 break;

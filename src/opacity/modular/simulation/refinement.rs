@@ -23,7 +23,7 @@ use crate::symbolic::{
 const LONGEST_COUNTED_WINDOW: u64 = 32;
 
 #[derive(Clone, Copy)]
-pub(super) struct CoverDemand {
+pub(super) struct SimulationGoal {
     /// That the left state is secret.
     pub secret: FunctionId,
     /// That the right state is a cover for the left one.
@@ -37,7 +37,7 @@ pub(super) fn find_uncovered<'m>(
     encoding: &NetworkEncoding<'_, 'm>,
     starts: [&FirstNumbers; 2],
     steps: &SimulatedSteps,
-    demand: CoverDemand,
+    goal: SimulationGoal,
     meter: &'m Meter,
 ) -> Result<Option<Vec<EventId>>, Stop> {
     let mut sets = encoding.sets(steps.left.clone(), meter);
@@ -47,7 +47,7 @@ pub(super) fn find_uncovered<'m>(
     let reachable = sets.closure(left_initial)?;
     let is_about_start = problem.rule.cover == Cover::AtStart;
     let secrets =
-        sets.keep(if is_about_start { left_initial } else { reachable }, demand.secret, &encoding.functions)?;
+        sets.keep(if is_about_start { left_initial } else { reachable }, goal.secret, &encoding.functions)?;
     if secrets == SetId::EMPTY {
         return Ok(None);
     }
@@ -57,7 +57,7 @@ pub(super) fn find_uncovered<'m>(
     let mut refinement = Refinement {
         encoding,
         steps,
-        is_cover: demand.is_cover,
+        is_cover: goal.is_cover,
         right_hidden: sets.add_closing(steps.right_hidden.clone()),
         right_hidden_back: sets.add_closing(steps.right_hidden_back.clone()),
         sets,
