@@ -25,6 +25,16 @@ enum Axis {
     Variable(usize),
 }
 
+/// An axis that has been halved.
+struct AxisSplit {
+    /// Its place among the axes.
+    at: usize,
+    /// Its range before that.
+    whole: (i64, i64),
+    /// The half that is left to try.
+    upper: Option<(i64, i64)>,
+}
+
 /// The end of a search for a state.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Example {
@@ -177,26 +187,25 @@ impl<'v> Cases<'v> {
     ) -> bool {
         let (axes, size) = axes_of(terms, condition);
         let limit = self.work + self.most_work;
-        // Each entry is the place of an axis that was split, its range before that, and the half that is left to try.
-        let mut stack: Vec<(usize, (i64, i64), Option<(i64, i64)>)> = Vec::new();
+        let mut stack: Vec<AxisSplit> = Vec::new();
         let is_finished = loop {
             self.work += size;
             match judge(self) {
                 CaseAction::End => break true,
                 _ if self.work > limit => break false,
                 CaseAction::Split => {
-                    let first = stack.last().map_or(0, |last| last.0);
+                    let first = stack.last().map_or(0, |last| last.at);
                     let is_wide = |&at: &usize| matches!(self.range(axes[at]), (low, high) if low < high);
                     let Some(at) = (first..axes.len()).find(is_wide) else { break false };
                     let [lower, upper] = self.halves(axes[at]);
-                    stack.push((at, self.range(axes[at]), Some(upper)));
+                    stack.push(AxisSplit { at, whole: self.range(axes[at]), upper: Some(upper) });
                     self.narrowed.insert(axes[at], lower);
                 }
                 CaseAction::Leave => {
-                    while let Some((at, whole, _)) = stack.pop_if(|last| last.2.is_none()) {
+                    while let Some(AxisSplit { at, whole, .. }) = stack.pop_if(|last| last.upper.is_none()) {
                         self.narrowed.insert(axes[at], whole);
                     }
-                    let Some((at, _, upper)) = stack.last_mut() else { break true };
+                    let Some(AxisSplit { at, upper, .. }) = stack.last_mut() else { break true };
                     self.narrowed.extend(upper.take().map(|upper| (axes[*at], upper)));
                 }
             }
