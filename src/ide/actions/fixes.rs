@@ -153,7 +153,7 @@ pub(super) fn add_check(program: &Program, offset: u32) -> Option<Action<'_>> {
     check_edits(program, offset).map(|(title, edits)| Action::quick_fix(title, None, edits))
 }
 
-/// The title and the edits that give the model at `offset` its first check.
+/// The title and the edits that give the model at `offset` its first check, unless that would be an error.
 fn check_edits(program: &Program, offset: u32) -> Option<(String, Vec<Edit>)> {
     let ((id, block), text) = (model_at(program, offset)?, &*program.root().text);
     let model = program.model(id);
@@ -162,6 +162,11 @@ fn check_edits(program: &Program, offset: u32) -> Option<(String, Vec<Edit>)> {
         .iter()
         .any(|check| program.model(check.model).origin == id && check.statement.is_some())
     {
+        return None;
+    }
+    let checked =
+        program.model(program.built_from(id).first().copied().filter(|_| model.is_template()).unwrap_or(id));
+    if checked.lacking_part().or(checked.lacking_secret()).is_some() {
         return None;
     }
     let others = implied_checks(program, Some(id));
