@@ -25,4 +25,5 @@ mod slips;
 mod systems;
 mod templates;
 mod tutorial;
+mod values;
 mod why;
