@@ -8,6 +8,11 @@ use std::time::Duration;
 
 use super::table::MethodRole;
 
+/// A sprinter has a full share until it has run this long. The protocols of the benchmarks need less at 50 parties, and most
+/// of them at 200.
+const SPRINT: Duration = Duration::from_millis(2500);
+const TIRED_SPRINTERS_PER_SHARE: u32 = 4;
+
 /// The methods that have not ended. Each is known by its place in the list of roles that the rota was made from.
 pub(super) struct Rota(Vec<RotaAccount>);
 
@@ -37,7 +42,11 @@ impl Rota {
     pub(super) fn charge(&mut self, methods: &[usize], time: Duration) {
         let long_shots = self.0.iter().filter(|account| account.role == MethodRole::LongShot).count() as u32;
         for account in self.0.iter_mut().filter(|account| methods.contains(&account.number)) {
-            account.charged += if account.role == MethodRole::LongShot { time * long_shots } else { time };
+            account.charged += match account.role {
+                MethodRole::LongShot => time * long_shots,
+                MethodRole::Sprinter if account.charged >= SPRINT => time * TIRED_SPRINTERS_PER_SHARE,
+                _ => time,
+            };
         }
     }
 

@@ -31,6 +31,8 @@ pub(super) enum MethodRole {
     Favourite,
     /// It gets a full share of the time.
     Rival,
+    /// It wins soon or not at all. It gets a full share at first, and a small one after that.
+    Sprinter,
     /// It seldom wins. All long shots together get one share.
     LongShot,
 }
@@ -75,7 +77,7 @@ pub(super) const METHODS: &[Method] = &[
         proves: true,
         refutes: true,
         role: |task, _| {
-            (task.suits_parts() && task.query.network.has_instances()).then_some(MethodRole::Rival)
+            (task.suits_parts() && task.query.network.has_instances()).then_some(MethodRole::Sprinter)
         },
         gets_second_try: false,
         decide: images::decide,
@@ -85,7 +87,7 @@ pub(super) const METHODS: &[Method] = &[
         engine: Engine::Parts,
         proves: true,
         refutes: true,
-        role: |task, _| task.suits_parts().then_some(MethodRole::Rival),
+        role: |task, _| task.suits_parts().then_some(MethodRole::Sprinter),
         gets_second_try: false,
         decide: simulation::decide,
     },
@@ -94,7 +96,7 @@ pub(super) const METHODS: &[Method] = &[
         engine: Engine::Parts,
         proves: false,
         refutes: true,
-        role: |task, _| task.suits_parts().then_some(MethodRole::Rival),
+        role: |task, _| task.suits_parts().then_some(MethodRole::Sprinter),
         gets_second_try: false,
         decide: deep_leak::decide,
     },

@@ -207,3 +207,17 @@ fn the_rota_fills_the_cores_and_gives_each_its_share() {
     };
     assert_eq!([1, 2, 8].map(turns_of_each), [[20, 20, 20, 10, 10], [40, 40, 40, 20, 20], [80; 5]]);
 }
+
+#[test]
+fn a_sprinter_has_a_full_share_only_at_first() {
+    let mut rota = Rota::new([MethodRole::Rival, MethodRole::Sprinter].into_iter());
+    let mut sprinter_turns = |turns: usize| {
+        let mut turn = || {
+            let methods = rota.next_turn(1);
+            rota.charge(&methods, Duration::from_millis(50));
+            methods == [1]
+        };
+        (0..turns).filter(|_| turn()).count()
+    };
+    assert_eq!([sprinter_turns(100), sprinter_turns(100)], [50, 20]);
+}
