@@ -14,7 +14,7 @@ mod tests;
 
 pub(crate) use listed::has_at_most;
 pub(crate) use run::{Itinerary, Leg, find_run};
-pub(crate) use saturated::find_state;
+pub(crate) use saturated::{find_state, log_state_count};
 pub(crate) use survey::{CutOff, Idleness, LocalMove, Survey, survey};
 
 use crate::automaton::EventId;

@@ -4,7 +4,7 @@
 use crate::automaton::EventId;
 use crate::budget::{Meter, Stop};
 use crate::network::{Condition, Network, Wiring};
-use crate::symbolic::{FunctionId, NetworkEncoding, SetId};
+use crate::symbolic::{Census, FunctionId, NetworkEncoding, SetId};
 
 /// A state in which `condition` holds and to which the events that `allows` accepts lead, if there is one. It has a
 /// number for each component. The caller must have a [deep stack](crate::symbolic::on_deep_stack).
@@ -30,4 +30,14 @@ pub(crate) fn find_state(
         sets.pick(found, &mut by_levels);
         encoding.state(&by_levels)
     }))
+}
+
+/// The natural logarithm of the number of reachable states. The caller must have a deep stack.
+pub(crate) fn log_state_count(network: &Network, wiring: &Wiring, meter: &Meter) -> Result<f64, Stop> {
+    let mut encoding = NetworkEncoding::new(network, wiring, meter)?;
+    let closing = encoding.closing(network.alphabet.events())?;
+    let mut sets = encoding.sets(closing, meter);
+    let initial = encoding.initial(&mut sets)?;
+    let reachable = sets.closure(initial)?;
+    Census::new(meter.lease()).log_size(&sets, reachable)
 }

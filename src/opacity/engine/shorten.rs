@@ -10,15 +10,17 @@ use crate::opacity::decide::guarded;
 use crate::opacity::decision::{Decision, FoundLeak};
 use crate::opacity::explicit;
 use crate::opacity::finding::Finding;
-use crate::opacity::modular::problem::NetworkWitness;
+use crate::opacity::modular::problem::{NetworkProblem, NetworkWitness};
 use crate::opacity::modular::symbolic;
 use crate::opacity::task::{Engine, Task};
-use crate::reach::has_at_most;
+use crate::reach::{has_at_most, log_state_count};
 use crate::symbolic::on_deep_stack;
 
-/// A network is *modest* if it has at most two to this many combinations of states, or at most this many reachable ones.
+/// A network is *modest* if it has at most two to this many combinations of states, or if it has at most this many
+/// reachable states and parts.
 const MODEST_BITS: f64 = 24.0;
 const MODEST_STATES: usize = 1 << 12;
+const MODEST_PARTS: usize = 128;
 /// The work on a shortest leak of a modest network, which is a second or two, and on that of any other.
 const MODEST_WORK: u64 = 1 << 26;
 const SLIGHT_WORK: u64 = 1 << 15;
@@ -56,8 +58,7 @@ fn shortest_leak(
     if found.is_some() || known.shortest {
         return Ok(found);
     }
-    let count = |meter: &Meter| has_at_most(problem.network, &problem.wiring, MODEST_STATES, meter);
-    if meter.within(COUNTING_WORK, count)? != Some(true) {
+    if !has_few_states(problem, meter)? {
         return Ok(None);
     }
     match task.engine {
@@ -65,6 +66,20 @@ fn shortest_leak(
         Engine::Parts => on_diagrams(task, known, MODEST_WORK, meter),
         _ => meter.within(MODEST_WORK, |meter| explicit::on_product(task, meter).finding()),
     }
+}
+
+/// Whether a little work shows that the reachable states make the network modest. A diagram mostly counts them sooner
+/// than a list would.
+fn has_few_states(problem: &NetworkProblem, meter: &Meter) -> Result<bool, Stop> {
+    let NetworkProblem { network, wiring, .. } = problem;
+    if network.parts.len() > MODEST_PARTS {
+        return Ok(false);
+    }
+    let count = || meter.within(2 * SLIGHT_WORK, |meter| log_state_count(network, wiring, meter));
+    if let Some(log_count) = on_deep_stack(network, count)? {
+        return Ok(log_count.exp().round() <= MODEST_STATES as f64);
+    }
+    Ok(meter.within(COUNTING_WORK, |meter| has_at_most(network, wiring, MODEST_STATES, meter))? == Some(true))
 }
 
 fn on_diagrams(
