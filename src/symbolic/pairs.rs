@@ -4,6 +4,8 @@
 //! relation that compares each component with its twin has a small diagram. The encoding itself is that of the left copy,
 //! and these operations make the rest from it, each in time linear in its operand.
 
+use std::collections::BTreeSet;
+
 use hashbrown::HashMap;
 
 use super::encoding::NetworkEncoding;
@@ -45,7 +47,7 @@ impl LevelRenaming for ToTheRight {
 pub(crate) struct FirstNumbers {
     /// For each component, the numbers with which it starts, in order.
     pub numbers: Vec<Vec<u32>>,
-    /// For each component, whether it is a variable that nothing assigns.
+    /// For each component, whether no step changes it: a variable that nothing assigns, or a part that has only loops.
     pub is_constant: Vec<bool>,
     /// For the right copy, the components that start with the very number that they have on the left.
     pub copies_left: Vec<bool>,
@@ -53,13 +55,15 @@ pub(crate) struct FirstNumbers {
 
 impl FirstNumbers {
     pub(crate) fn of(network: &Network) -> FirstNumbers {
-        let components = 0..network.component_count();
-        let mut is_constant: Vec<bool> =
-            components.clone().map(|component| component >= network.parts.len()).collect();
+        let mut is_constant = vec![true; network.component_count()];
         let footprints = (0..network.parts.len()).flat_map(|part| network.footprints(part));
         footprints.flat_map(|footprint| footprint.writes).for_each(|written| is_constant[written] = false);
-        let mut numbers: Vec<Vec<u32>> =
-            components.map(|component| network.initial_numbers(component).collect()).collect();
+        for (part, is_constant) in network.parts.iter().zip(&mut is_constant) {
+            *is_constant = part.transitions().all(|(source, _, target)| source == target);
+        }
+        let mut numbers: Vec<Vec<u32>> = (0..network.component_count())
+            .map(|component| network.initial_numbers(component).collect())
+            .collect();
         numbers.iter_mut().for_each(|numbers| numbers.sort_unstable());
         FirstNumbers { copies_left: vec![false; numbers.len()], numbers, is_constant }
     }
@@ -88,6 +92,14 @@ impl<'n, 'm> NetworkEncoding<'n, 'm> {
             components: single.components.iter().flat_map(|&component| [component; 2]).collect(),
         };
         NetworkEncoding::with_order(network, wiring, order, meter)
+    }
+
+    /// The components on which these functions depend, in order.
+    pub(crate) fn support(&mut self, functions: &[FunctionId]) -> Result<Vec<usize>, Stop> {
+        let levels =
+            self.functions.descendants(functions)?.into_iter().map(|node| self.functions.level(node));
+        let components = levels.filter_map(|level| self.order.components.get(level.index()).copied());
+        Ok(Vec::from_iter(components.collect::<BTreeSet<usize>>()))
     }
 
     /// The same function of the right state.

@@ -103,7 +103,7 @@ impl Relations<'_> {
     }
 
     /// The steps of `relation` from the states that have these numbers at these levels, with no nodes at those levels. It
-    /// must not write them.
+    /// must not change them.
     pub(super) fn given(
         &mut self,
         relation: RelationId,

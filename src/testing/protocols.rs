@@ -91,7 +91,8 @@ const DEVIATIONS: [&str; 5] = [
     "if i == odd { initial s1 }",
     "if i == odd { observable d[i] } else { observe d[i] as ld }; s1 -d[i]-> s2",
 ];
-const SERVERS: [&str; 4] = [
+const SERVERS: [&str; 5] = [
+    "automaton Server { unobservable c[All]; initial open, shut; secret shut; open -c[All]-> open }",
     "",
     "",
     "automaton Server { observable all; initial idle; idle -all-> idle }",
@@ -141,6 +142,8 @@ fn write(likeness: Likeness, transitions: &[[usize; 4]], choices: [usize; 7], no
     } else {
         pick(secret, &SECRETS)
     };
+    // This server never changes its state, which makes it a constant for the simulation.
+    let secret = if server.contains("shut") && size % 2 == 0 { "secret Server.shut" } else { secret };
     let has_own = secret.contains("own") || lines.iter().any(|line| line.contains("own"));
     format!(
         "const N = {}\nconst All = 0..N - 1\nconst odd = {}

@@ -34,6 +34,10 @@ use crate::opacity::finding::Finding;
 use crate::opacity::task::Task;
 use crate::symbolic::NetworkEncoding;
 
+/// The work on the hint of a failed attempt while other attempts are left, which is some hundredths of a second. Such a hint
+/// is often false, and must not hold up the proof.
+const EARLY_HINT_WORK: u64 = 1 << 21;
+
 pub(in crate::opacity) fn decide(task: &Task, meter: &Meter) -> Decision {
     let _doing = meter.doing("looking for a two-way simulation");
     let search = || {
@@ -61,10 +65,13 @@ fn prove(problem: &NetworkProblem, meter: &Meter) -> Result<Finding<NetworkWitne
     let paces: &[Pace] = if has_hidden_events { &[Pace::InStep, Pace::Free] } else { &[Pace::Free] };
     // The cases are much alike, so each starts with the attempt that settled the one before.
     let mut first_attempt = 0;
-    for StartCase { secrets, covers } in StartCase::all(problem.network, &left, &mut encoding)? {
-        let attempts: Vec<_> =
-            covers.iter().flat_map(|covers| paces.iter().map(move |&pace| (covers, pace))).collect();
-        let mut tried_hint = None;
+    for StartCase { secrets, covers } in StartCase::all(problem, &left, &mut encoding)? {
+        // The attempts go from few pairs to many. Only the last choice of covers multiplies them by the values of a constant.
+        let (narrow, whole) = covers.split_at(covers.len() - 1);
+        let with_paces = |covers| {
+            paces.iter().flat_map(move |&pace| <[_]>::iter(covers).map(move |covers| (covers, pace)))
+        };
+        let attempts: Vec<_> = with_paces(narrow).chain(with_paces(whole)).collect();
         for number in first_attempt.min(attempts.len() - 1).. {
             let &(covers, pace) = attempts.get(number).ok_or(Stop::Unsupported)?;
             let steps = SimulatedSteps::of(problem, [&secrets, covers], pace, only_through, &mut encoding)?;
@@ -73,12 +80,12 @@ fn prove(problem: &NetworkProblem, meter: &Meter) -> Result<Finding<NetworkWitne
                 first_attempt = number;
                 break;
             };
-            if tried_hint.as_ref() != Some(&hint)
-                && let Some(witness) = deep_leak::along(problem, &hint, meter)?
+            let work = if number + 1 == attempts.len() { u64::MAX } else { EARLY_HINT_WORK };
+            if let Some(Some(witness)) =
+                meter.within(work, |meter| deep_leak::along(problem, &hint, meter))?
             {
                 return Ok(Finding::Leaks(witness));
             }
-            tried_hint = Some(hint);
         }
     }
     Ok(Finding::Opaque)

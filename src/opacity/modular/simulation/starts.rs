@@ -1,6 +1,6 @@
 //! Splits the search for a simulation into cases, by the values of the constants that the secret names.
 //!
-//! A variable that nothing assigns is a *constant* of each run, such as a key. A secret run keeps its value, so each
+//! A component that no step changes is a *constant* of each run, such as a key. A secret run keeps its value, so each
 //! value with which a state can be secret is a case of its own, and the others need none. A cover may have any value,
 //! but one mostly does for all. With one value on each side the constant drops out of the steps, which become local.
 //!
@@ -10,8 +10,8 @@
 //! The invariant is that each initial state from which a secret state can be reached is on the left in some case.
 
 use crate::budget::Stop;
-use crate::network::Network;
 use crate::opacity::modular::concealment::Concealment;
+use crate::opacity::modular::problem::NetworkProblem;
 use crate::symbolic::{FirstNumbers, NetworkEncoding};
 
 /// A secret that names more components than this is not split.
@@ -37,14 +37,14 @@ struct ConstantChoice {
 
 impl StartCase {
     pub(super) fn all(
-        network: &Network,
+        problem: &NetworkProblem,
         concealment: &Concealment,
         encoding: &mut NetworkEncoding,
     ) -> Result<impl Iterator<Item = StartCase> + use<>, Stop> {
-        let all = FirstNumbers::of(network);
+        let all = FirstNumbers::of(problem.network);
         let mut cases: Vec<Vec<ConstantChoice>> = vec![Vec::new()];
-        let named = named_components(network);
-        let is_far = far_constants(network, &named, &all);
+        let named = encoding.support(&[&[concealment.secret], &concealment.values[..]].concat())?;
+        let is_far = far_constants(problem, &named, &all);
         for &component in
             named.iter().filter(|&&component| named.len() <= MOST_NAMED && all.is_constant[component])
         {
@@ -88,25 +88,17 @@ impl StartCase {
     }
 }
 
-/// The components that the secret names, in order.
-fn named_components(network: &Network) -> Vec<usize> {
-    let mut named = network.components_in(&network.secret);
-    for term in network.secret_value.iter().flat_map(|value| value.terms()) {
-        term.visit(&mut |mention| named.push(network.component_of(mention)));
-    }
-    named.sort_unstable();
-    named.dedup();
-    named
-}
-
-/// For each component, whether it is a constant with several values that is not `named`, and that no clause uses together
-/// with a named component.
-fn far_constants(network: &Network, named: &[usize], first: &FirstNumbers) -> Vec<bool> {
+/// For each component, whether it is a constant with several values that is not `named`, and that no clause or event
+/// uses together with a named component.
+fn far_constants(problem: &NetworkProblem, named: &[usize], first: &FirstNumbers) -> Vec<bool> {
+    let network = problem.network;
     let has_choice = |component: usize| first.is_constant[component] && first.numbers[component].len() > 1;
     let mut is_far: Vec<bool> = (0..network.component_count()).map(has_choice).collect();
     named.iter().for_each(|&component| is_far[component] = false);
-    for footprint in (0..network.parts.len()).flat_map(|part| network.footprints(part)) {
-        let used: Vec<usize> = footprint.components().collect();
+    let footprints = (0..network.parts.len()).flat_map(|part| network.footprints(part));
+    let of_clauses = footprints.map(|footprint| Vec::from_iter(footprint.components()));
+    let movers = |event| problem.wiring.movers(event).iter().map(|&(part, _)| part).collect();
+    for used in of_clauses.chain(network.alphabet.events().map(movers)) {
         if used.iter().any(|component| named.binary_search(component).is_ok()) {
             used.into_iter().for_each(|component| is_far[component] = false);
         }
