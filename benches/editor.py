@@ -111,7 +111,7 @@ def main(desc: str) -> None:
         server.state(HUGE, "undecided")
 
     endless = {
-        "dining_50": systems.dining(50, False).text("current_state"),
+        "tangled_dining": systems.undecidable(),
         "random_4000": models.random_nfa(random.Random(1), 4_000, "infinite_step"),
     }
     for name, text in endless.items():

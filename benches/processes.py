@@ -63,7 +63,7 @@ def main(desc: str, folder: Path) -> None:
                 path = write("system.des", family(size, leaks).text("current_state"))
                 report(f"{family.__name__}_{size}, {'leaks' if leaks else 'holds'}", [desc, "check", path], runs=5)
     hard = {
-        "dining_50": write("dining.des", systems.dining(50, False).text("current_state")),
+        "tangled_dining": write("dining.des", systems.undecidable()),
         "random_4000": write("hard.des", models.random_nfa(random.Random(1), 4_000, "infinite_step")),
     }
     for name, path in hard.items():
