@@ -26,7 +26,8 @@ t.test("a supervisor is added, and the moved check holds", function()
   t.await(t.text, "system SupervisedOffice = Office || OfficeSupervisor\n\ncheck k_step%(1%) of SupervisedOffice")
   vim.cmd("silent write")
   t.await(t.lenses, "^holds")
-  t.await(t.diagnostics, "^$")
+  -- The leak is gone, and the one warning left shows what the supervisor disables.
+  t.await(t.diagnostics, "^WARN dead%-transition on vault %-door%-> hall: [^\n]*OfficeSupervisor[^\n]*$")
 end)
 
 t.test("an edit function is opened", function()
