@@ -24,7 +24,9 @@ const MODEST_PARTS: usize = 128;
 /// The work on a shortest leak of a modest network, which is a second or two, and on that of any other.
 const MODEST_WORK: u64 = 1 << 26;
 const SLIGHT_WORK: u64 = 1 << 15;
-/// The most work on counting the reachable states.
+/// The most work on listing the reachable states, and the most parts for which that is tried. With more parts, a diagram
+/// that is not built at once means many states, and listing them would add milliseconds to each leak.
+const MOST_PARTS_LISTED: usize = 24;
 const COUNTING_WORK: u64 = 1 << 19;
 
 /// Whether the sizes of its components alone show that the network is modest.
@@ -78,6 +80,9 @@ fn has_few_states(problem: &NetworkProblem, meter: &Meter) -> Result<bool, Stop>
     let count = || meter.within(2 * SLIGHT_WORK, |meter| log_state_count(network, wiring, meter));
     if let Some(log_count) = on_deep_stack(network, count)? {
         return Ok(log_count.exp().round() <= MODEST_STATES as f64);
+    }
+    if network.parts.len() > MOST_PARTS_LISTED {
+        return Ok(false);
     }
     Ok(meter.within(COUNTING_WORK, |meter| has_at_most(network, wiring, MODEST_STATES, meter))? == Some(true))
 }
