@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::super::rota::Rota;
 use super::super::ruling::Ruling;
 use super::super::scheduler::MethodScheduler;
-use super::super::table::MethodRole::{Favourite, LongShot, Rival};
+use super::super::table::MethodRole::{Favourite, LongShot, Rival, Sprinter};
 use super::super::table::{Entrant, Method};
 use super::query;
 use crate::budget::{Budget, Meter, Monitor, Stop};
@@ -210,7 +210,7 @@ fn the_rota_fills_the_cores_and_gives_each_its_share() {
 
 #[test]
 fn a_sprinter_has_a_full_share_only_at_first() {
-    let mut rota = Rota::new([MethodRole::Rival, MethodRole::Sprinter].into_iter());
+    let mut rota = Rota::new([Rival, Sprinter].into_iter());
     let mut sprinter_turns = |turns: usize| {
         let mut turn = || {
             let methods = rota.next_turn(1);
