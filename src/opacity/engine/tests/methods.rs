@@ -126,6 +126,8 @@ fn hold_each_method_against_the_product(
         let [least_proofs, least_leaks] = match needs_symmetry(method) {
             true if are_symmetric => [cases / 40, 1],
             true => [0, 0],
+            // Few symmetric systems leak, and in most of those all parts are tied, which leaves local observers nothing.
+            false if are_symmetric => [cases / 12, cases / 30],
             false => [cases / 12; 2],
         };
         let is_as_claimed = |claims, count, least| if claims { count >= least } else { count == 0 };
