@@ -10,7 +10,7 @@ pub enum Stop {
     /// The memory limit was reached.
     #[error("the memory limit was reached")]
     Memory,
-    /// [`Monitor::cancel`] was called.
+    /// [`Monitor::cancel`](crate::Monitor::cancel) was called.
     #[error("it was cancelled")]
     Cancelled,
     /// desc caught itself in a fault, such as a witness that does not replay.
