@@ -51,7 +51,11 @@ export class Workbench {
 
   /** The palette lists what applies as it opens, so it is opened anew until `row` is there. */
   quickInput(text, row) {
+    let isRetry = false;
     return eventually(async () => {
+      // The palette of a failed try is still open, with its old list.
+      if (isRetry) await this.keyboard.press("Escape");
+      isRetry = true;
       await this.keyboard.press("F1");
       await this.pick(text, row, 2000);
     }, undefined);
